@@ -1,0 +1,4 @@
+//! Web cache replacement policies, without `std` or an allocator.
+
+#![no_std]
+#![forbid(unsafe_code)]

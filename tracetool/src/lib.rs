@@ -1,0 +1,3 @@
+//! Reads proxy and web server logs, and stores their requests as compact traces.
+
+pub mod trace;
