@@ -1,0 +1,88 @@
+//! A doubly linked list of slots.
+
+use super::List;
+use crate::store::{Blank, Packed, Slot, Store};
+
+const NONE: Slot = Slot::MAX;
+
+/// A [`List`] in which every operation takes constant time.
+#[derive(Clone, Debug)]
+pub struct LinkedList {
+    oldest: Slot,
+    youngest: Slot,
+}
+
+/// What a [`LinkedList`] keeps in each node.
+#[derive(Clone, Copy, Debug)]
+pub struct ListLink {
+    older: Packed<Slot>,
+    younger: Packed<Slot>,
+}
+
+impl Blank for ListLink {
+    const BLANK: Self = Self { older: Blank::BLANK, younger: Blank::BLANK };
+}
+
+impl LinkedList {
+    /// Adds `slot` at the young end.
+    #[inline(always)]
+    pub(crate) fn link(&mut self, slot: Slot, links: &mut impl Links) {
+        *links.of(slot) =
+            ListLink { older: Packed::new(self.youngest), younger: Packed::new(NONE) };
+        match self.youngest {
+            NONE => self.oldest = slot,
+            youngest => links.of(youngest).younger = Packed::new(slot),
+        }
+        self.youngest = slot;
+    }
+
+    #[inline(always)]
+    pub(crate) fn unlink(&mut self, slot: Slot, links: &mut impl Links) {
+        let ListLink { older, younger } = *links.of(slot);
+        match older.get() {
+            NONE => self.oldest = younger.get(),
+            older => links.of(older).younger = younger,
+        }
+        match younger.get() {
+            NONE => self.youngest = older.get(),
+            younger => links.of(younger).older = older,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn oldest(&self) -> Option<Slot> {
+        (self.oldest != NONE).then_some(self.oldest)
+    }
+}
+
+/// Where a list's links are: in a store's nodes, or in the keyed cache's ghosts.
+pub(crate) trait Links {
+    fn of(&mut self, slot: Slot) -> &mut ListLink;
+}
+
+impl<T: Store<Link = ListLink>> Links for T {
+    #[inline(always)]
+    fn of(&mut self, slot: Slot) -> &mut ListLink {
+        &mut self.node(slot).link
+    }
+}
+
+impl List for LinkedList {
+    type Link = ListLink;
+    const EMPTY: Self = Self { oldest: NONE, youngest: NONE };
+
+    #[inline(always)]
+    fn push(&mut self, store: &mut impl Store<Link = ListLink>, slot: Slot) {
+        self.link(slot, store);
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, store: &mut impl Store<Link = ListLink>, slot: Slot) {
+        self.unlink(slot, store);
+    }
+
+    #[inline]
+    fn peek(&mut self, _: &mut impl Store<Link = ListLink>) -> Option<Slot> {
+        self.oldest()
+    }
+}

@@ -1,0 +1,36 @@
+//! SIZE: Williams, Abrams, Standridge, Abdulla and Fox, "Removal Policies in Network Caches for
+//! World-Wide Web Documents", 1996. The variant by exact size, with recency as second key.
+
+use super::{Keyed, Rule};
+use crate::order::{Heap, Queue, Rank};
+use crate::policy::{Access, Context};
+
+/// Largest first, with the key -S.
+pub type Size<Q = Heap> = Keyed<SizeRule, Q>;
+
+/// The rule of [`Size`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SizeRule;
+
+impl<Q: Queue> Size<Q> {
+    /// The policy.
+    pub const fn new() -> Self {
+        Self::with_rule(SizeRule)
+    }
+}
+
+impl<Q: Queue> Default for Size<Q> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Rule for SizeRule {
+    type State = ();
+
+    #[inline]
+    fn rank(&mut self, (): &mut (), _: &Context, access: Access) -> Rank {
+        Rank(!access.size)
+    }
+}

@@ -1,0 +1,41 @@
+//! Random replacement, the RR that the history LRU paper names as future work. Every held object
+//! is as likely to go, whatever its size.
+
+use super::Pool;
+use crate::policy::{Access, Context, Policy};
+use crate::store::{Packed, Slot, StoreFor};
+
+/// Evicts an object drawn at random.
+#[derive(Clone, Debug)]
+pub struct Random(Pool);
+
+impl Random {
+    /// The policy whose draws follow `seed`.
+    pub const fn new(seed: u64) -> Self {
+        Self(Pool::new(seed))
+    }
+}
+
+impl Policy for Random {
+    type Link = Packed<u32>;
+    type State = ();
+    type Cell = Slot;
+    type History = ();
+
+    #[inline]
+    fn hit(&mut self, _: &mut impl StoreFor<Self>, _: &Context, _: Access) {}
+
+    #[inline]
+    fn insert(&mut self, store: &mut impl StoreFor<Self>, _: &Context, access: Access) {
+        self.0.add(store, access.slot);
+    }
+
+    #[inline]
+    fn evict(&mut self, store: &mut impl StoreFor<Self>, _: &Context) -> Option<Slot> {
+        self.0.take_lowest::<1, _>(store, |_| 0.0)
+    }
+
+    fn remove(&mut self, store: &mut impl StoreFor<Self>, slot: Slot) {
+        self.0.remove(store, slot);
+    }
+}
