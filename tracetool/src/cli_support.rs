@@ -1,0 +1,160 @@
+//! What the `tracetool` and `sim` binaries share around clap. Not part of the stable API, and the
+//! only module that prints.
+
+use std::error::Error as StdError;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use clap::error::ErrorKind;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::text::escape_terminal;
+use crate::{generate, trace};
+
+/// A wrong call that clap could not see. It ends the program with status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UsageError(pub String);
+
+/// Parses the command line and runs `command`. A failure becomes one line on standard error, and
+/// status 2 for a wrong call or else 1. A closed pipe is no failure.
+pub fn main<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
+    let outcome = match A::try_parse() {
+        Ok(args) => command(args),
+        Err(error) if shows_help(&error) => error.exit(),
+        Err(error) => Err(UsageError(one_line(&error)).into()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            print_to_stderr("error", format_args!("{error:#}"));
+            ExitCode::from(if error.chain().any(is_wrong_call) { 2 } else { 1 })
+        }
+    }
+}
+
+/// Prints one line of warning on standard error.
+pub fn warn(message: impl Display) {
+    print_to_stderr("warning", message);
+}
+
+fn print_to_stderr(label: &str, message: impl Display) {
+    // If standard error is gone too, there is no one left to tell.
+    let _ = writeln!(io::stderr(), "{label}: {}", escape_terminal(message.to_string().as_bytes()));
+}
+
+fn shows_help(error: &clap::Error) -> bool {
+    !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+}
+
+/// Clap's message and tips, without the usage text.
+fn one_line(error: &clap::Error) -> String {
+    let rendered = error.render().to_string();
+    let paragraphs = rendered.trim_start_matches("error: ").split("\n\n");
+    paragraphs
+        .filter(|text| !text.starts_with("Usage:") && !text.starts_with("For more information"))
+        .map(|text| text.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+fn is_closed_pipe(error: &(dyn StdError + 'static)) -> bool {
+    let kind = match error.downcast_ref() {
+        Some(trace::Error::Io(error)) => Some(error.kind()),
+        _ => (error.downcast_ref().map(io::Error::kind))
+            .or_else(|| error.downcast_ref().and_then(serde_json::Error::io_error_kind)),
+    };
+    kind == Some(io::ErrorKind::BrokenPipe)
+}
+
+fn is_wrong_call(error: &(dyn StdError + 'static)) -> bool {
+    error.is::<UsageError>() || error.is::<generate::InvalidWorkload>()
+}
+
+/// A progress bar on standard error. It shows only on a terminal, once the work has taken a
+/// moment, and goes when it is dropped.
+pub struct Progress {
+    bar: ProgressBar,
+    shows_from: Instant,
+}
+
+impl Progress {
+    /// A bar for the work called `label`.
+    pub fn new(label: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {eta:>4} left");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::no_length().with_style(style).with_message(label);
+        Self { bar, shows_from: Instant::now() + Duration::from_millis(300) }
+    }
+
+    /// Moves the bar, from any thread. With a `total` of 0, for unknown, nothing is shown.
+    pub fn set(&self, done: u64, total: u64) {
+        if total > 0 && !self.bar.is_hidden() && Instant::now() >= self.shows_from {
+            self.bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            });
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+/// The subcommands that describe a program. Flatten them into its own.
+#[derive(Debug, clap::Subcommand)]
+pub enum SelfDescription {
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages into a folder
+    Man {
+        /// The folder, which is made if need be
+        dir: PathBuf,
+    },
+}
+
+impl SelfDescription {
+    /// Gives both subcommands an example that names the program. Use it as
+    /// `#[command(mut_subcommands = SelfDescription::examples("sim"))]`.
+    pub fn examples(program: &'static str) -> impl FnMut(clap::Command) -> clap::Command {
+        move |command| {
+            let arguments = match command.get_name() {
+                "completions" => {
+                    format!(
+                        "completions bash > ~/.local/share/bash-completion/completions/{program}"
+                    )
+                }
+                "man" => "man ~/.local/share/man/man1".into(),
+                _ => return command,
+            };
+            command.after_help(format!("Example:\n  {program} {arguments}"))
+        }
+    }
+
+    /// Describes the program whose command line is `A`.
+    pub fn run<A: clap::CommandFactory>(self) -> anyhow::Result<()> {
+        let mut command = A::command();
+        match self {
+            Self::Completions { shell } => {
+                // The generator panics on a write error, so it writes to memory.
+                let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+                clap_complete::generate(shell, &mut command, name, &mut script);
+                Ok(io::stdout().write_all(&script)?)
+            }
+            Self::Man { dir } => std::fs::create_dir_all(&dir)
+                .and_then(|()| clap_mangen::generate_to(command, &dir))
+                .with_context(|| format!("cannot write man pages to {}", dir.display())),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Makes text from logs safe to show.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+/// Spells out control characters, direction overrides and bytes that are not UTF-8, so that the
+/// text cannot steer a terminal.
+///
+/// ```
+/// # use cuttle_tracetool::text::escape_terminal;
+/// assert_eq!(escape_terminal(b"caf\xc3\xa9 \x1b[2J\xff"), r"café \x1b[2J\xff");
+/// ```
+pub fn escape_terminal(bytes: &[u8]) -> String {
+    fn spell_out(bytes: &[u8], out: &mut String) {
+        for byte in bytes {
+            // Writing to a `String` cannot fail.
+            let _ = write!(out, "\\x{byte:02x}");
+        }
+    }
+    let mut out = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+                spell_out(c.encode_utf8(&mut [0; 4]).as_bytes(), &mut out);
+            } else {
+                out.push(c);
+            }
+        }
+        spell_out(chunk.invalid(), &mut out);
+    }
+    out
+}
+
+/// Writes text as one CSV field, quoted where need be. What a spreadsheet would run as a formula
+/// gets a leading apostrophe.
+///
+/// ```
+/// # use cuttle_tracetool::text::csv_field;
+/// assert_eq!(csv_field("lru"), "lru");
+/// assert_eq!(csv_field(r#"=HYPERLINK("x")"#), r#""'=HYPERLINK(""x"")""#);
+/// ```
+pub fn csv_field(text: &str) -> Cow<'_, str> {
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if !is_formula && !text.contains([',', ';', '"', '\t', '\r', '\n']) {
+        return text.into();
+    }
+    let guard = if is_formula { "'" } else { "" };
+    format!("\"{guard}{}\"", text.replace('"', "\"\"")).into()
+}
