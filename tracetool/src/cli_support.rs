@@ -13,7 +13,7 @@ use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::text::escape_terminal;
-use crate::{generate, trace};
+use crate::{convert, export, generate, trace};
 
 /// A wrong call that clap could not see. It ends the program with status 2.
 #[derive(Debug, thiserror::Error)]
@@ -64,7 +64,13 @@ fn one_line(error: &clap::Error) -> String {
 }
 
 fn is_closed_pipe(error: &(dyn StdError + 'static)) -> bool {
-    let kind = match error.downcast_ref() {
+    let trace_error = match (error.downcast_ref(), error.downcast_ref()) {
+        (Some(convert::Error::Write(inner)), _) | (_, Some(export::Error::Trace(inner))) => {
+            Some(inner)
+        }
+        _ => error.downcast_ref(),
+    };
+    let kind = match trace_error {
         Some(trace::Error::Io(error)) => Some(error.kind()),
         _ => (error.downcast_ref().map(io::Error::kind))
             .or_else(|| error.downcast_ref().and_then(serde_json::Error::io_error_kind)),
@@ -73,7 +79,9 @@ fn is_closed_pipe(error: &(dyn StdError + 'static)) -> bool {
 }
 
 fn is_wrong_call(error: &(dyn StdError + 'static)) -> bool {
-    error.is::<UsageError>() || error.is::<generate::InvalidWorkload>()
+    error.is::<UsageError>()
+        || error.is::<generate::InvalidWorkload>()
+        || matches!(error.downcast_ref(), Some(convert::Error::Usage(_)))
 }
 
 /// A progress bar on standard error. It shows only on a terminal, once the work has taken a

@@ -1,10 +1,31 @@
 //! Reads proxy and web server logs, and stores their requests as compact traces.
+//!
+//! A log passes three stages: `input` turns files into chunks of lines, `parse` turns lines into
+//! records, and [`convert`] filters, merges and numbers them. The result is a [`trace`], which
+//! [`generate`] can also make and [`export`] writes for other tools.
+//!
+//! ```
+//! use cuttle_tracetool::convert::{Conversion, InputArgs};
+//! use cuttle_tracetool::trace::Trace;
+//!
+//! let log = "1700000000.123 14 192.0.2.7 TCP_MISS/200 900 GET http://a.example/ - HIER_NONE/- -";
+//! let mut bytes = Vec::new();
+//! Conversion::from_reader("access.log", log.as_bytes(), &InputArgs::default())?
+//!     .write(&mut bytes, |_, _| {})?;
+//! assert_eq!(Trace::from_bytes(bytes)?.summary().bytes, 900);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #[doc(hidden)]
 pub mod cli_support;
+pub mod convert;
+pub mod export;
 pub mod generate;
+mod input;
 pub mod output;
+mod parse;
 mod prefetch;
+pub mod squid_conf;
 pub mod text;
 pub mod trace;
 pub mod units;

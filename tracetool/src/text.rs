@@ -31,6 +31,13 @@ pub fn escape_terminal(bytes: &[u8]) -> String {
     out
 }
 
+/// The start of a line, safe to print.
+pub(crate) fn excerpt(line: &[u8]) -> String {
+    const SHOWN: usize = 120;
+    let ellipsis = if line.len() > SHOWN { "..." } else { "" };
+    escape_terminal(&line[..line.len().min(SHOWN)]) + ellipsis
+}
+
 /// Writes text as one CSV field, quoted where need be. What a spreadsheet would run as a formula
 /// gets a leading apostrophe.
 ///

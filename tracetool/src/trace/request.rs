@@ -72,6 +72,19 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// The lower-case name used in output.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Miss => "miss",
+            Self::Hit => "hit",
+            Self::MemoryHit => "memory_hit",
+            Self::RefreshHit => "refresh_hit",
+            Self::StaleHit => "stale_hit",
+            Self::RefreshMiss => "refresh_miss",
+        }
+    }
+
     /// Whether the body came from the cache, as Squid's own hit counter has it.
     pub const fn is_hit(self) -> bool {
         matches!(self, Self::Hit | Self::MemoryHit | Self::RefreshHit | Self::StaleHit)

@@ -1,0 +1,118 @@
+//! The flags that say how logs are read.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use super::{Filter, Format};
+use crate::parse::FieldChoice;
+use crate::units::{ParseError, parse_size};
+
+/// How logs are read and which lines count. The fields are the input flags of `tracetool convert`.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading logs", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct InputArgs {
+    /// Format of the logs
+    #[arg(long, value_enum, default_value_t, value_name = "F")]
+    pub format: Format,
+    /// The log's own layout, as a Squid logformat string
+    #[arg(long, value_name = "STRING", conflicts_with = "columns", allow_hyphen_values = true)]
+    pub logformat: Option<String>,
+    /// The squid.conf of the Squid that wrote the log
+    #[arg(long, value_name = "FILE")]
+    pub squid_conf: Option<PathBuf>,
+    /// Take Last-Modified and expiry times from Squid's store.log (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub store_log: Vec<PathBuf>,
+    /// Columns of a CSV file or fields of JSON lines, such as time=1,id=2,size=bytes
+    #[arg(long, value_name = "ROLE=COLUMN", value_delimiter = ',')]
+    columns: Vec<FieldChoice>,
+    /// Notation of the times in CSV or JSON, as for strftime, such as '%d.%m.%Y %H:%M'
+    #[arg(long, value_name = "PATTERN")]
+    pub time_format: Option<String>,
+    /// Zone of times that name none, such as Europe/Berlin or +01:00 [default: UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    pub time_zone: Option<String>,
+    /// Which lines count as requests [default: cacheable]
+    #[arg(long, value_enum, value_name = "NAME")]
+    pub filter: Option<Filter>,
+    /// How far a logged size may stray before the object counts as changed [default: 512]
+    #[arg(long, value_name = "N|any")]
+    pub size_tolerance: Option<SizeTolerance>,
+    /// Keep lines from this time on, such as 2024-03-01, '2024-03-01 14:00' or epoch seconds
+    #[arg(long, value_name = "TIME")]
+    pub since: Option<String>,
+    /// Keep lines before this time
+    #[arg(long, value_name = "TIME")]
+    pub until: Option<String>,
+    /// Keep only URLs that match a regular expression (repeatable)
+    #[arg(long, value_name = "REGEX")]
+    pub include: Vec<String>,
+    /// Leave out URLs that match a regular expression (repeatable)
+    #[arg(long, value_name = "REGEX")]
+    pub exclude: Vec<String>,
+    /// Keep URLs whose query Squid stripped, although that merges different objects
+    #[arg(long)]
+    pub keep_stripped_queries: bool,
+    /// Count 304 and 206 replies for objects of known size, with the bytes really sent
+    #[arg(long)]
+    pub count_partial: bool,
+    /// Store the URLs in the trace
+    #[arg(long)]
+    pub keep_urls: bool,
+    /// Stop at the first malformed line
+    #[arg(long)]
+    pub strict: bool,
+}
+
+impl InputArgs {
+    pub(super) fn columns(&self) -> &[FieldChoice] {
+        &self.columns
+    }
+
+    /// A flag that was given but would have no effect on a trace.
+    pub(super) fn first_conversion_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("--format", self.format != Format::Auto),
+            ("--logformat", self.logformat.is_some()),
+            ("--store-log", !self.store_log.is_empty()),
+            ("--columns", !self.columns.is_empty()),
+            ("--time-format", self.time_format.is_some()),
+            ("--time-zone", self.time_zone.is_some()),
+            ("--filter", self.filter.is_some()),
+            ("--size-tolerance", self.size_tolerance.is_some()),
+            ("--since", self.since.is_some()),
+            ("--until", self.until.is_some()),
+            ("--include", !self.include.is_empty()),
+            ("--exclude", !self.exclude.is_empty()),
+            ("--keep-stripped-queries", self.keep_stripped_queries),
+            ("--count-partial", self.count_partial),
+            ("--strict", self.strict),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+}
+
+/// How many bytes a logged size may differ from its object's before the object counts as changed.
+/// Logged sizes include headers, which vary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SizeTolerance(pub u64);
+
+impl SizeTolerance {
+    /// An object keeps its first size for good.
+    pub const ANY: Self = Self(u64::MAX);
+}
+
+impl Default for SizeTolerance {
+    fn default() -> Self {
+        Self(512)
+    }
+}
+
+impl FromStr for SizeTolerance {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        if text.eq_ignore_ascii_case("any") { Ok(Self::ANY) } else { parse_size(text).map(Self) }
+    }
+}

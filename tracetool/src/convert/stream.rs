@@ -1,0 +1,120 @@
+//! Keeps worker threads reading and parsing ahead in a log, and hands their batches over in order.
+
+use std::collections::VecDeque;
+use std::io;
+use std::num::NonZero;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Error;
+use super::batch::Batch;
+use super::log::Started;
+use super::settings::Settings;
+use crate::input::Chunks;
+use crate::parse::Parser;
+
+/// More workers than this would only wait for the thread that numbers the objects.
+const MAX_WORKERS: usize = 6;
+
+/// The threads, which start only when a log turns out to have more than one chunk.
+pub(super) struct Workers {
+    pool: Option<ThreadPool>,
+}
+
+impl Workers {
+    pub fn new() -> Self {
+        Self { pool: None }
+    }
+
+    fn pool(&mut self) -> Result<&ThreadPool, Error> {
+        let pool = match self.pool.take() {
+            Some(pool) => pool,
+            None => {
+                let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+                (ThreadPoolBuilder::new().num_threads(cores.min(MAX_WORKERS)).build())
+                    .map_err(|error| Error::Exhausted(format!("cannot start threads: {error}")))?
+            }
+        };
+        Ok(self.pool.insert(pool))
+    }
+}
+
+/// A batch, or `None` past the end of the log.
+type Outcome = io::Result<Option<Batch>>;
+
+/// What the workers on one log share.
+struct Shared {
+    chunks: Mutex<Chunks>,
+    /// Where the coming chunks go, in order. A worker takes one while it holds `chunks`.
+    orders: Mutex<VecDeque<SyncSender<Outcome>>>,
+    parser: Parser,
+    settings: Arc<Settings>,
+}
+
+impl Shared {
+    fn work(&self, mut batch: Batch) {
+        let mut chunks = self.chunks.lock().unwrap_or_else(PoisonError::into_inner);
+        let order = self.orders.lock().unwrap_or_else(PoisonError::into_inner).pop_front();
+        let read = chunks.read_into(&mut batch.text);
+        drop(chunks);
+        let outcome = read.map(|()| {
+            batch.parse(&self.parser, false, &self.settings);
+            (!batch.text.is_empty()).then_some(batch)
+        });
+        // No one listens once the conversion has failed.
+        if let Some(order) = order {
+            let _ = order.send(outcome);
+        }
+    }
+}
+
+/// The batches of one log.
+pub(super) struct Stream {
+    name: String,
+    shared: Arc<Shared>,
+    first_chunk: Option<Vec<u8>>,
+    has_more: bool,
+    coming: VecDeque<Receiver<Outcome>>,
+}
+
+impl Stream {
+    pub fn new(name: String, log: Started, parser: Parser, settings: &Arc<Settings>) -> Self {
+        let has_more = !log.rest.is_exhausted();
+        let (chunks, settings) = (Mutex::new(log.rest), Arc::clone(settings));
+        let shared = Arc::new(Shared { chunks, orders: Mutex::default(), parser, settings });
+        Self { name, shared, first_chunk: Some(log.first_chunk), has_more, coming: VecDeque::new() }
+    }
+
+    /// The next batch. `spent` lends its buffers to a later one, and `open_logs` share the workers.
+    pub fn next(
+        &mut self,
+        spent: Batch,
+        workers: &mut Workers,
+        open_logs: usize,
+    ) -> Result<Option<Batch>, Error> {
+        if self.has_more {
+            self.order_ahead(spent, workers.pool()?, open_logs);
+        }
+        if let Some(text) = self.first_chunk.take() {
+            let mut batch = Batch { text, ..Batch::default() };
+            batch.parse(&self.shared.parser, true, &self.shared.settings);
+            return Ok(Some(batch));
+        }
+        let Some(coming) = self.coming.pop_front() else { return Ok(None) };
+        let outcome = coming.recv().unwrap_or_else(|lost| Err(io::Error::other(lost)));
+        outcome.map_err(|cause| Error::unusable(&self.name, cause))
+    }
+
+    fn order_ahead(&mut self, mut spent: Batch, pool: &ThreadPool, open_logs: usize) {
+        let depth = (4 * pool.current_num_threads() / open_logs).max(2);
+        while self.coming.len() < depth {
+            let (order, coming) = sync_channel(1);
+            self.shared.orders.lock().unwrap_or_else(PoisonError::into_inner).push_back(order);
+            self.coming.push_back(coming);
+            let (shared, batch) = (Arc::clone(&self.shared), std::mem::take(&mut spent));
+            pool.spawn(move || shared.work(batch));
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! From files to chunks of whole lines: decompression, text encodings and line limits.
+
+mod chunks;
+mod compression;
+mod encoding;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+pub(crate) use chunks::{Chunks, Framing, MAX_LINE_LEN};
+pub(crate) use compression::decompress;
+pub(crate) use encoding::decode_text;
+
+/// A source of bytes that can move to a worker thread.
+pub(crate) type Bytes = Box<dyn Read + Send>;
+
+/// Opens a file, or standard input for `-`.
+pub(crate) fn open(path: &Path) -> io::Result<Bytes> {
+    Ok(if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+}
+
+/// Opens a text file in any compression and encoding.
+pub(crate) fn open_text(path: &Path) -> io::Result<Bytes> {
+    decode_text(decompress(open(path)?)?)
+}
+
+/// The first bytes of a source, and the source with those bytes still to come.
+pub(crate) fn peek(mut source: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    const HEAD_LEN: u64 = 16 << 10;
+    let mut head = Vec::new();
+    source.by_ref().take(HEAD_LEN).read_to_end(&mut head)?;
+    let again = Cursor::new(head.clone());
+    // A terminal would wait for a second end of input if it were read again.
+    let is_whole = (head.len() as u64) < HEAD_LEN;
+    Ok((head, if is_whole { Box::new(again) } else { Box::new(again.chain(source)) }))
+}

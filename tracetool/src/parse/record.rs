@@ -1,0 +1,123 @@
+//! What one line says, in terms common to all formats.
+
+use std::borrow::Cow;
+
+use memchr::{memchr2, memrchr};
+
+use super::headers::Freshness;
+use super::tag::Tag;
+use crate::trace::ContentClass;
+
+/// One logged transaction. What a format does not log keeps its default.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Record<'a> {
+    pub time_ms: i64,
+    /// What names the object: the URL, after the virtual host if there is one. Empty if the line
+    /// holds no request.
+    pub url: Cow<'a, [u8]>,
+    pub size: Option<u64>,
+    pub method: Option<Method>,
+    pub status: Option<u16>,
+    pub elapsed_ms: Option<u32>,
+    pub tag: Tag,
+    /// The class of the logged content type.
+    pub class: Option<ContentClass>,
+    pub freshness: Freshness,
+    pub is_squid: bool,
+    /// Whether the URL is of a scheme that a web cache never sees, as in a browser's own log.
+    pub is_not_http: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Get,
+    Connect,
+    Other,
+}
+
+impl Method {
+    #[inline]
+    pub fn from_name(name: &[u8]) -> Self {
+        match name {
+            b"GET" | b"get" => Self::Get,
+            b"CONNECT" => Self::Connect,
+            _ => Self::Other,
+        }
+    }
+}
+
+impl Record<'_> {
+    /// Puts a virtual host before a URL that is only a path.
+    pub fn set_virtual_host(&mut self, host: &[u8]) {
+        if self.url.starts_with(b"/") {
+            self.url = [b"//", host, &self.url].concat().into();
+        }
+    }
+
+    /// The host and port in the URL.
+    #[inline]
+    pub fn host(&self) -> Option<&[u8]> {
+        let (authority, _) = self.split_at_path();
+        Some(authority).filter(|authority| !authority.is_empty())
+    }
+
+    /// The URL from its path on.
+    pub fn path(&self) -> &[u8] {
+        self.split_at_path().1
+    }
+
+    #[inline]
+    fn split_at_path(&self) -> (&[u8], &[u8]) {
+        let url = &self.url[..];
+        let after_scheme = match url {
+            [b'h', b't', b't', b'p', b':', rest @ ..] => rest,
+            _ => {
+                let scheme = url.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+                url[scheme..].strip_prefix(b":").unwrap_or(url)
+            }
+        };
+        let Some(rest) = after_scheme.strip_prefix(b"//") else { return (&[], url) };
+        rest.split_at(memchr2(b'/', b'?', rest).unwrap_or(rest.len()))
+    }
+
+    /// The class by content type, or else by the ending of the URL's path.
+    #[inline]
+    pub fn content_class(&self) -> ContentClass {
+        self.class.unwrap_or_else(|| {
+            let path = self.path();
+            let path = &path[..memchr2(b'?', b'#', path).unwrap_or(path.len())];
+            let extension = memrchr(b'.', path).map_or(&[][..], |dot| &path[dot + 1..]);
+            if path.ends_with(b"/") || is_any(extension, &["html", "htm", "shtml"]) {
+                ContentClass::Html
+            } else if is_any(extension, &["gif"]) {
+                ContentClass::Gif
+            } else if is_any(extension, &["jpg", "jpeg", "jpe"]) {
+                ContentClass::Jpeg
+            } else {
+                ContentClass::Other
+            }
+        })
+    }
+}
+
+/// The class of a content type, or `None` if none is logged.
+#[inline]
+pub(super) fn class_of_type(content_type: &[u8]) -> Option<ContentClass> {
+    let is = |name: &[u8]| {
+        content_type.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
+    };
+    match content_type {
+        b"" | b"-" => None,
+        _ if is(b"text/html") => Some(ContentClass::Html),
+        _ if is(b"image/gif") => Some(ContentClass::Gif),
+        _ if is(b"image/jpeg") || is(b"image/jpg") || is(b"image/pjpeg") => {
+            Some(ContentClass::Jpeg)
+        }
+        _ => Some(ContentClass::Other),
+    }
+}
+
+/// Whether `text` is one of `names`, in any letter case.
+pub(super) fn is_any(text: &[u8], names: &[&str]) -> bool {
+    names.iter().any(|name| text.eq_ignore_ascii_case(name.as_bytes()))
+}

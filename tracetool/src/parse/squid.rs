@@ -1,0 +1,127 @@
+//! Squid's native access log:
+//! `time elapsed client tag/status size method URL user hierarchy/peer type`.
+
+use super::headers;
+use super::record::{Method, Record, class_of_type};
+use super::tag::Tag;
+use super::token::{self, NO_MATCH, Parsed, clamp_ms, decimal, field, is_blank, is_tag_byte, word};
+
+/// The digits of a time in seconds, from 2001 to 2286.
+const TIME_DIGITS: usize = 10;
+
+/// Parses a line, unless it is cut before the end of its URL or has another record glued on.
+#[inline]
+pub(super) fn parse(line: &[u8]) -> Option<Record<'_>> {
+    let (rest, head) = head(line).ok()?;
+    let (rest, method) = field(word, rest).ok()?;
+    let (trailing, tail) = tail(rest).ok()?;
+    let mut record = Record {
+        time_ms: head.time_ms,
+        url: tail.url.into(),
+        size: head.size,
+        method: Some(Method::from_name(method)),
+        status: Some(head.status),
+        elapsed_ms: head.elapsed_ms,
+        tag: Tag::parse(head.tag),
+        class: class_of_type(tail.content_type),
+        is_squid: true,
+        ..Record::default()
+    };
+    if !tail.is_regular || !trailing.is_empty() {
+        if next_record(line).is_some() {
+            return None;
+        }
+        record.freshness = headers::from_blocks(trailing, head.time_ms);
+    }
+    Some(record)
+}
+
+/// The fields before the method, whose shape marks the start of a record.
+struct Head<'a> {
+    time_ms: i64,
+    elapsed_ms: Option<u32>,
+    tag: &'a [u8],
+    status: u16,
+    size: Option<u64>,
+}
+
+#[inline(always)]
+fn head(input: &[u8]) -> Parsed<'_, Head<'_>> {
+    let (rest, time) = field(decimal, input)?;
+    let (rest, elapsed) = field(token::signed_duration, rest)?;
+    let elapsed_ms = elapsed.map(|elapsed| clamp_ms(elapsed.whole));
+    let (rest, _client) = field(word, rest)?;
+    let (rest, result) = field(word, rest)?;
+    let (rest, size) = field(token::size, rest)?;
+    let slash = result.iter().rposition(|&byte| byte == b'/').ok_or(NO_MATCH)?;
+    let (tag, status) = (&result[..slash], token::whole(token::status, &result[slash + 1..]));
+    let is_sound = time.whole < 10u64.pow(TIME_DIGITS as u32) && result[0].is_ascii_uppercase();
+    let status = status.filter(|_| is_sound).ok_or(NO_MATCH)?;
+    Ok((rest, Head { time_ms: time.times_1000() as i64, elapsed_ms, tag, status, size }))
+}
+
+/// The fields from the URL on.
+struct Tail<'a> {
+    url: &'a [u8],
+    content_type: &'a [u8],
+    /// Whether the URL and the user are one word each.
+    is_regular: bool,
+}
+
+#[inline(always)]
+fn tail(input: &[u8]) -> Parsed<'_, Tail<'_>> {
+    let (rest, mut url) = field(word, input)?;
+    let (mut at_user, (mut rest, mut user)) = (rest, field(word, rest)?);
+    let mut is_regular = true;
+    // User names keep their spaces, so the user runs up to the hierarchy code.
+    loop {
+        let (after, next) = field(word, rest)?;
+        if is_hierarchy(next) {
+            rest = after;
+            break;
+        }
+        // Without this, each of many glued records would be searched to the end of the line.
+        if head(rest).is_ok() {
+            return Err(NO_MATCH);
+        }
+        (at_user, rest, user, is_regular) = (rest, after, next, false);
+    }
+    // With no user, the extra words are the URL's: `uri_whitespace allow`.
+    if !is_regular && user == b"-" {
+        url = input[..input.len() - at_user.len()].trim_ascii_end();
+    }
+    let (rest, content_type) = field(word, rest).unwrap_or((rest, b""));
+    Ok((rest, Tail { url, content_type, is_regular }))
+}
+
+#[inline(always)]
+fn is_hierarchy(word: &[u8]) -> bool {
+    word.starts_with(b"HIER_") || word.starts_with(b"-/") || {
+        let code_len = word.iter().take_while(|&&byte| is_tag_byte(byte)).count();
+        word[0].is_ascii_uppercase() && word.get(code_len) == Some(&b'/')
+    }
+}
+
+/// Where a record starts, other than at the start of the line.
+pub(super) fn next_record(line: &[u8]) -> Option<usize> {
+    let starts = memchr::memchr_iter(b'.', line).filter_map(|point| point.checked_sub(TIME_DIGITS));
+    starts.filter(|&start| start > 0).find(|&start| {
+        line[start..][..TIME_DIGITS].iter().all(u8::is_ascii_digit) && head(&line[start..]).is_ok()
+    })
+}
+
+/// Whether the text before a record is some program's label for it, and not a record cut short.
+pub(super) fn is_label(before: &[u8]) -> bool {
+    let starts_with_time = field(decimal, before).is_ok_and(|(_, time)| time.whole >= 100_000_000);
+    let ends_cleanly = before.last().is_some_and(|&last| is_blank(last) || b":-|".contains(&last));
+    ends_cleanly && !starts_with_time
+}
+
+/// Whether a line is of the built-in `referrer` format: `time client referrer URL`.
+pub(super) fn is_referrer_line(line: &[u8]) -> bool {
+    let words: Vec<_> = token::words(line).take(5).collect();
+    matches!(words[..], [time, _, referrer, url]
+        if token::whole(decimal, time).is_some_and(|time| time.whole >= 100_000_000)
+            && url.contains(&b':')
+            && (referrer == b"-" || referrer.contains(&b':')))
+}

@@ -1,0 +1,47 @@
+//! Squid's store.log:
+//! `time action dir file key status date modified expires type length/length method URL`.
+
+use super::token::{decimal, number, whole, words};
+use super::wrapper;
+
+/// A line about a stored reply to a GET. Dates are in seconds since the epoch.
+pub(crate) struct StoredReply<'a> {
+    pub url: &'a [u8],
+    /// When the reply was fetched, as nearly as the line tells.
+    pub fetched_ms: i64,
+    pub last_modified: Option<i64>,
+    pub expires: Option<i64>,
+}
+
+pub(crate) enum StoreLine<'a> {
+    Reply(StoredReply<'a>),
+    /// A sound line that gives no dates for an object.
+    Other,
+    Malformed,
+}
+
+pub(crate) fn parse(line: &[u8]) -> StoreLine<'_> {
+    let words: Vec<_> = words(wrapper::unwrap(line.trim_ascii())).collect();
+    // A content type can hold spaces, so the last fields are counted from the right.
+    let [time, action, _, _, _, status, date, modified, expires, _, .., _, method, url] = words[..]
+    else {
+        return StoreLine::Malformed;
+    };
+    let is_action = matches!(action, b"SWAPOUT" | b"RELEASE" | b"SO_FAIL" | b"SWAPIN" | b"CREATE");
+    let Some(time) = whole(decimal, time).filter(|time| is_action && time.whole < 1 << 40) else {
+        return StoreLine::Malformed;
+    };
+    if method != b"GET" || !matches!(status, b"200" | b"203") {
+        return StoreLine::Other;
+    }
+    let seconds = |word| whole(number, word).filter(|&seconds| seconds < 1 << 40).map(|s| s as i64);
+    let logged_ms = time.times_1000() as i64;
+    // An object that never reaches the disk has only a RELEASE line, written long after its fetch.
+    let date = seconds(date).filter(|_| action == b"RELEASE");
+    StoreLine::Reply(StoredReply {
+        url,
+        fetched_ms: date.map_or(logged_ms, |date| logged_ms.min(date * 1000)),
+        last_modified: seconds(modified),
+        expires: seconds(expires),
+    })
+}
