@@ -1,5 +1,6 @@
 //! One slot of a keyed cache, and the hash index that is threaded through the slots.
 
+use super::Held;
 use crate::order::{Links, ListLink};
 use crate::policy::Policy;
 use crate::random::{GOLDEN_RATIO, scale};
@@ -8,9 +9,6 @@ use crate::store::{Blank, Node, RowFor, Slot, Store};
 /// Marks the end of a chain. The other bits of that link name the chain's bucket, so a slot can
 /// be unlinked without hashing its key again, even if the key's `Hash` is not consistent.
 const END: u32 = 1 << 31;
-
-/// Slots past this many are left unused.
-pub(super) const MAX_SLOTS: usize = END as usize - 1;
 
 pub(super) enum Item<K, V> {
     Vacant,
@@ -40,6 +38,31 @@ pub struct Entry<K, V, P: Policy> {
 impl<K, V, P: Policy> Entry<K, V, P> {
     /// An entry that holds nothing.
     pub const VACANT: Self = Self { item: Item::Vacant, row: Blank::BLANK, next: END, head: END };
+
+    #[inline]
+    pub(super) fn held(&self) -> Option<Held<'_, K, V>> {
+        let Item::Held { key, value, pins, .. } = &self.item else { return None };
+        Some(Held { key, value, size: self.row.node.size(), pins: *pins })
+    }
+
+    #[inline]
+    pub(super) fn is_ghost(&self) -> bool {
+        matches!(self.item, Item::Ghost { .. })
+    }
+
+    #[inline]
+    pub(super) fn is_pinned(&self) -> bool {
+        matches!(self.item, Item::Held { pins: 1.., .. })
+    }
+
+    /// Moves the key and value out.
+    #[inline]
+    pub(super) fn take(&mut self) -> Option<(K, V)> {
+        match core::mem::replace(&mut self.item, Item::Vacant) {
+            Item::Held { key, value, .. } => Some((key, value)),
+            _ => None,
+        }
+    }
 }
 
 impl<K, V, P: Policy> Default for Entry<K, V, P> {
@@ -48,9 +71,15 @@ impl<K, V, P: Policy> Default for Entry<K, V, P> {
     }
 }
 
+/// How many of the entries are used: all that a link can name.
+#[inline]
+pub(super) fn slot_count<T>(entries: &[T]) -> u32 {
+    (entries.len() as u64).min(END.into()) as u32
+}
+
 #[inline]
 fn bucket_of<T>(entries: &[T], hash: u32) -> u32 {
-    scale(u64::from(hash).wrapping_mul(GOLDEN_RATIO), entries.len().min(MAX_SLOTS) as u32)
+    scale(u64::from(hash).wrapping_mul(GOLDEN_RATIO), slot_count(entries))
 }
 
 /// The first slot in the chain of `hash` whose item matches.

@@ -27,13 +27,6 @@ impl Pinned {
     }
 }
 
-impl<K, V, P: Policy> Entry<K, V, P> {
-    #[inline]
-    pub(super) fn is_pinned(&self) -> bool {
-        matches!(self.item, Item::Held { pins: 1.., .. })
-    }
-}
-
 impl<K, V, P, H, S> Cache<K, V, P, H, S>
 where
     K: Hash + Eq,

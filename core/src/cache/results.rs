@@ -60,6 +60,27 @@ impl fmt::Display for PinError {
 
 impl core::error::Error for PinError {}
 
+/// Why an entry kept its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ResizeError {
+    /// The key is not in the cache.
+    Absent,
+    /// The cache cannot take the new size.
+    Refused(Refusal),
+}
+
+impl fmt::Display for ResizeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Absent => PinError::Absent.fmt(f),
+            Self::Refused(reason) => reason.fmt(f),
+        }
+    }
+}
+
+impl core::error::Error for ResizeError {}
+
 /// A held entry, as [`Cache::iter`](super::Cache::iter) shows it.
 #[derive(Debug)]
 #[non_exhaustive]

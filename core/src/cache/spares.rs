@@ -1,6 +1,6 @@
 //! The slots that hold no object.
 
-use super::entry::{self, Entry, Ghosts, Item, MAX_SLOTS};
+use super::entry::{self, Entry, Ghosts, Item};
 use crate::order::{LinkedList, List};
 use crate::policy::Policy;
 use crate::store::{Blank, Slot};
@@ -28,7 +28,7 @@ impl Spares {
             return Some(core::mem::replace(&mut self.vacant, next));
         }
         let slot = self.untouched;
-        ((slot as usize) < entries.len().min(MAX_SLOTS)).then(|| {
+        (slot < entry::slot_count(entries)).then(|| {
             self.untouched += 1;
             slot
         })

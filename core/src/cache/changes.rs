@@ -1,0 +1,232 @@
+//! How entries come and go.
+
+use core::borrow::Borrow;
+use core::hash::{BuildHasher, Hash};
+use core::ops::DerefMut;
+
+use super::entry::{self, Item, Rows};
+use super::{Cache, Entry, Evicted, Held, Refused, ResizeError};
+use crate::Refusal;
+use crate::policy::{Access, Policy};
+use crate::store::Slot;
+
+impl<K, V, P, H, S> Cache<K, V, P, H, S>
+where
+    K: Hash + Eq,
+    P: Policy,
+    H: BuildHasher,
+    S: DerefMut<Target = [Entry<K, V, P>]>,
+{
+    /// As [`insert_with_cost`](Self::insert_with_cost), with a cost of 1.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        key: K,
+        value: V,
+        size: u64,
+        evicted: impl FnMut(Evicted<K, V>),
+    ) -> Result<Option<V>, Refused<K, V>> {
+        self.insert_with_cost(key, value, size, 1, evicted)
+    }
+
+    /// Stores `value`, which counts as `size` bytes, and hands each victim to `evicted`.
+    ///
+    /// `cost` is for [`Cost::Latency`](crate::policy::Cost::Latency). If the key is held, the
+    /// object has changed: its history is dropped, and its old value returned. The new entry is
+    /// never its own victim.
+    ///
+    /// # Errors
+    ///
+    /// Gives the key and value back if they cannot be stored. Nothing is evicted or replaced then.
+    #[inline]
+    pub fn insert_with_cost(
+        &mut self,
+        key: K,
+        value: V,
+        size: u64,
+        cost: u32,
+        mut evicted: impl FnMut(Evicted<K, V>),
+    ) -> Result<Option<V>, Refused<K, V>> {
+        let hash = self.hash(&key);
+        let known = self.find_held_or_ghost(hash, &key);
+        self.engine.tick();
+        if let Err(reason) = self.check(known, size) {
+            return Err(Refused { key, value, reason });
+        }
+        let (ghost, replaced) = match known {
+            Some(slot) if self.entries[slot as usize].is_ghost() => {
+                self.spares.take_ghost(&mut self.entries, slot);
+                (Some(slot), None)
+            }
+            _ => (None, known.and_then(|slot| self.vacate(slot))),
+        };
+        // The high mark is judged now, before a victim that frees a slot can hide it.
+        let goal = self.limits().use_before_storing(self.used(), size);
+        let Some(slot) = ghost.or_else(|| self.claim_slot(hash, &mut evicted)) else {
+            return Err(Refused { key, value, reason: Refusal::NoSlots });
+        };
+        self.join_order(Access { slot, size, cost, hash }, goal, &mut evicted);
+        self.entries[slot as usize].item = Item::Held { key, value, cost, pins: 0 };
+        self.len += 1;
+        Ok(replaced)
+    }
+
+    /// Gives the entry of `key` a new size, and hands each victim to `evicted`.
+    ///
+    /// The entry keeps its value, cost and pins, and is never its own victim. To the policy it is
+    /// a changed object, so its history is dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the key is absent, or an insert of that size would be refused. Nothing changes then.
+    pub fn resize<Q: Hash + Eq + ?Sized>(
+        &mut self,
+        key: &Q,
+        size: u64,
+        mut evicted: impl FnMut(Evicted<K, V>),
+    ) -> Result<(), ResizeError>
+    where
+        K: Borrow<Q>,
+    {
+        let hash = self.hash(key);
+        let slot = self.find(hash, key).ok_or(ResizeError::Absent)?;
+        let old = self.access(slot, hash);
+        let is_pinned = self.entries[slot as usize].is_pinned();
+        let pinned_by_others = self.pinned.bytes - if is_pinned { old.size } else { 0 };
+        self.check_size(size, pinned_by_others).map_err(ResizeError::Refused)?;
+        self.leave_order(slot);
+        self.engine.tick();
+        let goal = self.limits().use_before_storing(self.used(), size);
+        self.join_order(Access { size, ..old }, goal, &mut evicted);
+        if is_pinned {
+            self.pinned.bytes = pinned_by_others + size;
+        }
+        Ok(())
+    }
+
+    /// Takes `key` out, pinned or not, and drops its history. This is no eviction.
+    pub fn remove<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+    {
+        let slot = self.find_held_or_ghost(self.hash(key), key)?;
+        self.vacate(slot)
+    }
+
+    /// Removes every entry, pinned or not, for which `keep` is false.
+    pub fn retain(&mut self, mut keep: impl FnMut(Held<'_, K, V>) -> bool) {
+        for slot in 0..entry::slot_count(&self.entries) {
+            if self.entries[slot as usize].held().is_some_and(|held| !keep(held)) {
+                self.vacate(slot);
+            }
+        }
+    }
+
+    /// Evicts the policy's next victim. `None` if the cache is empty, or all of it is pinned.
+    #[inline(always)]
+    pub fn evict(&mut self) -> Option<Evicted<K, V>> {
+        // A search that must fail would set every entry aside, and so lose its history.
+        if self.pinned.entries == self.len {
+            return None;
+        }
+        loop {
+            let slot = self.engine.evict(&mut Rows(&mut self.entries))?;
+            let entry = &mut self.entries[slot as usize];
+            let size = entry.row.node.size();
+            if entry.is_pinned() {
+                self.engine.reserve(size);
+                continue;
+            }
+            let remembered = self.engine.policy().remembers(&entry.row.node.state);
+            let (key, value) = entry.take()?;
+            self.len -= 1;
+            if remembered {
+                let hash = self.hash(&key);
+                self.spares.add_ghost(&mut self.entries, slot, hash);
+            } else {
+                self.spares.add_vacant(&mut self.entries, slot);
+            }
+            return Some(Evicted { key, value, size });
+        }
+    }
+
+    #[inline(always)]
+    fn find_held_or_ghost<Q: Eq + ?Sized>(&self, wanted_hash: u32, key: &Q) -> Option<Slot>
+    where
+        K: Borrow<Q>,
+    {
+        let is_ghost =
+            |item: &Item<K, V>| matches!(item, Item::Ghost { hash, .. } if *hash == wanted_hash);
+        self.find(wanted_hash, key).or_else(|| {
+            self.spares.oldest_ghost()?;
+            entry::find(&self.entries, wanted_hash, is_ghost)
+        })
+    }
+
+    #[inline(always)]
+    fn check(&self, known: Option<Slot>, size: u64) -> Result<(), Refusal> {
+        self.check_size(size, self.pinned.bytes)?;
+        let blocked = self.pinned.entries > 0
+            && (self.pinned.entries as usize == self.slots()
+                || known.is_some_and(|slot| self.entries[slot as usize].is_pinned()));
+        if blocked { Err(Refusal::Pinned) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn check_size(&self, size: u64, pinned_bytes: u64) -> Result<(), Refusal> {
+        self.engine.check(size)?;
+        if size > self.limits().capacity() - pinned_bytes { Err(Refusal::Pinned) } else { Ok(()) }
+    }
+
+    /// Evicts until use is at most `goal`, and gives the object to the policy.
+    #[inline(always)]
+    fn join_order(&mut self, access: Access, goal: u64, evicted: &mut impl FnMut(Evicted<K, V>)) {
+        self.engine.miss(&mut Rows(&mut self.entries), access);
+        while self.engine.used() > goal
+            && let Some(victim) = self.evict()
+        {
+            evicted(victim);
+        }
+        self.engine.insert(&mut Rows(&mut self.entries), access);
+    }
+
+    /// Drops a held entry's bytes and history, also if a pin has set it aside.
+    fn leave_order(&mut self, slot: Slot) {
+        let size = self.entries[slot as usize].row.node.size();
+        if !self.engine.remove(&mut Rows(&mut self.entries), slot) {
+            self.engine.unreserve(size);
+        }
+    }
+
+    /// Finds a slot for a new key, evicting if all are taken, and puts it in the index.
+    #[inline(always)]
+    fn claim_slot(&mut self, hash: u32, evicted: &mut impl FnMut(Evicted<K, V>)) -> Option<Slot> {
+        loop {
+            if let Some(slot) = self.spares.take_vacant(&self.entries) {
+                entry::link(&mut self.entries, slot, hash);
+                return Some(slot);
+            }
+            match self.spares.oldest_ghost() {
+                Some(ghost) => drop(self.vacate(ghost)),
+                None => evicted(self.evict()?),
+            }
+        }
+    }
+
+    /// Empties a slot of its entry or ghost.
+    fn vacate(&mut self, slot: Slot) -> Option<V> {
+        let entry = &self.entries[slot as usize];
+        if entry.is_ghost() {
+            self.spares.take_ghost(&mut self.entries, slot);
+            self.engine.remove(&mut Rows(&mut self.entries), slot);
+        } else {
+            if entry.is_pinned() {
+                self.pinned.subtract(entry.row.node.size());
+            }
+            self.leave_order(slot);
+            self.len -= 1;
+        }
+        self.spares.add_vacant(&mut self.entries, slot);
+        self.entries[slot as usize].take().map(|(_, value)| value)
+    }
+}
