@@ -66,14 +66,13 @@ pub struct Engine<P> {
     policy: P,
     limits: Limits,
     context: Context,
-    used: u64,
 }
 
 impl<P: Policy> Engine<P> {
     /// An empty cache.
     pub const fn new(policy: P, limits: Limits) -> Self {
-        let context = Context { now: 0, capacity: limits.capacity(), held: 0 };
-        Self { policy, limits, context, used: 0 }
+        let context = Context { now: 0, capacity: limits.capacity(), used: 0, held: 0 };
+        Self { policy, limits, context }
     }
 
     /// Starts the clock as if `requests` had gone before.
@@ -95,7 +94,7 @@ impl<P: Policy> Engine<P> {
 
     /// The bytes held.
     pub const fn used(&self) -> u64 {
-        self.used
+        self.context.used
     }
 
     /// The number of objects held.
@@ -121,8 +120,11 @@ impl<P: Policy> Engine<P> {
         if let Err(refusal) = self.check(access.size) {
             return Outcome::Refused(refusal);
         }
+        if !self.admits(store, access.hash, access.size) {
+            return Outcome::Refused(Refusal::Declined);
+        }
         let goal = self.miss(store, access);
-        while self.used > goal
+        while self.context.used > goal
             && let Some(victim) = self.evict(store)
         {
             evicted(victim);
@@ -143,7 +145,7 @@ impl<P: Policy> Engine<P> {
         let victim = self.policy.evict(store, &self.context)?;
         let node = store.node(victim);
         node.release();
-        self.used -= node.size();
+        self.context.used -= node.size();
         self.context.held -= 1;
         Some(victim)
     }
@@ -158,7 +160,7 @@ impl<P: Policy> Engine<P> {
         let held = store.node(slot).is_held();
         if held {
             self.policy.remove(store, slot);
-            self.used -= store.node(slot).size();
+            self.context.used -= store.node(slot).size();
             self.context.held -= 1;
         } else {
             self.policy.forget(store, slot);
@@ -178,6 +180,12 @@ impl<P: Policy> Engine<P> {
         }
     }
 
+    /// The last test before a store, once [`check`](Self::check) has passed.
+    #[inline(always)]
+    pub(crate) fn admits(&mut self, store: &mut impl StoreFor<P>, hash: u32, size: u64) -> bool {
+        self.policy.admits(store, &self.context, hash, size)
+    }
+
     #[inline(always)]
     pub(crate) fn hit(&mut self, store: &mut impl StoreFor<P>, access: Access) {
         self.policy.hit(store, &self.context, access);
@@ -187,23 +195,23 @@ impl<P: Policy> Engine<P> {
     #[inline(always)]
     pub(crate) fn miss(&mut self, store: &mut impl StoreFor<P>, access: Access) -> u64 {
         self.policy.miss(store, &self.context, access);
-        self.limits.use_before_storing(self.used, access.size)
+        self.limits.use_before_storing(self.context.used, access.size)
     }
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, store: &mut impl StoreFor<P>, access: Access) {
         store.node(access.slot).hold(access.size);
-        self.used += access.size;
+        self.context.used += access.size;
         self.context.held += 1;
         self.policy.insert(store, &self.context, access);
     }
 
     /// Counts the bytes of an object that stays in the cache outside the policy's order.
     pub(crate) fn reserve(&mut self, size: u64) {
-        self.used += size;
+        self.context.used += size;
     }
 
     pub(crate) fn unreserve(&mut self, size: u64) {
-        self.used -= size;
+        self.context.used -= size;
     }
 }

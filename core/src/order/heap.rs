@@ -145,6 +145,11 @@ impl Queue for Heap {
         Some(First { slot: first.slot, rank: Rank(first.link.rank.get()) })
     }
 
+    #[inline]
+    fn rank(link: &Self::Link) -> Rank {
+        Rank(link.rank.get())
+    }
+
     fn shift(&mut self, store: &mut impl QueueStore<Self>, shift: Shift) {
         // Rounding can make two keys equal, so each one sinks again, from the leaves up.
         for position in (0..self.len).rev() {

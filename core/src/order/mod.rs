@@ -31,6 +31,8 @@ pub trait Queue: Sized {
     fn remove(&mut self, store: &mut impl QueueStore<Self>, slot: Slot);
     /// The first slot.
     fn peek(&mut self, store: &mut impl QueueStore<Self>) -> Option<First>;
+    /// The rank of a queued slot with this link.
+    fn rank(link: &Self::Link) -> Rank;
     /// Lowers every rank.
     fn shift(&mut self, store: &mut impl QueueStore<Self>, shift: Shift);
 

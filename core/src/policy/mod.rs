@@ -7,11 +7,13 @@
 //! For a policy of your own, implement [`Rule`] if a key describes it, and [`Policy`] if not.
 
 mod buckets;
+mod cuttle;
 mod keyed;
 mod listed;
 mod power;
 mod sampled;
 
+pub use cuttle::{Cuttle, CuttleState};
 pub use keyed::*;
 pub use listed::*;
 pub use sampled::*;
@@ -48,6 +50,8 @@ pub struct Context {
     pub now: u64,
     /// The cache's size in bytes.
     pub capacity: u64,
+    /// The bytes held.
+    pub used: u64,
     /// The number of objects held; in [`Policy::insert`], with the new one.
     pub held: u32,
 }
@@ -98,6 +102,18 @@ pub trait Policy: Sized {
     /// Whether the policy stores objects of this size at all.
     #[inline]
     fn accepts(&self, _cache: &Context, _size: u64) -> bool {
+        true
+    }
+
+    /// Whether to store the object with this hash now. A policy may note a refusal in its history.
+    #[inline]
+    fn admits(
+        &mut self,
+        _store: &mut impl StoreFor<Self>,
+        _cache: &Context,
+        _hash: u32,
+        _size: u64,
+    ) -> bool {
         true
     }
 

@@ -37,22 +37,28 @@ pub trait Value<K> {
 
 /// L, the key of the last victim.
 #[derive(Clone, Debug)]
-pub(super) struct Floor<K>(K);
+pub(crate) struct Floor<K>(K);
 
 impl<K: Key> Floor<K> {
-    pub(super) const ZERO: Self = Self(K::ZERO);
+    pub(crate) const ZERO: Self = Self(K::ZERO);
 
     /// Above this, an `f64` no longer resolves 1/S for objects of some gigabytes.
     const LIMIT: u64 = 1 << 20;
 
     #[inline]
-    pub(super) fn plus(&self, value: K) -> Rank {
+    pub(crate) fn plus(&self, value: K) -> Rank {
         self.0.plus(value).rank()
+    }
+
+    /// How far a key is above L.
+    #[inline]
+    pub(crate) fn distance_to(&self, rank: Rank) -> K {
+        K::of_rank(rank).minus(self.0)
     }
 
     /// Moves L to a victim's key. Past the limit, L and all keys drop by that much instead.
     #[inline]
-    pub(super) fn rise_to(&mut self, victim: Rank) -> Option<Shift> {
+    pub(crate) fn rise_to(&mut self, victim: Rank) -> Option<Shift> {
         if victim < K::whole(Self::LIMIT).rank() {
             self.0 = K::of_rank(victim);
             return None;
@@ -68,14 +74,20 @@ impl<K: Key> Floor<K> {
 /// taken off every key, in one pass over the queue that keeps their order.
 #[derive(Clone, Debug)]
 pub struct GreedyDual<V, K> {
-    value: V,
+    pub(super) value: V,
     floor: Floor<K>,
 }
 
 impl<V: Value<K>, K: Key, Q: Queue> Keyed<GreedyDual<V, K>, Q> {
     /// The policy whose key is L plus `value`.
     pub const fn with_value(value: V) -> Self {
-        Self::with_rule(GreedyDual { value, floor: Floor::ZERO })
+        Self::with_rule(GreedyDual::new(value))
+    }
+}
+
+impl<V, K: Key> GreedyDual<V, K> {
+    pub(super) const fn new(value: V) -> Self {
+        Self { value, floor: Floor::ZERO }
     }
 }
 

@@ -10,11 +10,13 @@ mod lfu;
 mod lfuda;
 mod mfu;
 mod rasm;
+mod rasm_auto;
 mod size;
 
 pub use gds::{Gds, GdsValue};
 pub use gdsf::{Gdsf, GdsfValue};
 pub use gdsf_sharp::{GdsfSharp, GdsfSharpValue};
+pub(super) use greedy_dual::Floor;
 pub use greedy_dual::{Cost, GreedyDual, Value};
 pub use hlru::{History, Hlru, HlruRule};
 pub use key::{Fixed, Key};
@@ -22,6 +24,7 @@ pub use lfu::{Lfu, LfuRule};
 pub use lfuda::{Lfuda, LfudaValue};
 pub use mfu::{Mfu, MfuRule};
 pub use rasm::{Rasm, RasmValue};
+pub use rasm_auto::{RasmAuto, RasmAutoRule};
 pub use size::{Size, SizeRule};
 
 use super::{Access, Context, Policy};
@@ -60,6 +63,11 @@ impl<R: Rule, Q: Queue> Keyed<R, Q> {
     /// The policy of `rule`.
     pub const fn with_rule(rule: R) -> Self {
         Self { rule, queue: Q::EMPTY }
+    }
+
+    /// The rule.
+    pub const fn rule(&self) -> &R {
+        &self.rule
     }
 }
 
