@@ -1,0 +1,7 @@
+//! One module for each subcommand: its flags, and what it prints.
+
+pub mod merge;
+pub mod policies;
+pub mod replicate;
+pub mod run;
+pub mod threshold;

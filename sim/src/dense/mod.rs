@@ -1,0 +1,19 @@
+//! Storage and orders for replay, where an object's id is its slot.
+//!
+//! A replay waits on cache misses, and a linked list or one large heap makes each depend on the
+//! last. [`Ring`] and [`BatchQueue`] give the same victims from arrays that are walked in order,
+//! so that memory can be fetched ahead. They pay with pauses, which a simulator can afford.
+
+mod batch_queue;
+mod bitmap;
+mod hints;
+mod ring;
+mod store;
+
+pub use batch_queue::{BatchLink, BatchQueue};
+pub(crate) use hints::{filled, prefetch};
+pub use ring::Ring;
+pub(crate) use store::DenseStore;
+
+/// How many requests ahead a node is prefetched: enough to cover one trip to memory.
+pub(crate) const LOOKAHEAD: usize = 24;

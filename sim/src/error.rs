@@ -1,0 +1,45 @@
+//! What can go wrong in a simulation.
+
+use cuttle_tracetool::trace;
+use cuttle_tracetool::units::format_size;
+
+/// Why a simulation could not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The trace could not be read.
+    #[error(transparent)]
+    Trace(#[from] trace::Error),
+    /// A value is wrong, or settings do not go together.
+    #[error("{0}")]
+    Invalid(String),
+    /// The trace lacks something that was asked for.
+    #[error("{0}")]
+    Unsuitable(String),
+    /// Even one simulation at a time is too much for the memory budget.
+    #[error(
+        "this needs about {} of memory, and the budget is {}; simulate a share of the objects \
+         with --sample, or raise --memory-budget",
+        format_size(*needed),
+        format_size(*budget)
+    )]
+    #[non_exhaustive]
+    Memory {
+        /// The bytes needed.
+        needed: u64,
+        /// The bytes allowed.
+        budget: u64,
+    },
+    /// Shards do not make a whole.
+    #[error("{0}")]
+    Shards(String),
+}
+
+impl Error {
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::Invalid(message.into())
+    }
+}
+
+/// The result of most things in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
