@@ -21,10 +21,13 @@
 //!
 //! [`PolicySpec::custom`] runs a policy of your own.
 
+pub mod analysis;
 pub mod dense;
 pub mod policy;
+pub mod report;
 pub mod results;
 pub mod shard;
+pub mod squid;
 
 mod bounds;
 mod error;

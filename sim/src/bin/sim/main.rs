@@ -7,7 +7,7 @@ mod output;
 use std::process::ExitCode;
 
 use clap::Parser;
-use commands::{merge, policies, replicate, run, threshold};
+use commands::{advise, merge, policies, replicate, run, threshold};
 use cuttle_tracetool::cli_support::{self, SelfDescription, UsageError};
 
 /// Replays web cache traces and logs, to learn which policy and size to use
@@ -17,6 +17,7 @@ use cuttle_tracetool::cli_support::{self, SelfDescription, UsageError};
 enum Command {
     Run(Box<run::Args>),
     Policies(policies::Args),
+    Advise(advise::Args),
     Threshold(threshold::Args),
     Replicate(replicate::Args),
     Merge(merge::Args),
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         let outcome = match command {
             Command::Run(args) => args.run(),
             Command::Policies(args) => args.run(),
+            Command::Advise(args) => args.run(),
             Command::Threshold(args) => args.run(),
             Command::Replicate(args) => args.run(),
             Command::Merge(args) => args.run(),

@@ -1,5 +1,6 @@
 //! One module for each subcommand: its flags, and what it prints.
 
+pub mod advise;
 pub mod merge;
 pub mod policies;
 pub mod replicate;

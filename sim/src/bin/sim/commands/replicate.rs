@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use cuttle_core::Watermarks;
 use cuttle_sim::genetic::{Fitness, Scheme};
-use cuttle_sim::{CacheSize, PolicySpec, parse_watermarks};
+use cuttle_sim::{CacheSize, PolicySpec, Resources, parse_watermarks};
 use cuttle_tracetool::trace::Summary;
 use cuttle_tracetool::units::parse_duration;
 
@@ -62,7 +62,7 @@ impl Args {
         self.machine.start()?;
         let results = self.input.load()?.with(|trace| {
             let simulations = self.scheme(trace.summary()).with_controls(&self.generations)?;
-            let sweep = |resources: &_| {
+            let sweep = |resources: &Resources<'_>| {
                 cuttle_sim::run(trace, &simulations, &self.measure.measure(), resources)
             };
             let mut results = self.machine.with_resources("evolving", sweep)?;

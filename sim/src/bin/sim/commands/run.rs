@@ -1,7 +1,7 @@
 //! `sim run`: policies at sizes.
 
 use cuttle_sim::shard::Shard;
-use cuttle_sim::{CacheSize, PolicySpec, Results, Sample, Simulation, parse_share};
+use cuttle_sim::{CacheSize, PolicySpec, Resources, Results, Sample, Simulation, parse_share};
 use cuttle_tracetool::cli_support::warn;
 use cuttle_tracetool::trace::Trace;
 
@@ -59,7 +59,8 @@ impl Args {
                 all.iter().cloned().zip(rows..).filter(in_shard).map(|(own, _)| own).collect();
             let mut results = input.with(|trace| {
                 let trace = sample.as_ref().map_or(trace, Sample::trace);
-                let sweep = |resources: &_| cuttle_sim::run(trace, &own, &measure, resources);
+                let sweep =
+                    |resources: &Resources<'_>| cuttle_sim::run(trace, &own, &measure, resources);
                 self.machine.with_resources("simulating", sweep)
             })?;
             sample.inspect(|sample| sample.label(&mut results));

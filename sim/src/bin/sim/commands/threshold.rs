@@ -4,7 +4,7 @@ use std::io::{Write, stdout};
 
 use cuttle_core::Watermarks;
 use cuttle_sim::threshold::{Candidate, Search, default_thresholds, search};
-use cuttle_sim::{CacheSize, Counts, parse_watermarks};
+use cuttle_sim::{CacheSize, Counts, Resources, parse_watermarks};
 use cuttle_tracetool::units::{format_size, parse_size};
 
 use crate::flags::{Input, Machine};
@@ -38,8 +38,9 @@ impl Args {
             let given = !self.thresholds.is_empty();
             let thresholds = if given { self.thresholds } else { default_thresholds(trace)? };
             let capacity = self.size.bytes(trace.summary());
-            let work =
-                |resources: &_| search(trace, capacity, self.watermarks, &thresholds, resources);
+            let work = |resources: &Resources<'_>| {
+                search(trace, capacity, self.watermarks, &thresholds, resources)
+            };
             self.machine.with_resources("searching", work)
         })?;
         match self.format {

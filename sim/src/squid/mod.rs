@@ -1,0 +1,1 @@
+//! A model of a real Squid, and advice for its configuration.
