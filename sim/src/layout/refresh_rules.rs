@@ -27,6 +27,7 @@ impl RefreshRule {
         self.urls.is_some()
     }
 
+    /// A malformed rule is `Invalid`. A regular expression that Squid might take is `Unsuitable`.
     pub(crate) fn from_words(words: &[impl AsRef<str>]) -> Result<Self> {
         let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
         let minutes =
@@ -57,7 +58,9 @@ impl RefreshRule {
         let urls = (!matches!(regex, "." | ".*" | "^")).then(|| {
             let built =
                 RegexBuilder::new(regex).unicode(false).case_insensitive(words[0] == "-i").build();
-            built.map_err(|_| Error::invalid(format!("'{regex}' is not a regular expression")))
+            built.map_err(|_| {
+                Error::Unsuitable(format!("'{regex}' cannot be read as a regular expression"))
+            })
         });
         Ok(Self { urls: urls.transpose()?, pattern })
     }

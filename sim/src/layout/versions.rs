@@ -60,7 +60,7 @@ struct Version {
 pub(crate) struct Versions {
     order: Order,
     patterns: Patterns,
-    /// `None` leaves objects without Last-Modified as they are.
+    /// With `None`, a copy that has neither time never goes stale, and its changes are noticed.
     pub(crate) assume_age: Option<Duration>,
     versions: Vec<Version>,
 }
@@ -85,7 +85,11 @@ impl Versions {
         let now = request.time_ms.div_euclid(1000);
         let version = &mut self.versions[request.id as usize];
         version.outdated |= request.changed;
-        if held && is_fresh(self.order, self.patterns.of(request.id), &version.copy, now, None) {
+        let is_fresh = |copy: &Stored| match copy.last_modified.or(copy.expires) {
+            Some(_) => is_fresh(self.order, self.patterns.of(request.id), copy, now, None),
+            None => !version.outdated,
+        };
+        if held && is_fresh(&version.copy) {
             return if version.outdated { Validity::Outdated } else { Validity::Current };
         }
         let validity = match (std::mem::take(&mut version.outdated), held) {

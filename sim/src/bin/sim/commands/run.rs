@@ -1,30 +1,60 @@
 //! `sim run`: policies at sizes.
 
+mod squid;
+
+use anyhow::Context;
 use cuttle_sim::shard::Shard;
+use cuttle_sim::squid::WhatIf;
 use cuttle_sim::{CacheSize, PolicySpec, Resources, Results, Sample, Simulation, parse_share};
-use cuttle_tracetool::cli_support::warn;
+use cuttle_tracetool::cli_support::{UsageError, warn};
 use cuttle_tracetool::trace::Trace;
+use cuttle_tracetool::units::parse_size;
 
 use crate::flags::{CacheFlags, Input, Machine, MeasureFlags};
 use crate::output::Format;
+use squid::SquidSweep;
 
 const DEFAULT_SIZES: [CacheSize; 3] =
     [CacheSize::Percent(0.1), CacheSize::Percent(1.0), CacheSize::Percent(10.0)];
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Model {
+    /// A cache that evicts just enough for each object
+    Textbook,
+    /// A real Squid, as --squid-conf sets it up, or else with its defaults
+    Squid,
+}
+
+/// What is swept, as far as that is known before the trace is read.
+enum Sweep {
+    Textbook(Vec<PolicySpec>),
+    Squid(Box<SquidSweep>),
+}
+
 /// Replay a trace or logs through policies at cache sizes
+///
+/// With --squid-conf, the first result is that Squid as it is, and --policy and --size add what
+/// it would do with another policy (lru, heap-lru, gdsf, lfuda) or disk.
 ///
 /// Several logs are merged by time. Several traces are each replayed by themselves.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  sim run access.log --policy lru,gdsf,rasm:threshold=32KiB --size 1GB,10%"
+    after_help = "Examples:\n  sim run access.log --policy lru,gdsf,rasm:threshold=32KiB --size 1GB,10%\n  \
+                  sim run access.log --squid-conf /etc/squid/squid.conf --policy lfuda --size 20GB"
 )]
 pub struct Args {
     /// Policies, each as name[:key=value]...; see `sim policies` [default: the main ones]
     #[arg(short, long, value_name = "P,P", value_delimiter = ',')]
-    policy: Vec<PolicySpec>,
+    policy: Vec<String>,
     /// Sizes, as bytes, 128MB, or a share of the objects' bytes [default: 0.1%,1%,10%]
     #[arg(short, long, value_name = "S,S", value_delimiter = ',', allow_hyphen_values = true)]
     size: Vec<CacheSize>,
+    /// The kind of cache [default: squid with --squid-conf, else textbook]
+    #[arg(long, value_enum)]
+    model: Option<Model>,
+    /// The block size of the file system under Squid's cache_dirs [default: 4096]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    block_size: Option<u64>,
     /// Simulate this share of the objects, in caches scaled to match
     #[arg(long, value_name = "P%", value_parser = parse_share)]
     sample: Option<f64>,
@@ -46,13 +76,22 @@ pub struct Args {
 impl Args {
     pub fn run(mut self) -> anyhow::Result<()> {
         self.machine.start()?;
-        self.input.conversion.keep_urls |= self.cache.needs_urls();
+        let sweep = self.sweep()?;
+        self.input.conversion.keep_urls |= match &sweep {
+            Sweep::Textbook(_) => self.cache.needs_urls(),
+            Sweep::Squid(squid) => squid.needs_urls(&self),
+        };
         let measure = self.measure.measure();
         let (mut parts, mut whole_sweep, mut rows) = (Vec::new(), Vec::new(), 0);
         for input in self.input.load_each_trace()? {
             let sample = input
                 .with(|trace| self.sample.map(|share| Sample::draw(trace, share)).transpose())?;
-            let all = self.simulations(&input.trace, sample.as_ref())?;
+            let all = match &sweep {
+                Sweep::Textbook(policies) => {
+                    self.simulations(policies, &input.trace, sample.as_ref())?
+                }
+                Sweep::Squid(squid) => squid.simulations(&self, input.trace.summary())?,
+            };
             let in_shard =
                 |(_, position): &(_, usize)| self.shard.is_none_or(|shard| shard.has(*position));
             let own: Vec<_> =
@@ -64,6 +103,10 @@ impl Args {
                 self.machine.with_resources("simulating", sweep)
             })?;
             sample.inspect(|sample| sample.label(&mut results));
+            if matches!(sweep, Sweep::Squid(_)) && !measure.strength {
+                // Squid's model assumes no ages.
+                results.baseline.assumed_age_share = None;
+            }
             rows += all.len();
             whole_sweep.push((input.trace.summary().clone(), all));
             parts.push((input.name, results));
@@ -71,11 +114,30 @@ impl Args {
         let mut results = Results::join(parts.into_iter());
         results.shard = self.shard.map(|shard| shard.stamp(rows, &(whole_sweep, measure)));
         self.format.json |= self.shard.is_some();
+        if matches!(sweep, Sweep::Squid(_)) && !self.format.json && !self.format.csv {
+            squid::print_common_settings(&mut results)?;
+        }
         self.format.print_results(&results)
+    }
+
+    fn sweep(&self) -> anyhow::Result<Sweep> {
+        let implies_squid = self.input.conversion.squid_conf.is_some()
+            || self.policy.iter().any(|policy| WhatIf::is_named_by(policy));
+        if self.model.map_or(implies_squid, |model| model == Model::Squid) {
+            return Ok(Sweep::Squid(Box::new(SquidSweep::new(self)?)));
+        }
+        if self.block_size.is_some() {
+            return Err(
+                UsageError("--block-size needs --squid-conf or --model squid".into()).into()
+            );
+        }
+        let policies = self.policy.iter().map(|policy| policy.parse());
+        Ok(Sweep::Textbook(policies.collect::<cuttle_sim::Result<_>>().context("--policy")?))
     }
 
     fn simulations(
         &self,
+        policies: &[PolicySpec],
         trace: &Trace,
         sample: Option<&Sample>,
     ) -> anyhow::Result<Vec<Simulation>> {
@@ -90,7 +152,7 @@ impl Args {
                 .and_then(|&smallest| sample.warning(smallest))
                 .inspect(|why| warn(why));
         }
-        let mut policies = self.policy.clone();
+        let mut policies = policies.to_vec();
         if policies.is_empty() {
             // The threshold purge is for only some of them.
             policies = PolicySpec::main_policies();
