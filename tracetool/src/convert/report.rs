@@ -9,6 +9,8 @@ use crate::trace::{Source, Summary};
 
 /// Hidden traffic is worth a warning from this share of the lines or of the bytes.
 const NOTABLE_PERCENT: f64 = 10.0;
+/// The numbers that spreadsheets give the days from 1990 to 2050.
+const SERIAL_DAYS: std::ops::Range<i64> = 32_874..54_789;
 
 /// The outcome of a conversion.
 #[derive(Clone, Debug)]
@@ -128,6 +130,16 @@ impl Findings {
             warnings.push(format!("{unreadable} malformed lines were skipped in all"));
         }
         warnings.extend(self.hidden_traffic());
+        let times_ms = [summary.first_time_ms, summary.last_time_ms];
+        if self.formats.contains(&"csv")
+            && times_ms.iter().all(|ms| SERIAL_DAYS.contains(&(ms / 1000)))
+        {
+            warnings.push(
+                "the times were read as seconds, but look like a spreadsheet's day numbers; \
+                 if they are, save them as dates"
+                    .into(),
+            );
+        }
         if settings.store_dates.is_some() && self.tally.dated_by_store_log == 0 {
             warnings.push("the store.log has none of the requested URLs".into());
         }

@@ -69,11 +69,11 @@ impl Table {
 
     pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
         let (mut fields, mut is_empty) = (Fields::default(), true);
-        let mut date = None;
-        for (column, cell) in cells(line, self.separator).enumerate() {
+        let (mut date, mut unfilled) = (None, &self.claims[..]);
+        for cell in cells(line, self.separator) {
             let cell = cell.ok_or("has a quote that is not closed")?;
             is_empty &= cell.is_empty();
-            match self.claims.get(column) {
+            match unfilled.split_off_first() {
                 Some(Some(claim)) if claim.role == Role::Time && is_bare_date(&cell) => {
                     date = Some(cell.clone());
                     fields.offer(Claim { rank: u8::MAX, ..*claim }, cell);
@@ -85,6 +85,10 @@ impl Table {
         }
         if is_empty {
             return Err("is empty");
+        }
+        // Spreadsheets drop empty cells at the end, but a row that ends before its time was cut.
+        if unfilled.iter().flatten().any(|claim| claim.role == Role::Time) {
+            return Err("has fewer cells than the first row");
         }
         // The day and the time of day may have a column each.
         let joined = date.zip(fields.get(Role::Time)).map(|(day, time)| [&day, time].join(&b' '));

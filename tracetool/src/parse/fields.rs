@@ -87,19 +87,19 @@ const NAMES: [(Role, &str); 18] = [
     ),
     (
         Role::Tag,
-        "tag labels.request_status squid.request_status request_status upstream_cache_status \
-         cache_status result_code cache_result result verdict",
+        "cache_status upstream_cache_status labels.request_status squid.request_status \
+         request_status result_code cache_result verdict result tag",
     ),
     (Role::ElapsedMs, "elapsed elapsed_ms duration_ms response_time_ms"),
     (Role::ElapsedSeconds, "request_time elapsed_seconds"),
     (Role::EventDuration, "event.duration"),
     (
         Role::ContentType,
-        "type content_type sent_http_content_type mime_type http.response.mime_type",
+        "content_type sent_http_content_type mime_type http.response.mime_type type",
     ),
-    (Role::LastModified, "last-modified sent_http_last_modified upstream_http_last_modified"),
+    (Role::LastModified, "last_modified sent_http_last_modified upstream_http_last_modified"),
     (Role::Expires, "expires sent_http_expires upstream_http_expires"),
-    (Role::CacheControl, "cache-control sent_http_cache_control upstream_http_cache_control"),
+    (Role::CacheControl, "cache_control sent_http_cache_control upstream_http_cache_control"),
 ];
 
 /// Reduces a name to its lower-case letters and digits, so that `Object ID` is `object_id`.
