@@ -1,0 +1,7 @@
+//! JSON lines.
+#![no_main]
+
+use cuttle_fuzz::{convert, flags};
+use cuttle_tracetool::convert::Format;
+
+libfuzzer_sys::fuzz_target!(|log: &[u8]| convert(log, &flags(Format::Json, log)));
