@@ -26,7 +26,9 @@ mod model;
 mod replacement;
 mod what_if;
 
-pub use advice::{Advice, Agreement, Forecast, Gain, Goal, Room, Trust, advise, advise_within};
+pub use advice::{
+    Advice, Agreement, Basis, Forecast, Gain, Goal, Room, Trust, advise, advise_within,
+};
 pub use config::Config;
 pub use replacement::Replacement;
 pub use what_if::WhatIf;

@@ -1,11 +1,11 @@
 //! The model beside the log's own tags. Nothing else in the Squid model reads them.
 
-use cuttle_tracetool::trace::{Columns, Trace, Verdict};
+use cuttle_tracetool::trace::{Columns, Summary, Trace, Verdict};
 use serde::Serialize;
 
-use super::Forecast;
 use crate::replay::{Cuts, for_each_batch};
 use crate::results::ratio;
+use crate::squid::Config;
 use crate::{Counts, Measure, Resources, Result, Warmup};
 
 /// A log in which more of the requests than this hit objects that it never fetched began warm.
@@ -21,7 +21,7 @@ const ROUGH: f64 = 0.03;
 pub enum Trust {
     /// Within 1 point of the hit ratio and 2 of the byte hit ratio.
     Close,
-    /// Within 3 and 6 points.
+    /// Within 3 and 6 points, or with sizes that were guessed to make it match.
     Rough,
     /// Further off.
     Poor,
@@ -45,40 +45,6 @@ pub struct Agreement {
     pub model_memory_hit_ratio: f64,
 }
 
-impl Agreement {
-    pub(super) fn of(
-        current: &Forecast,
-        trace: &Trace,
-        resources: &Resources<'_>,
-    ) -> Result<Option<Self>> {
-        let summary = trace.summary();
-        if !summary.columns.contains(Columns::VERDICT) {
-            return Ok(None);
-        }
-        let half = summary.requests / 2;
-        let tags = Tags::count(trace, half)?;
-        let (warmup, memory_hits) = if ratio(tags.inherited_hits, summary.requests) > WARM_SHARE {
-            (half, tags.late_memory_hits)
-        } else {
-            (0, tags.memory_hits)
-        };
-        let results = crate::run(
-            trace,
-            &[current.config.simulation(summary)?],
-            &Measure { warmup: Warmup::Requests(warmup), ..Measure::default() },
-            &Resources { progress: None, ..*resources },
-        )?;
-        Ok(results.baseline.log.zip(results.rows.first()).map(|(log, row)| Self {
-            trust: Trust::between(&log, &row.counts),
-            warmup,
-            log,
-            model: row.counts,
-            log_memory_hit_ratio: ratio(memory_hits, log.requests),
-            model_memory_hit_ratio: ratio(row.memory_hits.unwrap_or(0), row.counts.requests),
-        }))
-    }
-}
-
 impl Trust {
     fn between(log: &Counts, model: &Counts) -> Self {
         let hit_error = (model.hit_ratio - log.hit_ratio).abs();
@@ -90,29 +56,68 @@ impl Trust {
     }
 }
 
-#[derive(Default)]
-struct Tags {
-    /// Hits at an object's first request.
-    inherited_hits: u64,
-    memory_hits: u64,
-    /// Those after the first half.
-    late_memory_hits: u64,
+/// What a log's tags show, to hold configurations against.
+pub(super) struct Evidence<'a> {
+    trace: &'a Trace,
+    resources: Resources<'a>,
+    warmup: u64,
+    /// After the warm-up.
+    pub tags: Tags,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tags {
+    pub memory_hits: u64,
+    pub disk_hits: u64,
+}
+
+impl<'a> Evidence<'a> {
+    /// `None` for a trace without tags.
+    pub(super) fn gather(trace: &'a Trace, resources: &Resources<'a>) -> Result<Option<Self>> {
+        let &Summary { requests, columns, .. } = trace.summary();
+        if !columns.contains(Columns::VERDICT) {
+            return Ok(None);
+        }
+        let (mut whole, mut second_half) = (Tags::default(), Tags::default());
+        let (mut objects, mut inherited_hits) = (0, 0);
+        for_each_batch(trace, Columns::VERDICT, Cuts::default(), |batch| {
+            for ((position, &id), &verdict) in
+                batch.positions().zip(batch.ids()).zip(batch.verdicts())
+            {
+                let is_first = u64::from(id) == objects;
+                objects += u64::from(is_first);
+                inherited_hits += u64::from(is_first && verdict.is_hit());
+                whole.count(verdict);
+                if position >= requests / 2 {
+                    second_half.count(verdict);
+                }
+            }
+        })?;
+        let began_warm = ratio(inherited_hits, requests) > WARM_SHARE;
+        let (warmup, tags) = if began_warm { (requests / 2, second_half) } else { (0, whole) };
+        let resources = Resources { progress: None, ..*resources };
+        Ok(Some(Self { trace, resources, warmup, tags }))
+    }
+
+    pub(super) fn compare(&self, config: &Config) -> Result<Agreement> {
+        let simulation = config.simulation(self.trace.summary())?;
+        let measure = Measure { warmup: Warmup::Requests(self.warmup), ..Measure::default() };
+        let results = crate::run(self.trace, &[simulation], &measure, &self.resources)?;
+        let (log, row) = (results.baseline.log.unwrap_or_default(), &results.rows[0]);
+        Ok(Agreement {
+            trust: Trust::between(&log, &row.counts),
+            warmup: self.warmup,
+            log,
+            model: row.counts,
+            log_memory_hit_ratio: ratio(self.tags.memory_hits, log.requests),
+            model_memory_hit_ratio: ratio(row.memory_hits.unwrap_or(0), row.counts.requests),
+        })
+    }
 }
 
 impl Tags {
-    fn count(trace: &Trace, half: u64) -> Result<Self> {
-        let (mut tags, mut objects) = (Self::default(), 0);
-        for_each_batch(trace, Columns::VERDICT, Cuts::default(), |batch| {
-            let requests = batch.positions().zip(batch.ids()).zip(batch.verdicts());
-            for ((position, &id), &verdict) in requests {
-                let (is_first, from_memory) =
-                    (u64::from(id) == objects, verdict == Verdict::MemoryHit);
-                objects += u64::from(is_first);
-                tags.inherited_hits += u64::from(is_first && verdict.is_hit());
-                tags.memory_hits += u64::from(from_memory);
-                tags.late_memory_hits += u64::from(from_memory && position >= half);
-            }
-        })?;
-        Ok(tags)
+    fn count(&mut self, verdict: Verdict) {
+        self.memory_hits += u64::from(verdict == Verdict::MemoryHit);
+        self.disk_hits += u64::from(verdict == Verdict::Hit);
     }
 }

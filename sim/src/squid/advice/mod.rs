@@ -1,6 +1,7 @@
 //! The settings that would serve a log best, and how far the model can be trusted for it.
 
 mod agreement;
+mod guess;
 mod search;
 mod text;
 mod trials;
@@ -14,6 +15,7 @@ use serde::Serialize;
 use super::Config;
 use crate::results::{Coverage, Totals, ratio};
 use crate::{Counts, Resources, Result, Row};
+use agreement::{Evidence, Tags};
 use trials::Trials;
 
 const DAY_SECONDS: f64 = 86_400.0;
@@ -32,13 +34,26 @@ pub enum Goal {
     Latency,
 }
 
+/// How the configuration that served a log is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Basis {
+    /// It was read from a squid.conf.
+    SquidConf,
+    /// Squid's defaults are assumed, and the log does not speak against them.
+    Defaults,
+    /// Squid's defaults are assumed, but with the disk and memory that match the log's tags.
+    Guessed,
+}
+
 /// The most space that may be advised, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Room {
     /// For all `cache_dir`s together. By default, as much as pays.
     pub disk: Option<u64>,
-    /// For `cache_mem`. By default a quarter of the disk, or what it is now if that is more.
+    /// For `cache_mem`. By default it grows at most fourfold, and to a quarter of the disk.
     pub memory: Option<u64>,
 }
 
@@ -137,13 +152,15 @@ pub struct Advice {
     pub source: Option<Coverage>,
     /// The time that the log spans.
     pub seconds: f64,
+    /// How the current configuration is known.
+    pub basis: Basis,
     /// How well the model of the current configuration matches the log's tags, if it has any.
     pub agreement: Option<Agreement>,
     /// What the model leaves out, and what the log is too short for.
     pub warnings: Vec<String>,
     /// The configuration as it is.
     pub current: Forecast,
-    /// The best policy and `maximum_object_size` for the disk and memory of now.
+    /// The best policy and `maximum_object_size` for the current disk and memory.
     pub same_space: Forecast,
     /// The configuration that [`squid_conf`](Self::squid_conf) makes.
     pub advised: Forecast,
@@ -151,7 +168,7 @@ pub struct Advice {
     pub same_space_gain: Gain,
     /// What `advised` gains over `current`.
     pub gain: Gain,
-    /// Each policy at its best `maximum_object_size`, on the advised disk.
+    /// Each policy at its best `maximum_object_size`, on the current disk and memory.
     pub policies: Vec<Forecast>,
     /// The best that was found at each disk size, smallest first.
     pub disk_sizes: Vec<Forecast>,
@@ -165,6 +182,7 @@ pub struct Advice {
 
 /// Finds the best of Squid's settings for the traffic in `trace`, which `config` served.
 ///
+/// If `config` is not from a file and does not match the log's tags, its sizes are guessed from them.
 /// This replays the trace some 60 times, on the threads of the current rayon pool.
 ///
 /// # Errors
@@ -192,8 +210,8 @@ pub fn advise_within(
     resources: &Resources<'_>,
 ) -> Result<Advice> {
     let summary = trace.summary();
-    let mut trials = Trials::new(trace, goal, resources);
-    let found = search::search(&mut trials, config, room)?;
+    let Start { config, basis, agreement } = Start::find(trace, config, resources)?;
+    let found = search::search(&mut Trials::new(trace, goal, resources), &config, room)?;
     let seconds = summary.last_time_ms.abs_diff(summary.first_time_ms) as f64 / 1000.0;
     let gain = |after: &Forecast| Gain::between(&found.current.row, &after.row, seconds);
     let mut warnings = config.caveats(summary);
@@ -203,7 +221,8 @@ pub fn advise_within(
         trace: summary.into(),
         source: Coverage::of(summary),
         seconds,
-        agreement: Agreement::of(&found.current, trace, resources)?,
+        basis,
+        agreement,
         warnings,
         same_space_gain: gain(&found.same_space),
         gain: gain(&found.advised),
@@ -216,6 +235,35 @@ pub fn advise_within(
         enough_disk: found.enough_disk,
         memory_sizes: found.memory_sizes,
     })
+}
+
+/// The configuration that the advice starts from.
+struct Start {
+    config: Config,
+    basis: Basis,
+    agreement: Option<Agreement>,
+}
+
+impl Start {
+    fn find(trace: &Trace, given: &Config, resources: &Resources<'_>) -> Result<Self> {
+        let basis = if given.is_from_file { Basis::SquidConf } else { Basis::Defaults };
+        let Some(evidence) = Evidence::gather(trace, resources)? else {
+            return Ok(Self { config: given.clone(), basis, agreement: None });
+        };
+        let agreement = evidence.compare(given)?;
+        let Tags { memory_hits, disk_hits } = evidence.tags;
+        let is_borne_out = agreement.trust == Trust::Close && disk_hits == 0;
+        if given.is_from_file || is_borne_out || memory_hits + disk_hits == 0 {
+            return Ok(Self { config: given.clone(), basis, agreement: Some(agreement) });
+        }
+        let most = search::disk_for_everything(trace.summary(), given);
+        let config = guess::guess_sizes(given, &evidence, most)?;
+        let mut agreement = evidence.compare(&config)?;
+        if agreement.trust == Trust::Close {
+            agreement.trust = Trust::Rough;
+        }
+        Ok(Self { config, basis: Basis::Guessed, agreement: Some(agreement) })
+    }
 }
 
 /// Policies differ only once a cache is full, and sizes only once the larger one is.

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use cuttle_tracetool::units::format_size;
 
-use super::{Advice, Agreement, DAY_SECONDS, Forecast, Gain, Goal, Trust};
+use super::{Advice, Agreement, Basis, DAY_SECONDS, Forecast, Gain, Goal, Trust};
 use crate::squid::config::spell_size;
 
 const WIDTH: usize = 96;
@@ -13,10 +13,8 @@ impl fmt::Display for Advice {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.write_introduction(f)?;
         writeln!(f, "\nHow far to trust this")?;
-        match &self.agreement {
-            Some(agreement) => write_agreement(f, agreement)?,
-            None => write_paragraph(f, "The log has no hit tags to check the model against.")?,
-        }
+        self.agreement.iter().try_for_each(|agreement| write_agreement(f, agreement))?;
+        write_paragraph(f, &self.verdict())?;
         for warning in &self.warnings {
             write_paragraph(f, &format!("Warning: {warning}."))?;
         }
@@ -27,14 +25,13 @@ impl fmt::Display for Advice {
             "\nPut these lines in squid.conf, in this order, in place of any like them:\n"
         )?;
         self.squid_conf.iter().try_for_each(|line| writeln!(f, "{line}"))?;
-        if self.advised.disk_size > 0 {
-            let step = if self.current.disk_size == 0 { "run `squid -z` and " } else { "" };
-            writeln!(
-                f,
-                "\nThen {step}restart Squid: a reload does not change a cache_dir's policy."
-            )?;
-        }
-        Ok(())
+        let steps = match (self.current.disk_size, self.advised.disk_size) {
+            _ if self.is_unchanged() => return Ok(()),
+            (0, 1..) => "run `squid -z` to make the cache_dir, and restart Squid",
+            (1.., 0) => "take out every cache_dir, and restart Squid",
+            _ => "restart Squid: a reload does not change a policy",
+        };
+        writeln!(f, "\nThen {steps}.")
     }
 }
 
@@ -59,16 +56,53 @@ impl Advice {
         }
     }
 
-    fn write_trials(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let marked = |is_advised: bool| if is_advised { "advised" } else { "" };
-        let advised = &self.advised;
+    fn verdict(&self) -> String {
+        let source = match self.basis {
+            Basis::SquidConf => "",
+            Basis::Defaults => "Without --squid-conf, \"now\" is Squid's defaults. ",
+            Basis::Guessed => {
+                return "Without --squid-conf, \"now\" is lru with the disk and memory that match \
+                        the tags best. So the match proves little, and the sizes come out too \
+                        small if many replies may not be stored. Give --squid-conf to be sure."
+                    .into();
+            }
+        };
+        let Some(Agreement { trust, log, model, .. }) = self.agreement else {
+            return format!("{source}The log has no hit tags to check the model against.");
+        };
+        let judgement = match trust {
+            Trust::Close => return format!("{source}The model matches this log closely."),
+            Trust::Rough => "matches this log roughly: trust the ranking more than the figures",
+            Trust::Poor => "does not match this log: treat the figures as a guess",
+        };
+        let cause = if model.hit_ratio > log.hit_ratio {
+            "replies that may not be stored, or have gone stale, look like any other in access.log"
+        } else {
+            "Squid may have held objects from before the log, which a longer log makes up for"
+        };
+        let hint = "Check that --squid-conf names the file that this Squid ran with.";
+        format!("{source}The model {judgement}. {hint} Besides, {cause}.")
+    }
 
-        writeln!(f, "\nPolicies, each with its best maximum_object_size")?;
-        let same_policy = |other: &Forecast| other.replacement_policy == advised.replacement_policy;
-        self.write_table(f, self.policies.iter().map(|row| (marked(same_policy(row)), row)))?;
+    fn is_unchanged(&self) -> bool {
+        self.squid_conf == self.current.config.lines()
+    }
+
+    fn write_trials(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let marked = |label, is_marked: bool| if is_marked { label } else { "" };
+        writeln!(
+            f,
+            "\nPolicies in the space that you have, each with its best maximum_object_size"
+        )?;
+        let same_policy =
+            |other: &Forecast| other.replacement_policy == self.same_space.replacement_policy;
+        self.write_table(
+            f,
+            self.policies.iter().map(|row| (marked("best", same_policy(row)), row)),
+        )?;
 
         writeln!(f, "\nDisk sizes")?;
-        let mark = |row: &Forecast| if row.disk_size == self.enough_disk { "enough" } else { "" };
+        let mark = |row: &Forecast| marked("enough", row.disk_size == self.enough_disk);
         self.write_table(f, self.disk_sizes.iter().map(|row| (mark(row), row)))?;
         let verdict = match self.enough_disk {
             0 => "No disk adds as much as a point for this log.".into(),
@@ -77,8 +111,11 @@ impl Advice {
         write_paragraph(f, &verdict)?;
 
         writeln!(f, "\nMemory sizes")?;
-        let same_memory = |other: &Forecast| other.cache_mem == advised.cache_mem;
-        self.write_table(f, self.memory_sizes.iter().map(|row| (marked(same_memory(row)), row)))
+        let same_memory = |other: &Forecast| other.cache_mem == self.advised.cache_mem;
+        self.write_table(
+            f,
+            self.memory_sizes.iter().map(|row| (marked("advised", same_memory(row)), row)),
+        )
     }
 
     fn write_gains(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -89,8 +126,8 @@ impl Advice {
         let alternative = is_resized.then_some(("same space", same_space));
         let rows = [Some(("now", current)), alternative, Some(("advised", advised))];
         self.write_table(f, rows.into_iter().flatten())?;
-        if advised.config.lines() == current.config.lines() {
-            return write_paragraph(f, "Nothing that was tried beats the settings of now.");
+        if self.is_unchanged() {
+            return write_paragraph(f, "Nothing that was tried beats the current settings.");
         }
         write_paragraph(f, &format!("Advised: {}.", spell_gain(&self.gain)))?;
         if is_resized {
@@ -168,20 +205,7 @@ fn write_agreement(f: &mut Formatter<'_>, agreement: &Agreement) -> fmt::Result 
              was. The figures below are for the whole log, from an empty cache.",
         )?;
     }
-    let verdict = match agreement.trust {
-        Trust::Close => return write_paragraph(f, "The model matches this log closely."),
-        Trust::Rough => {
-            "The model matches this log roughly: trust the order of the settings more than the figures."
-        }
-        Trust::Poor => "The model does not match this log: treat the figures as a guess.",
-    };
-    let causes = if model.hit_ratio > log.hit_ratio {
-        "replies that may not be stored or have gone stale look like any other in access.log"
-    } else {
-        "Squid may have held objects from before the log, which a longer log makes up for"
-    };
-    let hint = "Check that --squid-conf names the file that this Squid ran with.";
-    write_paragraph(f, &format!("{verdict} {hint} Besides, {causes}."))
+    Ok(())
 }
 
 fn spell_gain(gain: &Gain) -> String {

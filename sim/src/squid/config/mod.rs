@@ -26,7 +26,7 @@ pub struct Config {
     pub cache_swap_low: u8,
     /// The percentage that sets the purge's pace.
     pub cache_swap_high: u8,
-    /// The smallest object that is stored.
+    /// The smallest body that is stored.
     pub minimum_object_size: u64,
     /// The largest object in a `cache_dir` without a `max-size` of its own.
     pub maximum_object_size: u64,
@@ -39,10 +39,11 @@ pub struct Config {
     /// The policy that a further `cache_dir` would get.
     pub(super) cache_replacement_policy: Replacement,
     pub(super) dirs: Vec<CacheDir>,
+    pub(super) is_from_file: bool,
     refresh_patterns: Vec<RefreshRule>,
     logs_reply_headers: bool,
-    /// What the file has and the model lacks.
-    unmodelled: Vec<String>,
+    /// What the model lacks of the file, and what Squid takes otherwise than it reads.
+    file_caveats: Vec<String>,
 }
 
 impl Default for Config {
@@ -60,9 +61,10 @@ impl Default for Config {
             store_dir_select_algorithm: DirChoice::LeastLoad,
             cache_replacement_policy: Replacement::Lru,
             dirs: Vec::new(),
+            is_from_file: false,
             refresh_patterns: Vec::new(),
             logs_reply_headers: false,
-            unmodelled: Vec::new(),
+            file_caveats: Vec::new(),
         }
     }
 }
@@ -92,7 +94,7 @@ impl Config {
                  (--keep-urls adds them)",
             )
         };
-        self.unmodelled.iter().cloned().chain(refresh.map(String::from)).collect()
+        self.file_caveats.iter().cloned().chain(refresh.map(String::from)).collect()
     }
 
     /// As much of `refresh_pattern` as the trace has the facts for.
@@ -126,9 +128,8 @@ impl Config {
     /// Shares `total` bytes among the `cache_dir`s in their proportions, and adds one if need be.
     pub(super) fn set_disk_size(&mut self, total: u64) {
         if total == 0 {
-            return self.dirs.clear();
-        }
-        if self.dirs.is_empty() {
+            self.dirs.clear();
+        } else if self.dirs.is_empty() {
             self.dirs.push(CacheDir::usual(total, self.cache_replacement_policy));
         }
         let (mut old_rest, mut new_rest) = (self.disk_size(), total);
@@ -142,10 +143,10 @@ impl Config {
 
     /// The lines of squid.conf that advice is about, in an order in which they take effect.
     pub(super) fn lines(&self) -> Vec<String> {
-        let mut lines = vec![format!("cache_mem {}", spell_size(self.cache_mem))];
-        if self.dirs.is_empty() || self.memory_replacement_policy != Replacement::Lru {
-            lines.push(format!("memory_replacement_policy {}", self.memory_replacement_policy));
-        }
+        let mut lines = vec![
+            format!("cache_mem {}", spell_size(self.cache_mem)),
+            format!("memory_replacement_policy {}", self.memory_replacement_policy),
+        ];
         if !self.dirs.is_empty() {
             lines.push(format!("maximum_object_size {}", spell_size(self.maximum_object_size)));
         }

@@ -5,7 +5,8 @@ use std::path::Path;
 use cuttle_tracetool::squid_conf::{self, Directive};
 use cuttle_tracetool::text::escape_terminal;
 
-use super::{CacheDir, Config, Storage};
+use super::settings::NO_SIZE;
+use super::{CacheDir, Config, DirChoice, Storage};
 use crate::squid::Replacement;
 use crate::{Error, RefreshRule};
 
@@ -20,7 +21,7 @@ impl Config {
     ///
     /// If a file cannot be read, or a directive about caching is malformed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, squid_conf::Error> {
-        let mut config = Self::default();
+        let mut config = Self { is_from_file: true, ..Self::default() };
         for directive in squid_conf::read(path)? {
             let at_fault = |problem| directive.error(format!("{}: {problem}", directive.name));
             config.apply(&directive).map_err(at_fault)?;
@@ -41,11 +42,14 @@ impl Config {
                 Err(Error::Invalid(problem)) => return Err(problem),
                 Err(why) => self.note(directive, &format!("this line is left out: {why}")),
             },
+            "store_dir_select_algorithm" if !value.eq_ignore_ascii_case("round-robin") => {
+                self.store_dir_select_algorithm = DirChoice::LeastLoad;
+            }
             "log_mime_hdrs" => self.logs_reply_headers |= value == "on",
             "logformat" => self.logs_reply_headers |= directive.text.contains("<h"),
             name => {
                 self.set(name, &value)?;
-                unmodelled(name, &value).inspect(|what| self.note(directive, what));
+                caveat(name, &value).inspect(|what| self.note(directive, what));
             }
         }
         Ok(())
@@ -99,15 +103,15 @@ impl Config {
     /// Notes a caveat, at the first line that gives rise to it.
     fn note(&mut self, directive: &Directive, what: &str) {
         let what = escape_terminal(what.as_bytes());
-        if !self.unmodelled.iter().any(|noted| noted.ends_with(&what)) {
+        if !self.file_caveats.iter().any(|noted| noted.ends_with(&what)) {
             let file = escape_terminal(directive.file.as_os_str().as_encoded_bytes());
-            self.unmodelled.push(format!("{file}:{}: {what}", directive.line));
+            self.file_caveats.push(format!("{file}:{}: {what}", directive.line));
         }
     }
 }
 
-/// What the model does in place of a directive that changes Squid's hits.
-fn unmodelled(name: &str, value: &str) -> Option<&'static str> {
+/// What an operator should know of a directive that changes Squid's hits.
+fn caveat(name: &str, value: &str) -> Option<&'static str> {
     Some(match name {
         "workers" if value.parse().is_ok_and(|workers: u32| workers > 1) => {
             "SMP is not modelled: the first worker, with its cache_dir paths, stands in for all, \
@@ -124,6 +128,9 @@ fn unmodelled(name: &str, value: &str) -> Option<&'static str> {
         }
         "store_id_program" | "storeurl_rewrite_program" => {
             "Store-ID is not modelled: each logged URL is an object of its own"
+        }
+        "maximum_object_size" if NO_SIZE.contains(&value) => {
+            "with this maximum_object_size Squid stores nothing on disk; give it a size"
         }
         "offline_mode" if value == "on" => "offline_mode is not modelled",
         _ => return None,

@@ -10,6 +10,9 @@ use crate::squid::Replacement;
 const SIZE_UNITS: [(&str, u64); 4] =
     [("GB", 1 << 30), ("MB", 1 << 20), ("KB", 1 << 10), ("bytes", 1)];
 
+/// Squid reads these as a limit of -1, which no object is within.
+pub(super) const NO_SIZE: [&str; 2] = ["none", "-1"];
+
 /// Where the objects that memory keeps may come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(in crate::squid) enum MemoryMode {
@@ -69,15 +72,14 @@ impl Config {
 /// A size exactly, in the largest of Squid's units that will do.
 pub(in crate::squid) fn spell_size(bytes: u64) -> String {
     match SIZE_UNITS.iter().find(|(_, worth)| bytes.is_multiple_of(*worth)) {
-        _ if bytes == u64::MAX => "none".into(),
         Some((unit, worth)) if bytes > 0 => format!("{} {unit}", bytes / worth),
         _ => "0 MB".into(),
     }
 }
 
 fn size(text: &str) -> Result<u64, String> {
-    if matches!(text, "none" | "-1") {
-        return Ok(u64::MAX);
+    if NO_SIZE.contains(&text) {
+        return Ok(0);
     }
     // Squid looks only at the start of a unit, so that `MBytes` will do.
     let lower = text.to_ascii_lowercase();
@@ -86,8 +88,7 @@ fn size(text: &str) -> Result<u64, String> {
 }
 
 fn percentage(text: &str) -> Result<u8, String> {
-    let number = text.parse().ok().filter(|&number| number <= 100);
-    number.ok_or_else(|| format!("'{text}' is not a whole number from 0 to 100"))
+    text.parse().map_err(|_| format!("'{text}' is not a whole number of percent, such as 90"))
 }
 
 fn choice<T: ValueEnum>(text: &str) -> Result<T, String> {

@@ -12,8 +12,8 @@ const PAGE_SIZE: u64 = 4096;
 const PAGE_RECORD_SIZE: u64 = 4136;
 /// The icons of directory listings are loaded at the start, and stay.
 const ICON_PAGES: u64 = 54;
-/// The most that Squid reads from an origin at once: the default `read_ahead_gap` of 16 KB.
-const READ_AHEAD_PAGES: u64 = 4;
+/// The most that Squid reads from an origin at once: 64 KB.
+const READ_PAGES: u64 = 16;
 
 /// Where an object comes into memory from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,12 +59,12 @@ impl Memory {
         match source {
             // A disk is read a page at a time.
             Source::Disk => (self.wants(size, source, true) && pages > free).then_some(free + 1),
-            // Headers are written line by line, and each write asks for pages of its own.
-            Source::Network if free < 2 => Some(free + 1),
+            // The headers take a page, and each piece of the body asks for pages of its own.
+            Source::Network if free == 0 => Some(1),
             Source::Network => {
                 // What is too large to keep is freed as it is sent.
-                let body = if size > self.largest { pages.min(READ_AHEAD_PAGES) } else { pages };
-                (body >= free).then(|| 1 + body.min(free.next_multiple_of(READ_AHEAD_PAGES)))
+                let body = if size > self.largest { pages.min(READ_PAGES) } else { pages };
+                (body >= free).then(|| 1 + body.min(free.next_multiple_of(READ_PAGES)))
             }
         }
     }

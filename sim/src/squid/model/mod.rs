@@ -20,6 +20,8 @@ use order::{Order, Usage};
 
 /// The slot of a copy that does not exist. An `Option` would make entries half as large again.
 const NO_COPY: Slot = Slot::MAX;
+/// A smallest reply that is longer than this says nothing about headers.
+const MAX_HEADER_SIZE: u64 = 512;
 
 /// What Squid knows of one object. The two tiers overlap, so it may have a copy in each.
 #[derive(Clone, Copy)]
@@ -60,6 +62,9 @@ pub(super) struct Squid {
     memory: Memory,
     disks: Disks,
     minimum_object_size: u64,
+    /// Logged sizes include headers, and the minimum does not. They are taken to be as long as the
+    /// smallest reply so far.
+    header_size: u64,
     versions: Option<Versions>,
     /// Set by the first request.
     clock: Option<Clock>,
@@ -76,6 +81,7 @@ impl Squid {
             memory: Memory::new(config),
             disks: Disks::new(config),
             minimum_object_size: config.minimum_object_size,
+            header_size: MAX_HEADER_SIZE,
             versions,
             clock: None,
             evictions: 0,
@@ -122,7 +128,8 @@ impl Squid {
 
     #[inline(always)]
     fn miss(&mut self, id: u32, size: u64, now: u32) -> Served {
-        if size < self.minimum_object_size {
+        self.header_size = self.header_size.min(size);
+        if size - self.header_size < self.minimum_object_size {
             return Served::REFUSED;
         }
         let mut entry = Entry { size, last_use: now, uses: 1, ..Entry::ABSENT };

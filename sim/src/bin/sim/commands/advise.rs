@@ -4,7 +4,6 @@ use std::io::{Write, stdout};
 
 use cuttle_sim::Resources;
 use cuttle_sim::squid::{Config, Goal, Room, advise_within};
-use cuttle_tracetool::cli_support::warn;
 use cuttle_tracetool::units::parse_size;
 
 use crate::flags::{Input, Machine};
@@ -25,7 +24,7 @@ pub struct Args {
     /// The most disk to advise [default: as much as pays]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_disk: Option<u64>,
-    /// The most cache_mem to advise [default: a quarter of the disk, or what it is now]
+    /// The most cache_mem to advise [default: four times as much, within a quarter of the disk]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
     /// The block size of the file system under the cache_dirs [default: 4096]
@@ -45,7 +44,6 @@ impl Args {
         self.machine.start()?;
         let conversion = &mut self.input.conversion;
         let from_file = conversion.squid_conf.as_ref().map(Config::read).transpose()?;
-        let has_file = from_file.is_some();
         let mut config = from_file.unwrap_or_default();
         config.block_size = self.block_size.unwrap_or(config.block_size);
         conversion.keep_urls |= config.needs_urls(!conversion.store_log.is_empty());
@@ -58,11 +56,6 @@ impl Args {
             };
             self.machine.with_resources("trying settings", work)
         })?;
-        if !has_file {
-            warn(
-                "without --squid-conf, gains are over Squid's defaults: cache_mem 256 MB, no disk",
-            );
-        }
         if self.json { print_json(&advice) } else { Ok(write!(stdout().lock(), "{advice}")?) }
     }
 }
