@@ -50,7 +50,7 @@ where
         let hash = self.hash(&key);
         let known = self.find_held_or_ghost(hash, &key);
         self.engine.tick();
-        if let Err(reason) = self.check(known, size) {
+        if let Err(reason) = self.check(known, hash, size) {
             return Err(Refused { key, value, reason });
         }
         let (ghost, replaced) = match known {
@@ -78,7 +78,7 @@ where
     ///
     /// # Errors
     ///
-    /// If the key is absent, or an insert of that size would be refused. Nothing changes then.
+    /// If the key is absent, or the limits or pins leave no room. Nothing changes then.
     pub fn resize<Q: Hash + Eq + ?Sized>(
         &mut self,
         key: &Q,
@@ -164,12 +164,20 @@ where
     }
 
     #[inline(always)]
-    fn check(&self, known: Option<Slot>, size: u64) -> Result<(), Refusal> {
+    fn check(&mut self, known: Option<Slot>, hash: u32, size: u64) -> Result<(), Refusal> {
         self.check_size(size, self.pinned.bytes)?;
         let blocked = self.pinned.entries > 0
             && (self.pinned.entries as usize == self.slots()
                 || known.is_some_and(|slot| self.entries[slot as usize].is_pinned()));
-        if blocked { Err(Refusal::Pinned) } else { Ok(()) }
+        if self.entries.is_empty() {
+            Err(Refusal::NoSlots)
+        } else if blocked {
+            Err(Refusal::Pinned)
+        } else if self.engine.admits(&mut Rows(&mut self.entries), hash, size) {
+            Ok(())
+        } else {
+            Err(Refusal::Declined)
+        }
     }
 
     #[inline(always)]

@@ -28,6 +28,8 @@ pub struct Shape {
     pub limits: Limits,
     /// The policy declines objects above this size.
     pub largest_accepted: u64,
+    /// By its history, it may also decline an object for which others would have to go.
+    pub is_selective: bool,
 }
 
 pub struct Model {
@@ -78,7 +80,11 @@ impl Model {
             _ if replaces_pinned || (is_full && self.is_all_pinned()) => Some(Refusal::Pinned),
             _ => None,
         });
-        assert_eq!(outcome.as_ref().err().map(|refused| refused.reason), refusal);
+        let reason = outcome.as_ref().err().map(|refused| refused.reason);
+        let may_decline =
+            self.shape.is_selective && size > self.shape.limits.capacity() - self.used();
+        let declined = reason.filter(|&reason| may_decline && reason == Refusal::Declined);
+        assert_eq!(reason, refusal.or(declined));
         match outcome {
             Err(refused) => assert_eq!((refused.key, refused.value, victims), (key, value, vec![])),
             Ok(replaced) => {

@@ -10,18 +10,24 @@ pub trait Visitor {
     fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P);
 }
 
-const THRESHOLD: u64 = 2 << 20;
-
 /// Visits all policies.
 pub fn visit_all(visitor: &mut impl Visitor) {
+    visit_compact(visitor);
+    visitor.visit("rasm-auto", <RasmAuto>::new);
+}
+
+/// Visits the policies whose own state fits on a microcontroller's stack.
+pub fn visit_compact(visitor: &mut impl Visitor) {
     visit_integer(visitor);
     visitor.visit("gds", || <Gds>::new(Cost::One));
     visitor.visit("gdsf", || <Gdsf>::new(Cost::One));
     visitor.visit("gdsf:cost=packets", || <Gdsf>::new(Cost::Packets));
     visitor.visit("gdsf-sharp", || <GdsfSharp>::new(Cost::One, 2.0, 0.9));
     visitor.visit("lfuda", || <Lfuda>::new(Cost::One));
-    visitor.visit("rasm", || <Rasm>::new(THRESHOLD));
+    visitor.visit("rasm", || <Rasm>::new(2 << 20));
+    visitor.visit("cuttle", <Cuttle>::default);
     visitor.visit("lhd", || Lhd::new(0));
+    visitor.visit("random", || Random::new(0));
 }
 
 /// Visits the policies that use no floating point.
@@ -31,7 +37,7 @@ pub fn visit_integer(visitor: &mut impl Visitor) {
     visitor.visit("gds:keys=int", || Gds::<Fixed>::new(Cost::One));
     visitor.visit("gdsf:keys=int", || Gdsf::<Fixed>::new(Cost::One));
     visitor.visit("lfuda:keys=int", || Lfuda::<Fixed>::new(Cost::One));
-    visitor.visit("rasm:keys=int", || Rasm::<Fixed>::new(THRESHOLD));
+    visitor.visit("rasm:threshold=4KiB:keys=int", || Rasm::<Fixed>::new(4096));
     visitor.visit("hlru", || <Hlru>::new(2, History::Drop));
     visitor.visit("hlru:h=3:history=keep", || Hlru::<2>::new(3, History::Keep));
     visitor.visit("clock", <Clock>::new);
@@ -44,5 +50,4 @@ pub fn visit_integer(visitor: &mut impl Visitor) {
     visitor.visit("lfu", <Lfu>::new);
     visitor.visit("mfu", <Mfu>::new);
     visitor.visit("size", <Size>::new);
-    visitor.visit("random", || Random::new(0));
 }

@@ -119,7 +119,8 @@ impl Visitor for EveryShape {
                 let (entries, hashing) = (&mut entries[..slots], self.hashing.clone());
                 let mut cache = SliceCache::with_entries(entries, make(), limits, hashing);
                 self.seed += 1;
-                let shape = Shape { slots, limits, largest_accepted };
+                let shape =
+                    Shape { slots, limits, largest_accepted, is_selective: name == "cuttle" };
                 (self.exercise)(&mut cache, name, shape, self.seed);
             }
         }
@@ -152,7 +153,7 @@ fn arrays_follow_the_model() {
         for (limits, seed) in limits().into_iter().zip(0..) {
             let policy: Arc = Arc::new(Step::Object);
             let mut cache = ArrayCache::<_, _, _, _, N>::new(policy, limits, IdentityHasher::new());
-            let shape = Shape { slots: N, limits, largest_accepted: u64::MAX };
+            let shape = Shape { slots: N, limits, largest_accepted: u64::MAX, is_selective: false };
             against_model(&mut cache, "arc:step=object", shape, seed);
         }
     }
