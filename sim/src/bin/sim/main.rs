@@ -7,7 +7,7 @@ mod output;
 use std::process::ExitCode;
 
 use clap::Parser;
-use commands::{advise, merge, policies, replicate, run, threshold};
+use commands::{advise, analyze, curve, merge, policies, replicate, report, run, threshold};
 use cuttle_tracetool::cli_support::{self, SelfDescription, UsageError};
 
 /// Replays web cache traces and logs, to learn which policy and size to use
@@ -18,6 +18,9 @@ enum Command {
     Run(Box<run::Args>),
     Policies(policies::Args),
     Advise(advise::Args),
+    Report(Box<report::Args>),
+    Analyze(analyze::Args),
+    Curve(Box<curve::Args>),
     Threshold(threshold::Args),
     Replicate(replicate::Args),
     Merge(merge::Args),
@@ -31,6 +34,9 @@ fn main() -> ExitCode {
             Command::Run(args) => args.run(),
             Command::Policies(args) => args.run(),
             Command::Advise(args) => args.run(),
+            Command::Report(args) => args.run(),
+            Command::Analyze(args) => args.run(),
+            Command::Curve(args) => args.run(),
             Command::Threshold(args) => args.run(),
             Command::Replicate(args) => args.run(),
             Command::Merge(args) => args.run(),

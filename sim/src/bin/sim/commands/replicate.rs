@@ -8,7 +8,7 @@ use cuttle_sim::{CacheSize, PolicySpec, Resources, parse_watermarks};
 use cuttle_tracetool::trace::Summary;
 use cuttle_tracetool::units::parse_duration;
 
-use crate::flags::{Input, Machine, MeasureFlags};
+use crate::flags::{Input, Machine, MeasureFlags, PlotFlag};
 use crate::output::Format;
 
 /// Run genetic caching with replicas for html, gif and jpeg
@@ -50,6 +50,8 @@ pub struct Args {
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
+    plot: PlotFlag,
+    #[command(flatten)]
     input: Input,
     #[command(flatten)]
     measure: MeasureFlags,
@@ -60,6 +62,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> anyhow::Result<()> {
         self.machine.start()?;
+        let plot = self.plot.open(&self.input)?;
         let results = self.input.load()?.with(|trace| {
             let simulations = self.scheme(trace.summary()).with_controls(&self.generations)?;
             let sweep = |resources: &Resources<'_>| {
@@ -72,6 +75,7 @@ impl Args {
             }
             Ok(results)
         })?;
+        plot.draw_results(&results)?;
         self.format.print_results(&results)
     }
 

@@ -1,12 +1,10 @@
 //! Results as a table, JSON or CSV, on standard output.
 
 mod csv;
-mod results;
-mod table;
 
 pub use csv::print_csv;
-pub use table::Table;
 
+use std::fmt::Display;
 use std::io::{BufWriter, Write, stdout};
 
 use cuttle_sim::Results;
@@ -27,7 +25,7 @@ impl Format {
         match self {
             Self { json: true, .. } => print_json(results),
             Self { csv: true, .. } => print_csv(&csv::records(results)?),
-            _ => Ok(results::write(&mut BufWriter::new(stdout().lock()), results)?),
+            _ => print_text(results),
         }
     }
 }
@@ -39,15 +37,8 @@ pub fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
     Ok(out.flush()?)
 }
 
-/// A fraction as a percentage.
-pub fn percent(ratio: f64) -> String {
-    format!("{:.2}%", ratio * 100.0)
-}
-
-/// A number with its thousands marked.
-pub fn count(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", count(number / 1000), number % 1000),
-    }
+pub fn print_text(value: &impl Display) -> anyhow::Result<()> {
+    let mut out = BufWriter::new(stdout().lock());
+    write!(out, "{value}")?;
+    Ok(out.flush()?)
 }

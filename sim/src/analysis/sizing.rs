@@ -1,0 +1,130 @@
+//! How large a cache must be to reach a ratio.
+
+use cuttle_tracetool::trace::Summary;
+use serde::Serialize;
+
+use super::curve::Meter;
+use crate::{Counts, PolicySpec, Result, Row};
+
+/// The search ends when a size that is one part in this many smaller falls short.
+const PRECISION: u64 = 1000;
+/// The sizes tried in each round. They do not depend on the threads, so neither does the answer.
+const REPLAYS_AT_ONCE: u32 = 3;
+const STACK_SIZES_AT_ONCE: u32 = 1023;
+/// Some policies keep only a part of the cache for newcomers, and so need more than all bytes.
+const HEADROOM: u64 = 128;
+
+/// One of the two measures of a cache.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Ratio {
+    /// The share of requests that are hits.
+    #[serde(rename = "hit_ratio")]
+    Hits,
+    /// The share of bytes that come from the cache.
+    #[serde(rename = "byte_hit_ratio")]
+    Bytes,
+}
+
+impl Ratio {
+    pub(crate) const BOTH: [Self; 2] = [Self::Hits, Self::Bytes];
+
+    pub(crate) fn of(self, counts: &Counts) -> f64 {
+        match self {
+            Self::Hits => counts.hit_ratio,
+            Self::Bytes => counts.byte_hit_ratio,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Hits => "hit ratio",
+            Self::Bytes => "byte hit ratio",
+        }
+    }
+}
+
+/// A ratio that a cache is to reach.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Target {
+    /// Which ratio.
+    pub ratio: Ratio,
+    /// Its least value, as a fraction.
+    #[serde(rename = "target")]
+    pub at_least: f64,
+}
+
+impl Target {
+    /// The target that `ratio` be `at_least` this fraction.
+    pub fn new(ratio: Ratio, at_least: f64) -> Self {
+        Self { ratio, at_least }
+    }
+
+    fn is_met(self, row: &Row) -> bool {
+        self.ratio.of(&row.counts) >= self.at_least
+    }
+}
+
+/// The size at which a policy reaches a target.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sizing {
+    /// The policy, with every parameter spelt out.
+    pub policy: String,
+    /// What was asked for.
+    #[serde(flatten)]
+    pub target: Target,
+    /// A size that reaches the target, while one at most 0.1 % smaller does not. Absent if no size
+    /// does.
+    pub capacity: Option<u64>,
+    /// The counts at that size, or else the most that any size gives.
+    #[serde(flatten)]
+    pub counts: Counts,
+}
+
+impl Sizing {
+    /// Narrows down from the first of the `known` sizes that reaches the target.
+    pub(super) fn find(
+        meter: &Meter<'_>,
+        policy: &PolicySpec,
+        target: Target,
+        known: &[Row],
+        trace: &Summary,
+    ) -> Result<Self> {
+        let try_sizes = |sizes: &[u64]| -> Result<Vec<Row>> {
+            Ok(meter.read(std::slice::from_ref(policy), sizes)?.rows)
+        };
+        let mut tried = known.to_vec();
+        if !tried.iter().any(|row| target.is_met(row)) {
+            let all_bytes = trace.bytes.max(trace.object_bytes).max(trace.max_size);
+            tried.extend(try_sizes(&[all_bytes.saturating_mul(HEADROOM)])?);
+        }
+        let sizing =
+            |capacity, counts| Self { policy: policy.to_string(), target, capacity, counts };
+        loop {
+            tried.sort_by_key(|row| row.capacity);
+            let Some(first) = tried.iter().position(|row| target.is_met(row)) else {
+                return Ok(sizing(None, tried.last().map(|row| row.counts).unwrap_or_default()));
+            };
+            let enough = tried[first].capacity;
+            let too_small = first.checked_sub(1).map_or(0, |before| tried[before].capacity);
+            if enough - too_small <= (enough / PRECISION).max(1) {
+                return Ok(sizing(Some(enough), tried[first].counts));
+            }
+            let in_one_pass = meter.stack_depth(policy, too_small).is_some();
+            let at_once = if in_one_pass { STACK_SIZES_AT_ONCE } else { REPLAYS_AT_ONCE };
+            tried.extend(try_sizes(&sizes_between(too_small, enough, at_once))?);
+        }
+    }
+}
+
+/// From one to `count` sizes strictly between two that differ by 2 or more, in equal ratios.
+fn sizes_between(low: u64, high: u64, count: u32) -> Vec<u64> {
+    let from = low.max(1) as f64;
+    let size = |step| from * (high as f64 / from).powf(f64::from(step) / f64::from(count + 1));
+    let mut sizes: Vec<u64> =
+        (1..=count).map(|step| (size(step) as u64).clamp(low + 1, high - 1)).collect();
+    sizes.dedup();
+    sizes
+}
