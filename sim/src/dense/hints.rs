@@ -4,7 +4,7 @@
 
 /// Starts loading `items[index]`, if there is one.
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+pub fn prefetch<T>(items: &[T], index: usize) {
     let first = items.as_ptr().wrapping_add(index).cast::<i8>();
     prefetch_line(first);
     if size_of::<T>() > 12 {
@@ -30,7 +30,7 @@ fn prefetch_line(address: *const i8) {
 }
 
 /// `len` copies of `value`, on huge pages where the kernel has them.
-pub(crate) fn filled<T: Copy>(value: T, len: usize) -> Vec<T> {
+pub fn filled<T: Copy>(value: T, len: usize) -> Vec<T> {
     let mut items = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {

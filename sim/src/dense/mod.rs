@@ -11,9 +11,12 @@ mod ring;
 mod store;
 
 pub use batch_queue::{BatchLink, BatchQueue};
-pub(crate) use hints::{filled, prefetch};
+// The benchmark of the memory floor must use the very same hints.
+#[doc(hidden)]
+pub use hints::{filled, prefetch};
 pub use ring::Ring;
 pub(crate) use store::DenseStore;
 
 /// How many requests ahead a node is prefetched: enough to cover one trip to memory.
-pub(crate) const LOOKAHEAD: usize = 24;
+#[doc(hidden)]
+pub const LOOKAHEAD: usize = 24;

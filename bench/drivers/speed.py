@@ -1,0 +1,102 @@
+"""Speed beside libCacheSim, mawk and the memory floor, as ratios of one run.
+
+Replays compare our whole process, decoding included, with the peer's replay alone, in CPU time on
+one thread. It takes about ten minutes, most of them the peer's.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from . import peer
+from .common import BU_TRACES, FLOOR, SIM, TRACETOOL, best_of, generate, info, public_trace, scratch, table
+
+AGAINST_PEER = {"lru": 15, "fifo": 15, "gdsf": 50, "lfuda": 10, "s3fifo": 10, "arc": 10, "sieve": 5}
+AGAINST_GDSF = ["rasm", "gdsf-sharp", "hlru", "cuttle"]
+# The peer's LFUDA is another rule, and its GDSF rounds differently.
+SAME_HITS = ["lru", "fifo", "sieve"]
+NUMBER_THE_URLS = "{ if (!($7 in id)) id[$7] = n++; print id[$7] > \"/dev/null\" }"
+PARTS = ["replay", "b19", "convert", "sweep"]
+
+
+def add_flags(parser):
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--policy", nargs="+", choices=[*AGAINST_PEER], default=[*AGAINST_PEER])
+    parser.add_argument("--repeats", type=int, default=5, help="our time is the best of so many runs")
+
+
+def verdict(met):
+    return "met" if met else "MISSED"
+
+
+def replays(title, trace, capacity, args, with_targets):
+    requests, exported = info(trace)["requests"], peer.export(trace)
+    floor = best_of(args.repeats, FLOOR, trace)
+
+    def ours(policy):
+        usage = best_of(args.repeats, SIM, "run", trace, "-p", policy, "-s", capacity, "--threads", 1, "--json")
+        return usage.cpu, json.loads(usage.output)["results"][0]["hits"]
+
+    def nanoseconds(seconds):
+        return f"{seconds / requests * 1e9:.1f}"
+
+    def rows():
+        for policy in args.policy:
+            theirs, (cpu, hits) = peer.replay(exported, policy, capacity), ours(policy)
+            if theirs is None:
+                sys.exit(f"the peer failed on {policy}")
+            if policy in SAME_HITS and round(theirs.hit_ratio * requests) != hits:
+                sys.exit(f"{policy}: {hits} hits, and the peer has {theirs.hit_ratio * requests:.0f}")
+            ratio, target = theirs.cpu / cpu, AGAINST_PEER[policy]
+            goal = f"{target}x, {verdict(ratio >= target)}" if with_targets else ""
+            yield policy, nanoseconds(cpu), f"{cpu / floor.cpu:.1f}x", nanoseconds(theirs.cpu), f"{ratio:.1f}x faster", goal
+        for policy in AGAINST_GDSF:
+            gdsf, cpu = ours("gdsf")[0], ours(policy)[0]
+            goal = f"at most 2x, {verdict(cpu <= 2 * gdsf)}" if with_targets else ""
+            yield policy, nanoseconds(cpu), f"{cpu / floor.cpu:.1f}x", "", f"{cpu / gdsf:.2f}x our gdsf", goal
+        yield "floor, with decoding", nanoseconds(floor.cpu), "1.0x", "", "", ""
+        yield "floor, the touches alone", nanoseconds(float(floor.output)), "", "", "", ""
+
+    table(title, ["policy", "ns a request", "of the floor", "peer, ns", "ratio", "target"], rows())
+    print(f"\nThe trace takes {trace.stat().st_size / requests:.2f} bytes a request.")
+    exported.unlink()
+
+
+def conversions(folder, repeats):
+    for objects, flags, target in [(800_000, [], 4), (6_600_000, ["--zipf", 0], None)]:
+        log = generate(folder / "access.log", 4_000_000, objects, "--to", "squid", *flags)
+        ours = best_of(repeats, TRACETOOL, "convert", log, "-o", folder / "log.trace", "--json")
+        mawk = best_of(2, "mawk", NUMBER_THE_URLS, log)
+        ratio, urls = mawk.wall / ours.wall, json.loads(ours.output)["objects"]
+        goal = f"{target}x, {verdict(ratio >= target)}" if target else ""
+        yield f"{urls:,}", f"{ours.wall:.2f}", f"{mawk.wall:.2f}", f"{ratio:.1f}x faster", goal
+
+
+def sweep(trace):
+    policies = "lru,fifo,gdsf,lfuda,rasm,hlru,s3fifo,sieve"
+    sizes = ",".join(f"{128 << step}MiB" for step in range(8))
+    one, two = (best_of(1, SIM, "run", trace, "-p", policies, "-s", sizes, "--threads", n, "--json") for n in (1, 2))
+    if one.output != two.output:
+        sys.exit("the sweep's results depend on the number of threads")
+    ratio = one.wall / two.wall
+    yield f"{one.wall:.1f}", f"{two.wall:.1f}", f"{ratio:.2f}x", f"1.8x, {verdict(ratio >= 1.8)}"
+
+
+def run(args):
+    with scratch() as name:
+        folder = Path(name)
+        workload = generate(folder / "workload.trace", 20_000_000, 4_000_000)
+        if "replay" in args.only:
+            replays("Replay of 20 M requests, in 4 GiB", workload, 4 << 30, args, True)
+        if "b19" in args.only and os.environ.get("CUTTLE_DATA"):
+            b19 = public_trace(BU_TRACES["B19"], folder, "--size-tolerance", "any")
+            replays("Replay of BU B19, in 128 MiB", b19, 128 << 20, args, False)
+        elif "b19" in args.only:
+            print("\nBU B19 is skipped: CUTTLE_DATA is not set.")
+        if "convert" in args.only:
+            header = ["distinct URLs", "tracetool, s", "mawk, s", "ratio", "target"]
+            table("Converting 4 M Squid lines, wall time", header, conversions(folder, args.repeats))
+        if "sweep" in args.only:
+            header = ["1 thread, s", "2 threads, s", "ratio", "target"]
+            table("A sweep of 8 policies x 8 sizes over the 20 M requests", header, sweep(workload))

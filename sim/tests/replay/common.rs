@@ -1,0 +1,154 @@
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use cuttle_sim::{CacheOptions, Measure, Resources, Row, Simulation};
+use cuttle_tracetool::convert::{InputArgs, load};
+use cuttle_tracetool::trace::{Request, Trace, Writer};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::Value;
+
+pub const SQUID_LOG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/squid/access.log.gz");
+pub const SIM: &str = env!("CARGO_BIN_EXE_sim");
+pub const BU_TRACES: [&str; 3] =
+    ["traces/bu-272.log.zst", "traces/bu-b19.log.zst", "traces/bu-98.tr.zst"];
+
+/// Says that a test was skipped, past the harness's capture.
+pub fn skip(why: &str) {
+    use std::io::Write;
+    let test = std::thread::current();
+    writeln!(std::io::stderr(), "skipped {}: {why}", test.name().unwrap_or_default()).unwrap();
+}
+
+/// A file of the public data, or a word that the test was skipped.
+pub fn data(file: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("CUTTLE_DATA").filter(|folder| !folder.is_empty());
+    if folder.is_none() {
+        skip("CUTTLE_DATA is not set");
+    }
+    Some(Path::new(&folder?).join(file))
+}
+
+pub fn loaded(path: PathBuf) -> Trace {
+    load(&[path], &InputArgs::default(), |_, _| {}).unwrap().trace
+}
+
+/// The `tracetool` beside `sim`, which a test of this package alone has to build.
+pub fn tracetool() -> Command {
+    let path = Path::new(SIM).with_file_name(format!("tracetool{}", std::env::consts::EXE_SUFFIX));
+    if !path.exists() {
+        let mut build = Command::new(env!("CARGO"));
+        build
+            .args(["build", "-p", "cuttle-tracetool"])
+            .args((!cfg!(debug_assertions)).then_some("--release"));
+        assert!(build.status().unwrap().success());
+    }
+    Command::new(path)
+}
+
+/// Runs `sim COMMAND INPUT FLAGS`, where `line` is the command and its flags.
+pub fn sim(line: &str, input: impl AsRef<Path>) -> Output {
+    let mut words = line.split_whitespace();
+    Command::new(SIM).args(words.next()).arg(input.as_ref()).args(words).output().unwrap()
+}
+
+pub fn stdout(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+pub fn json(line: &str, input: impl AsRef<Path>) -> Value {
+    serde_json::from_str(&stdout(sim(&format!("{line} --json"), input))).unwrap()
+}
+
+/// The one line of a failure with this exit status.
+pub fn failure(output: Output, status: i32) -> String {
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!((output.status.code(), message.lines().count()), (Some(status), 1), "{message}");
+    assert!(output.stdout.is_empty());
+    message
+}
+
+/// A request at a time in seconds.
+pub fn at(seconds: i64, id: u32, size: u64) -> Request {
+    Request::new(seconds * 1000, id, size)
+}
+
+pub fn with(mut request: Request, change: impl FnOnce(&mut Request)) -> Request {
+    change(&mut request);
+    request
+}
+
+/// One request a second, for objects of `size` bytes.
+pub fn of_size(size: u64, ids: &[u32]) -> Vec<Request> {
+    ids.iter().zip(0..).map(|(&id, second)| at(second, id, size)).collect()
+}
+
+pub fn trace_bytes(requests: &[Request]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes);
+    requests.iter().for_each(|request| writer.push(request).unwrap());
+    writer.finish().unwrap();
+    bytes
+}
+
+pub fn trace(requests: &[Request]) -> Trace {
+    Trace::from_bytes(trace_bytes(requests)).unwrap()
+}
+
+pub fn rows(
+    trace: &Trace,
+    policies: &str,
+    capacity: u64,
+    options: &CacheOptions,
+    measure: &Measure,
+) -> Vec<Row> {
+    let policies: Vec<_> = policies.split(',').map(|policy| policy.parse().unwrap()).collect();
+    let simulations = Simulation::grid(&policies, &[capacity], options).unwrap();
+    cuttle_sim::run(trace, &simulations, measure, &Resources::default()).unwrap().rows
+}
+
+pub fn plain_rows(trace: &Trace, policies: &str, capacity: u64) -> Vec<Row> {
+    rows(trace, policies, capacity, &CacheOptions::default(), &Measure::default())
+}
+
+/// Measures every request by itself, for [`pattern`].
+pub fn each_request() -> Measure {
+    let mut measure = Measure::default();
+    measure.every = 1.try_into().ok();
+    measure
+}
+
+/// `H` for each hit and `.` for each miss.
+pub fn pattern(row: &Row) -> String {
+    row.windows.iter().map(|window| if window.window_hit_ratio > 0.0 { 'H' } else { '.' }).collect()
+}
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+/// Short traces over a few objects, with empty and changed objects and gaps of up to 10 minutes.
+pub fn any_requests() -> impl Strategy<Value = Vec<Request>> {
+    let request = (0..12u32, 0..25u64, prop::bool::weighted(0.1), 0..600i64);
+    prop::collection::vec(request, 1..120).prop_map(|raw| {
+        let (mut sizes, mut now) = (Vec::new(), 0);
+        let request = |(id, size, changed, gap): (u32, u64, bool, i64)| {
+            let id = (id as usize).min(sizes.len());
+            let changed = changed && id < sizes.len();
+            if id == sizes.len() {
+                sizes.push(size);
+            } else if changed {
+                sizes[id] = size;
+            }
+            now += gap;
+            with(at(now, id as u32, sizes[id]), |request| request.changed = changed)
+        };
+        raw.into_iter().map(request).collect()
+    })
+}
