@@ -10,9 +10,17 @@ pub fn bench(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("policy");
     group.throughput(Throughput::Elements(trace.summary().requests));
     for family in families() {
-        let simulations = Simulation::grid(&[family.name.parse().unwrap()], &[capacity], &CacheOptions::default()).unwrap();
+        let simulations = Simulation::grid(
+            &[family.name.parse().unwrap()],
+            &[capacity],
+            &CacheOptions::default(),
+        )
+        .unwrap();
         group.bench_function(family.name, |bencher| {
-            bencher.iter(|| cuttle_sim::run(&trace, &simulations, &Measure::default(), &Resources::default()).unwrap());
+            bencher.iter(|| {
+                cuttle_sim::run(&trace, &simulations, &Measure::default(), &Resources::default())
+                    .unwrap()
+            });
         });
     }
 }

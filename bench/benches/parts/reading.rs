@@ -18,9 +18,14 @@ pub fn parse(criterion: &mut Criterion) {
     let mut squid = Vec::new();
     crate::workload(LINES).iter().unwrap().write_squid_log(&mut squid, |_, _| {}).unwrap();
     let clf = |r: Request| {
-        format!("192.0.2.7 - - [14/Nov/2023:22:13:20 +0100] \"GET /{} HTTP/1.1\" 200 {} \"-\" \"lab\"\n", r.id, r.size)
+        format!(
+            "192.0.2.7 - - [14/Nov/2023:22:13:20 +0100] \"GET /{} HTTP/1.1\" 200 {} \"-\" \"lab\"\n",
+            r.id, r.size
+        )
     };
-    let bu = |r: Request| format!("cs17 {} 0 \"http://a.example/{}\" {} 0.5\n", r.time_ms / 1000, r.id, r.size);
+    let bu = |r: Request| {
+        format!("cs17 {} 0 \"http://a.example/{}\" {} 0.5\n", r.time_ms / 1000, r.id, r.size)
+    };
     let mut group = criterion.benchmark_group("parse");
     group.throughput(Throughput::Elements(LINES));
     for (format, log) in [
@@ -28,11 +33,15 @@ pub fn parse(criterion: &mut Criterion) {
         ("clf", log_of("", clf)),
         ("bu", log_of("", bu)),
         ("tr", log_of("", |r| format!("{} {} {}\n", r.time_ms / 1000, r.id, r.size))),
-        ("csv", log_of("time,id,size\n", |r| format!("{},{},{}\n", r.time_ms / 1000, r.id, r.size))),
+        (
+            "csv",
+            log_of("time,id,size\n", |r| format!("{},{},{}\n", r.time_ms / 1000, r.id, r.size)),
+        ),
     ] {
         let log = Arc::<[u8]>::from(log);
         group.bench_function(format, |bencher| {
-            let open = || Conversion::from_reader(format, Cursor::new(log.clone()), &InputArgs::default());
+            let open =
+                || Conversion::from_reader(format, Cursor::new(log.clone()), &InputArgs::default());
             bencher.iter(|| open().unwrap().write(sink(), |_, _| {}).unwrap());
         });
     }

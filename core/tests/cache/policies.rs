@@ -27,7 +27,6 @@ pub fn visit_compact(visitor: &mut impl Visitor) {
     visitor.visit("rasm", || <Rasm>::new(2 << 20));
     visitor.visit("cuttle", <Cuttle>::default);
     visitor.visit("lhd", || Lhd::new(0));
-    visitor.visit("random", || Random::new(0));
 }
 
 /// Visits the policies that use no floating point.
@@ -50,4 +49,5 @@ pub fn visit_integer(visitor: &mut impl Visitor) {
     visitor.visit("lfu", <Lfu>::new);
     visitor.visit("mfu", <Mfu>::new);
     visitor.visit("size", <Size>::new);
+    visitor.visit("random", || Random::new(0));
 }

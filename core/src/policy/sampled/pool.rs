@@ -35,6 +35,17 @@ impl Pool {
         store.node(last).link = hole;
     }
 
+    /// Draws one slot, and takes it out.
+    #[inline]
+    pub fn take_any(
+        &mut self,
+        store: &mut impl Store<Link = Packed<u32>, Cell = Slot>,
+    ) -> Option<Slot> {
+        let victim = (self.len > 0).then(|| *store.cell(self.random.below(self.len)))?;
+        self.remove(store, victim);
+        Some(victim)
+    }
+
     /// Draws `N` slots, with replacement, and takes out the one whose node scores lowest.
     #[inline]
     pub fn take_lowest<const N: usize, T: Store<Link = Packed<u32>, Cell = Slot>>(

@@ -32,7 +32,7 @@ impl Policy for Random {
 
     #[inline]
     fn evict(&mut self, store: &mut impl StoreFor<Self>, _: &Context) -> Option<Slot> {
-        self.0.take_lowest::<1, _>(store, |_| 0.0)
+        self.0.take_any(store)
     }
 
     fn remove(&mut self, store: &mut impl StoreFor<Self>, slot: Slot) {

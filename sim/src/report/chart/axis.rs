@@ -106,7 +106,9 @@ impl Scale {
             (start, end) = (start.min(0.0), end.max(0.0));
             end = if start == end { 1.0 } else { end };
         }
-        let step = round_step(((end - start) / MAX_TICKS).max(unit.resolution()), unit);
+        let third_digit = 10f64.powf(start.abs().max(end.abs()).log10().floor() - 2.0);
+        let least_step = unit.resolution().max(third_digit);
+        let step = round_step(((end - start) / MAX_TICKS).max(least_step), unit);
         let padding = (end - start) * PADDING;
         let (start, end) = (if start == 0.0 { 0.0 } else { start - padding }, end + padding);
         let ticks = multiples(start..end, step).collect();

@@ -5,12 +5,12 @@ mod squid;
 use anyhow::Context;
 use cuttle_sim::shard::Shard;
 use cuttle_sim::squid::WhatIf;
-use cuttle_sim::{CacheSize, PolicySpec, Resources, Results, Sample, Simulation, parse_share};
-use cuttle_tracetool::cli_support::{UsageError, warn};
-use cuttle_tracetool::trace::Trace;
+use cuttle_sim::{CacheSize, PolicySpec, Resources, Results, Sample, Simulation};
+use cuttle_tracetool::cli_support::UsageError;
+use cuttle_tracetool::trace::Summary;
 use cuttle_tracetool::units::parse_size;
 
-use crate::flags::{CacheFlags, Input, Machine, MeasureFlags};
+use crate::flags::{CacheFlags, Input, Machine, MeasureFlags, PlotFlag, SampleFlag};
 use crate::output::Format;
 use squid::SquidSweep;
 
@@ -55,14 +55,15 @@ pub struct Args {
     /// The block size of the file system under Squid's cache_dirs [default: 4096]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     block_size: Option<u64>,
-    /// Simulate this share of the objects, in caches scaled to match
-    #[arg(long, value_name = "P%", value_parser = parse_share)]
-    sample: Option<f64>,
+    #[command(flatten)]
+    sample: SampleFlag,
     /// Run share I of N of traces x policies x sizes, as JSON for `sim merge`
-    #[arg(long, value_name = "I/N", conflicts_with = "csv")]
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["csv", "plot"])]
     shard: Option<Shard>,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    plot: PlotFlag,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -81,14 +82,14 @@ impl Args {
             Sweep::Textbook(_) => self.cache.needs_urls(),
             Sweep::Squid(squid) => squid.needs_urls(&self),
         };
-        let measure = self.measure.measure();
+        let (measure, plot) = (self.measure.measure(), self.plot.open(&self.input)?);
         let (mut parts, mut whole_sweep, mut rows) = (Vec::new(), Vec::new(), 0);
         for input in self.input.load_each_trace()? {
-            let sample = input
-                .with(|trace| self.sample.map(|share| Sample::draw(trace, share)).transpose())?;
+            let capacities = self.capacities(input.trace.summary());
+            let sample = input.with(|trace| self.sample.draw(trace, &capacities))?;
             let all = match &sweep {
                 Sweep::Textbook(policies) => {
-                    self.simulations(policies, &input.trace, sample.as_ref())?
+                    self.simulations(policies, input.trace.summary(), sample.as_ref())?
                 }
                 Sweep::Squid(squid) => squid.simulations(&self, input.trace.summary())?,
             };
@@ -117,6 +118,7 @@ impl Args {
         if matches!(sweep, Sweep::Squid(_)) && !self.format.json && !self.format.csv {
             squid::print_common_settings(&mut results)?;
         }
+        plot.draw_results(&results)?;
         self.format.print_results(&results)
     }
 
@@ -135,22 +137,20 @@ impl Args {
         Ok(Sweep::Textbook(policies.collect::<cuttle_sim::Result<_>>().context("--policy")?))
     }
 
+    fn capacities(&self, trace: &Summary) -> Vec<u64> {
+        let sizes = if self.size.is_empty() { &DEFAULT_SIZES } else { &self.size[..] };
+        sizes.iter().map(|size| size.bytes(trace)).collect()
+    }
+
     fn simulations(
         &self,
         policies: &[PolicySpec],
-        trace: &Trace,
+        trace: &Summary,
         sample: Option<&Sample>,
     ) -> anyhow::Result<Vec<Simulation>> {
-        let mut options = self.cache.options(trace.summary());
-        let sizes = if self.size.is_empty() { &DEFAULT_SIZES } else { &self.size[..] };
-        let capacities: Vec<u64> = sizes.iter().map(|size| size.bytes(trace.summary())).collect();
+        let mut options = self.cache.options(trace);
         if let Some(sample) = sample {
             options = sample.scale(&options);
-            capacities
-                .iter()
-                .min()
-                .and_then(|&smallest| sample.warning(smallest))
-                .inspect(|why| warn(why));
         }
         let mut policies = policies.to_vec();
         if policies.is_empty() {
@@ -160,6 +160,6 @@ impl Args {
                 Simulation::new(policy, 0, &options).is_ok() || policy.name() == "lru"
             });
         }
-        Ok(Simulation::grid(&policies, &capacities, &options)?)
+        Ok(Simulation::grid(&policies, &self.capacities(trace), &options)?)
     }
 }

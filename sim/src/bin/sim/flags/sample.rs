@@ -12,6 +12,10 @@ pub struct SampleFlag {
 }
 
 impl SampleFlag {
+    pub fn is_given(&self) -> bool {
+        self.sample.is_some()
+    }
+
     /// Draws the sample, if one is wanted, and warns if it is too small for these capacities.
     pub fn draw(&self, trace: &Trace, capacities: &[u64]) -> cuttle_sim::Result<Option<Sample>> {
         let Some(share) = self.sample else { return Ok(None) };

@@ -18,7 +18,8 @@ pub(super) struct SquidSweep {
 impl SquidSweep {
     pub(super) fn new(args: &Args) -> anyhow::Result<Self> {
         let for_textbook = |problem| UsageError(format!("{problem} (or use --model textbook)"));
-        if let Some(flag) = args.sample.map(|_| "--sample").or(args.cache.first_textbook_flag()) {
+        let sample = args.sample.is_given().then_some("--sample");
+        if let Some(flag) = sample.or(args.cache.first_textbook_flag()) {
             return Err(for_textbook(format!("{flag} does not apply to the Squid model")).into());
         }
         let what_ifs = args.policy.iter().map(|policy| {

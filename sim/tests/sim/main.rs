@@ -1,0 +1,8 @@
+//! The simulator's tests, as one program so that it is compiled and linked once.
+
+mod embedded;
+mod pictures;
+mod policies;
+mod replay;
+mod squid;
+mod support;

@@ -1,0 +1,91 @@
+//! Reading squid.conf.
+
+use cuttle_sim::squid::{Config, Replacement};
+
+use super::common::*;
+
+fn policies(squid_conf: &str) -> String {
+    replay(squid_conf, [at(0, 0, KB)]).policy.split(':').next().unwrap().into()
+}
+
+fn caveats(squid_conf: &str) -> String {
+    config(squid_conf).caveats(trace_of([at(0, 0, KB)]).summary()).join("\n")
+}
+
+#[test]
+fn an_empty_file_gives_squids_defaults() {
+    let row = replay("", [at(0, 0, KB)]);
+    let name = "lru:model=squid:cache_mem=256MB:memory_replacement_policy=lru:cache_swap_low=90:\
+                cache_swap_high=95:maximum_object_size=4MB:maximum_object_size_in_memory=512KB:\
+                minimum_object_size=0MB:memory_cache_mode=always:\
+                store_dir_select_algorithm=least-load:block_size=4KB";
+    assert_eq!((row.policy.as_str(), row.capacity), (name, 256 * MB));
+}
+
+#[test]
+fn sizes_have_squids_units_and_the_last_line_wins() {
+    for (value, bytes) in [
+        ("1.5 gb", 1536 * MB),
+        ("8 MBytes # eight", 8 * MB),
+        ("64 \\\n KB", 64 * KB),
+        ("100 bytes", 100),
+        ("100", 100),
+    ] {
+        assert_eq!(config(&format!("cache_mem 1 MB\ncache_mem {value}")).cache_mem, bytes);
+    }
+}
+
+#[test]
+fn a_policy_applies_to_the_cache_dirs_after_it() {
+    let [a, b] = ["cache_dir ufs /a 1 1 1\n", "cache_dir aufs /b 1 1 1\n"];
+    let gdsf = "cache_replacement_policy heap GDSF\n";
+    assert_eq!(policies(&[a, b, gdsf].concat()), "lru");
+    assert_eq!(policies(&[a, gdsf, b].concat()), "lru+gdsf");
+    assert_eq!(policies(&[gdsf, a, b].concat()), "gdsf");
+    assert_eq!(policies(&[a, gdsf, a].concat()), "lru");
+}
+
+#[test]
+fn included_files_count_where_they_are_named() {
+    let included = file_with("cache_dir ufs /a 7 1 1\nmemory_replacement_policy heap");
+    let config = config(&format!("include {}\ncache_dir rock /b 2", included.path().display()));
+    assert_eq!(config.disk_size(), 9 * MB);
+    assert_eq!(config.memory_replacement_policy, Replacement::HeapLru);
+}
+
+#[test]
+fn what_is_not_modelled_is_named_with_its_line() {
+    for (line, caveat) in [
+        ("cache_dir rock /a 100", ":2: rock is not modelled"),
+        ("workers 4", ":2: SMP is not modelled"),
+        ("cache deny all", ":2: rules that deny caching are not modelled"),
+        ("cache_dir null /tmp", ":2: Squid ignores a cache_dir of type 'null'"),
+        ("cache_replacement_policy heap gdsf", ":2: Squid runs heap LRU"),
+        ("maximum_object_size none", ":2: with this maximum_object_size Squid stores nothing"),
+        (r"refresh_pattern (a)\1 0 20% 60", ":2: this line is left out"),
+        ("cache_dir \x1b[2J /a", r"'\x1b[2J'"),
+        ("", "refresh_pattern is left out"),
+    ] {
+        assert!(caveats(&format!("\n{line}")).contains(caveat), "{line}");
+    }
+    assert!(!caveats("workers 1\ncache allow all").contains("not modelled"));
+}
+
+#[test]
+fn a_malformed_directive_is_named_with_its_line() {
+    for (line, problem) in [
+        ("cache_mem lots", "cache_mem: 'lots' is not a size"),
+        ("cache_mem", "cache_mem: '' is not a size"),
+        ("cache_swap_low 90%", "cache_swap_low: '90%' is not a whole number"),
+        ("cache_dir", "cache_dir: expected a type"),
+        ("cache_dir ufs /a 100", "cache_dir: expected ufs PATH MEGABYTES L1 L2"),
+        ("cache_dir ufs /a 1GB 16 256", "cache_dir: the size in megabytes must be a whole number"),
+        ("cache_dir ufs /a 1 1 1 max-size=big", "cache_dir: max-size takes a number of bytes"),
+        ("cache_replacement_policy arc", "cache_replacement_policy: 'arc' is not lru, heap LRU"),
+        ("memory_cache_mode often", "memory_cache_mode: 'often' is not one of always, disk"),
+        ("refresh_pattern . 0 20%", "refresh_pattern: '. 0 20%' is not"),
+    ] {
+        let error = Config::read(file_with(&format!("\n{line}")).path()).unwrap_err().to_string();
+        assert!(error.contains(&format!(":2: {problem}")), "{error}");
+    }
+}

@@ -1,9 +1,0 @@
-//! The Squid model and its advice.
-
-mod advice;
-mod command_line;
-mod mechanism;
-mod naive;
-mod recordings;
-mod squid_conf;
-mod support;
