@@ -9,6 +9,7 @@ mod key;
 mod lfu;
 mod lfuda;
 mod mfu;
+mod miniature;
 mod rasm;
 mod rasm_auto;
 mod size;

@@ -1,29 +1,27 @@
 //! RASM with the dynamic threshold that its paper leaves as future work.
 //!
 //! The threshold is a multiple of the mean request size, so it follows the size mix. The multiple
-//! is chosen by miniature simulations (Waldspurger, Saemundsson, Ahmad and Park, 2017): a small
-//! RASM cache for each candidate sees a sample of the objects, for one round of requests.
+//! is chosen by trial: a [`Miniature`] for each candidate sees a sample of the objects, and their
+//! gains are compared after each round of requests.
 //!
 //! A large object that is hit stays until all small ones have gone, so a threshold that was too
 //! low is slow to undo. The highest candidate therefore rules until another clearly beats it.
 
-use core::hash::{BuildHasherDefault, Hasher};
-
-use super::{GreedyDual, Keyed, Rasm, RasmValue, Rule};
-use crate::Limits;
-use crate::cache::ArrayCache;
+use super::miniature::{Miniature, Sample};
+use super::{GreedyDual, Keyed, RasmValue, Rule};
 use crate::order::{Heap, Queue, Rank, Shift};
 use crate::policy::{Access, Context};
-use crate::random::mix;
 use crate::store::Packed;
 
 /// The candidates, as multiples of the mean request size, the highest first.
 const MULTIPLES: [u64; 3] = [1024, 8, 2];
 const FIRST_THRESHOLD: u64 = 8 << 20;
 /// A round lasts this many requests for each object held.
-const ROUND: u64 = 16;
+const ROUND: u64 = 4;
+/// After so many rounds the miniatures start anew, so that no sample's luck lasts.
+const ROUNDS_A_SAMPLE: u8 = 4;
 /// The weight that earlier rounds keep at the end of each.
-const DECAY: f32 = 0.8;
+const DECAY: f32 = 0.9;
 /// By how many standard errors a lower candidate must lead.
 const CLEAR_LEAD: f32 = 2.0;
 
@@ -32,23 +30,8 @@ const CLEAR_LEAD: f32 = 2.0;
 /// It takes three miniature caches of `SLOTS` entries besides: 41 KiB by default.
 pub type RasmAuto<Q = Heap, const SLOTS: usize = 256> = Keyed<RasmAutoRule<SLOTS>, Q>;
 
-/// The keys of a miniature are hashes already.
-#[derive(Default)]
-struct Unhashed(u64);
-
-impl Hasher for Unhashed {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 struct Candidate<const SLOTS: usize> {
-    /// Maps an object's hash to its size.
-    miniature: ArrayCache<u32, u32, Rasm, BuildHasherDefault<Unhashed>, SLOTS>,
+    miniature: Miniature<SLOTS>,
     /// This round's hits, each worth 1 and its size over the mean.
     gain: f32,
     /// Decayed sums of the rounds' leads over the highest candidate, and of their squares.
@@ -57,19 +40,16 @@ struct Candidate<const SLOTS: usize> {
 }
 
 impl<const SLOTS: usize> Candidate<SLOTS> {
-    const fn new(threshold: u64, capacity: u64, lead: f32, lead_squared: f32) -> Self {
-        let miniature =
-            ArrayCache::new(Rasm::new(threshold), Limits::new(capacity), BuildHasherDefault::new());
-        Self { miniature, gain: 0.0, lead, lead_squared }
-    }
+    const IDLE: Self =
+        Self { miniature: Miniature::new(0, 0), gain: 0.0, lead: 0.0, lead_squared: 0.0 };
 
-    fn request(&mut self, access: Access, worth: f32) {
-        if self.miniature.get(&access.hash) == Some(&(access.size as u32)) {
-            self.gain += worth;
-        } else {
-            // An object too large for the miniature is a miss in all of them alike.
-            let _ = self.miniature.insert(access.hash, access.size as u32, access.size, |_| {});
-        }
+    /// Gives the lead so far, if it is clear.
+    fn end_round(&mut self, rivals_gain: f32) -> Option<f32> {
+        let lead = (self.gain - rivals_gain) / (self.gain + rivals_gain + 1.0);
+        self.gain = 0.0;
+        self.lead = self.lead * DECAY + lead;
+        self.lead_squared = self.lead_squared * DECAY * DECAY + lead * lead;
+        (self.lead * self.lead > CLEAR_LEAD * CLEAR_LEAD * self.lead_squared).then_some(self.lead)
     }
 }
 
@@ -77,9 +57,8 @@ impl<const SLOTS: usize> Candidate<SLOTS> {
 pub struct RasmAutoRule<const SLOTS: usize> {
     rasm: GreedyDual<RasmValue, f64>,
     candidates: [Candidate<SLOTS>; MULTIPLES.len()],
-    /// Objects whose salted hash is at most this are in the sample.
-    sample_limit: u64,
-    salt: u64,
+    sample: Sample,
+    rounds_with_sample: u8,
     round_length: u64,
     requests: u64,
     bytes: u64,
@@ -92,9 +71,9 @@ impl<Q: Queue, const SLOTS: usize> RasmAuto<Q, SLOTS> {
     pub const fn new() -> Self {
         Self::with_rule(RasmAutoRule {
             rasm: GreedyDual::new(RasmValue { threshold: FIRST_THRESHOLD }),
-            candidates: [const { Candidate::new(0, 0, 0.0, 0.0) }; MULTIPLES.len()],
-            sample_limit: 0,
-            salt: 0,
+            candidates: [Candidate::IDLE; MULTIPLES.len()],
+            sample: Sample::NONE,
+            rounds_with_sample: 0,
             round_length: 0,
             requests: 0,
             bytes: 0,
@@ -118,37 +97,34 @@ impl<Q: Queue, const SLOTS: usize> Default for RasmAuto<Q, SLOTS> {
 impl<const SLOTS: usize> RasmAutoRule<SLOTS> {
     #[cold]
     fn start_round(&mut self, cache: &Context) {
-        // A miniature has room for twice its expected population.
-        let held = u64::from(cache.held);
-        let one_in = held.div_ceil((SLOTS as u64 / 2).max(1)).max(1);
         let highest_gain = self.candidates[0].gain;
         self.mean_size = (self.bytes / self.requests).max(1);
         let (mut best_multiple, mut best_lead) = (MULTIPLES[0], 0.0);
         for (candidate, multiple) in self.candidates.iter_mut().zip(MULTIPLES) {
-            let round_lead =
-                (candidate.gain - highest_gain) / (candidate.gain + highest_gain + 1.0);
-            let lead = candidate.lead * DECAY + round_lead;
-            let lead_squared = candidate.lead_squared * DECAY * DECAY + round_lead * round_lead;
-            if lead > best_lead && lead * lead > CLEAR_LEAD * CLEAR_LEAD * lead_squared {
+            if let Some(lead) = candidate.end_round(highest_gain).filter(|&lead| lead > best_lead) {
                 (best_multiple, best_lead) = (multiple, lead);
             }
-            *candidate = Candidate::new(
-                self.mean_size * multiple,
-                cache.capacity / one_in,
-                lead,
-                lead_squared,
-            );
         }
         self.rasm.value.threshold = self.mean_size * best_multiple;
-        (self.sample_limit, self.salt) = (u64::MAX / one_in, mix(self.salt));
-        self.round_length = ROUND * held.max(SLOTS as u64);
+        if self.rounds_with_sample == 0 {
+            self.sample = self.sample.next(cache, SLOTS);
+            for (candidate, multiple) in self.candidates.iter_mut().zip(MULTIPLES) {
+                candidate.miniature = Miniature::new(self.mean_size * multiple, cache.capacity);
+            }
+        }
+        self.rounds_with_sample = (self.rounds_with_sample + 1) % ROUNDS_A_SAMPLE;
+        self.round_length = ROUND * u64::from(cache.held).max(SLOTS as u64);
         (self.requests, self.bytes) = (0, 0);
     }
 
     #[inline(never)]
-    fn simulate(&mut self, access: Access) {
-        let worth = 1.0 + access.size as f32 / self.mean_size as f32;
-        self.candidates.iter_mut().for_each(|candidate| candidate.request(access, worth));
+    fn simulate(&mut self, access: Access, weight: f32) {
+        let worth = weight * (1.0 + access.size as f32 / self.mean_size as f32);
+        for candidate in &mut self.candidates {
+            if candidate.miniature.request(access, weight) {
+                candidate.gain += worth;
+            }
+        }
     }
 }
 
@@ -162,8 +138,8 @@ impl<const SLOTS: usize> Rule for RasmAutoRule<SLOTS> {
         if self.has_evicted && self.requests >= self.round_length {
             self.start_round(cache);
         }
-        if mix(u64::from(access.hash) ^ self.salt) <= self.sample_limit {
-            self.simulate(access);
+        if let Some(weight) = self.sample.weight(access) {
+            self.simulate(access, weight);
         }
         self.rasm.rank(count, cache, access)
     }
