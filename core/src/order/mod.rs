@@ -82,7 +82,7 @@ pub trait List: Sized {
     }
 
     /// Moves a slot of this list to the young end.
-    #[inline]
+    #[inline(always)]
     fn renew(&mut self, store: &mut impl Store<Link = Self::Link>, slot: Slot) {
         self.remove(store, slot);
         self.push(store, slot);

@@ -9,8 +9,10 @@ use cuttle_core::store::{Blank, Packed, Slot, U48};
 use super::LOOKAHEAD;
 use super::bitmap::Bitmap;
 
-/// The share of the queue that one refill sorts.
+/// One refill sorts at least this share of the queue.
 const FRONT_SHARE: usize = 8;
+/// A refill walks all slots, so a sparse queue sorts this share of them, up to half its members.
+const SLOT_SHARE: usize = 16;
 /// A queue this short is sorted whole.
 const MIN_FRONT: usize = 256;
 /// How many members are looked at to find where the front ends.
@@ -78,7 +80,7 @@ impl Eq for Note {}
 
 /// A [`Queue`] for replay, in which a hit rewrites only its own node.
 ///
-/// Most members are just a bit in a set. When the front runs out, the smallest eighth is found
+/// Most members are just a bit in a set. When the front runs out, the smallest few are found
 /// and sorted, and newcomers below its bound wait in a small heap. So every member up to the
 /// bound has a note at or before its place, and a stale note is corrected when it comes first.
 #[derive(Clone, Debug)]
@@ -96,7 +98,8 @@ impl BatchQueue {
     pub(crate) const BYTES_PER_OBJECT: usize = 2 + 2 * size_of::<Note>() / FRONT_SHARE;
 
     fn front_len(&self) -> usize {
-        (self.len / FRONT_SHARE).max(MIN_FRONT)
+        let sparse = (self.members.slots() / SLOT_SHARE).min(self.len / 2);
+        (self.len / FRONT_SHARE).max(sparse).max(MIN_FRONT)
     }
 
     #[inline(always)]
@@ -142,14 +145,8 @@ impl BatchQueue {
             return Place::MAX;
         }
         let stride = (self.len / SAMPLES).max(FRONT_SHARE);
-        let (mut places, mut next) = (Vec::new(), 0);
-        self.members.for_each_run(|slots| {
-            while let Some(&slot) = slots.get(next) {
-                places.push(store.node(slot).link.place());
-                next += stride;
-            }
-            next -= slots.len();
-        });
+        let sample = self.members.every_nth(stride);
+        let mut places: Vec<_> = sample.iter().map(|&slot| store.node(slot).link.place()).collect();
         let wanted = (self.front_len() / stride).min(places.len() - 1);
         *places.select_nth_unstable(wanted).1
     }

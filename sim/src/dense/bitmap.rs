@@ -44,6 +44,29 @@ impl Bitmap {
         self.words[slot as usize / 64] &= !(1 << (slot % 64));
     }
 
+    /// The number of slots that there is room for.
+    #[inline]
+    pub(super) fn slots(&self) -> usize {
+        self.words.len() * 64
+    }
+
+    /// The first member, and every `stride`-th after it.
+    pub(super) fn every_nth(&self, stride: usize) -> Vec<Slot> {
+        let (mut picked, mut next) = (Vec::new(), 0);
+        for (group, &summary) in self.summary.iter().enumerate() {
+            for word in ones(summary).map(|bit| group * 64 + bit) {
+                let members = self.words[word].count_ones() as usize;
+                while next < members {
+                    let bit = ones(self.words[word]).nth(next);
+                    picked.extend(bit.map(|bit| (word * 64 + bit) as Slot));
+                    next += stride;
+                }
+                next -= members;
+            }
+        }
+        picked
+    }
+
     /// Calls `visit` with all slots in rising order, some thousand at a time.
     pub(super) fn for_each_run(&mut self, mut visit: impl FnMut(&[Slot])) {
         let mut run = Vec::with_capacity(4096);

@@ -7,8 +7,8 @@
 pub fn prefetch<T>(items: &[T], index: usize) {
     let first = items.as_ptr().wrapping_add(index).cast::<i8>();
     prefetch_line(first);
-    if size_of::<T>() > 12 {
-        // Large items often straddle two cache lines.
+    if size_of::<T>() > align_of::<T>() {
+        // An item may straddle two cache lines.
         prefetch_line(first.wrapping_add(size_of::<T>() - 1));
     }
 }

@@ -19,4 +19,4 @@ pub(crate) use store::DenseStore;
 
 /// How many requests ahead a node is prefetched: enough to cover one trip to memory.
 #[doc(hidden)]
-pub const LOOKAHEAD: usize = 24;
+pub const LOOKAHEAD: usize = 32;

@@ -33,8 +33,9 @@ impl Yardsticks {
     pub(super) fn count(&mut self, batch: &Batch<'_>) {
         let (mut next_id, mut hits, mut hit_bytes) = (self.next_id, 0, 0);
         for ((&id, &changed), &sent) in batch.ids().iter().zip(batch.changed()).zip(batch.sent()) {
-            let hit = u64::from((id < next_id) & !changed);
-            next_id = next_id.max(id.wrapping_add(1));
+            let first = id == next_id;
+            let hit = u64::from(!(first | changed));
+            next_id = next_id.wrapping_add(first.into());
             hits += hit;
             hit_bytes += sent & hit.wrapping_neg();
         }

@@ -106,6 +106,11 @@ pub(super) struct Planes<'a> {
 }
 
 impl Planes<'_> {
+    /// Whether the block leaves this column out.
+    pub fn is_absent(&self) -> bool {
+        self.width == 0
+    }
+
     /// Whether every number is below 2^`bits`.
     pub fn fit_in(&self, bits: usize) -> bool {
         let top = bits / 8;

@@ -96,11 +96,12 @@ impl<L: List> Policy for Arc<L> {
         }
         let first = self.lists.bytes(T1);
         let over = first > self.target || (first == self.target && self.found_in == Some(B2));
-        let order = if over { [T1, T2] } else { [T2, T1] };
-        order.into_iter().find_map(|list| {
-            let victim = self.lists.pop(store, list)?;
-            self.lists.push(store, if list == T1 { B1 } else { B2 }, victim);
-            Some(victim)
-        })
+        let mut list = if over { T1 } else { T2 };
+        if self.lists.peek(store, list).is_none() {
+            list = if over { T2 } else { T1 };
+        }
+        let victim = self.lists.pop(store, list)?;
+        self.lists.push(store, if list == T1 { B1 } else { B2 }, victim);
+        Some(victim)
     }
 }
