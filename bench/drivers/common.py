@@ -48,11 +48,6 @@ def measure(*command, stdin=None):
     return Usage(output, usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss * 1024)
 
 
-def best_of(repeats, *command):
-    """The quickest of several runs, which is the one least disturbed."""
-    return min((measure(*command) for _ in range(repeats)), key=lambda usage: usage.wall)
-
-
 def sim(command, trace, *flags):
     return json.loads(measure(SIM, command, trace, *flags, "--json").output)
 

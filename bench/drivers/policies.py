@@ -40,7 +40,7 @@ def against_fixed(traces):
 
 
 def following(folder):
-    flags = ["--zipf", 0.8, "--size-mu", 11, "--shift-size-mu", 7]
+    flags = ["--zipf", 0.8, "--size-mu", 7, "--shift-size-mu", 11]
     trace = generate(folder / "shift.trace", 4_000_000, 100_000, *flags)
     names = ["rasm-auto", "rasm:threshold=16KiB", "rasm:threshold=512KiB", "rasm:threshold=2MiB", "gdsf"]
     rows = sim("run", trace, "-p", ",".join(names), "-s", "32MiB", "--every", 500_000)["results"]
@@ -56,4 +56,4 @@ def run(_):
         all_policies({"Zipf": generate(folder / "zipf.trace", 2_000_000, 400_000)}, "The same on 2 M generated requests")
         table("Hit % plus byte hit %", ["trace", "`rasm-auto`", "2 MiB", "best fixed"], against_fixed(traces))
         header = ["requests, M", *(f"{half / 2}" for half in range(1, 9))]
-        table("The same sum in each window, when sizes fall 55-fold after 2 M requests", header, following(folder))
+        table("The same sum in each window, when sizes grow 55-fold after 2 M requests", header, following(folder))

@@ -22,6 +22,8 @@ pub struct Ring {
     /// No word of `live` before this one has a bit set.
     first_word: usize,
     end: usize,
+    /// The entries of the word after the first that are yet to be prefetched.
+    coming: u64,
     first_ticket: u32,
 }
 
@@ -29,19 +31,27 @@ impl Ring {
     /// The array is at most three times as long as the list.
     pub(crate) const BYTES_PER_OBJECT: usize = 3 * size_of::<Slot>() + 1;
 
-    /// Moves on to the next word that has an entry, and prefetches the victims behind it.
+    /// Moves on to the next word that has an entry, whose victims are then all prefetched.
     fn advance(&mut self, store: &impl Store) -> Option<u64> {
         while (self.first_word + 1) * WORD < self.end {
-            self.first_word += 1;
-            if let Some(&next) = self.live.get(self.first_word + 1) {
-                let slots = &self.slots[(self.first_word + 1) * WORD..][..WORD];
-                ones(next).for_each(|bit| store.prefetch(slots[bit % WORD]));
+            while self.coming != 0 {
+                self.prefetch_one(store);
             }
+            self.first_word += 1;
+            self.coming = self.live.get(self.first_word + 1).copied().unwrap_or(0);
             if self.live[self.first_word] != 0 {
                 return Some(self.live[self.first_word]);
             }
         }
         None
+    }
+
+    /// One for each victim: processors drop prefetches that come in a burst.
+    #[inline(always)]
+    fn prefetch_one(&mut self, store: &impl Store) {
+        let index = (self.first_word + 1) * WORD + self.coming.trailing_zeros() as usize;
+        self.coming &= self.coming.wrapping_sub(1);
+        store.prefetch(self.slots.get(index).copied().unwrap_or(0));
     }
 
     /// Makes room at the end of a full array.
@@ -59,7 +69,7 @@ impl Ring {
         } else {
             self.close_gaps(store);
         }
-        self.first_word = 0;
+        (self.first_word, self.coming) = (0, 0);
         self.slots.resize(len, 0);
         self.live.resize(len / WORD, 0);
     }
@@ -94,8 +104,14 @@ impl Ring {
 
 impl List for Ring {
     type Link = Packed<u32>;
-    const EMPTY: Self =
-        Self { slots: Vec::new(), live: Vec::new(), first_word: 0, end: 0, first_ticket: 0 };
+    const EMPTY: Self = Self {
+        slots: Vec::new(),
+        live: Vec::new(),
+        first_word: 0,
+        end: 0,
+        coming: 0,
+        first_ticket: 0,
+    };
 
     #[inline(always)]
     fn push(&mut self, store: &mut impl Store<Link = Self::Link>, slot: Slot) {
@@ -126,6 +142,7 @@ impl List for Ring {
         let index = self.first_index(store)?;
         let word = &mut self.live[self.first_word];
         *word &= *word - 1;
+        self.prefetch_one(store);
         Some(self.slots[index])
     }
 }

@@ -1,5 +1,7 @@
 //! The two yardsticks that stand beside every result: the infinite cache, and the log's tags.
 
+use std::hint::select_unpredictable;
+
 use cuttle_tracetool::trace::{Columns, Summary, Trace, Verdict};
 
 use crate::replay::{Batch, Cuts, for_each_batch};
@@ -9,42 +11,36 @@ use crate::{Baseline, Counts, Result};
 pub(super) struct Yardsticks {
     warmup: u64,
     /// Ids count up, so a request is an object's first exactly when it has this one.
-    next_id: u32,
+    /// `None` where the trace's summary has the infinite cache's counts already.
+    next_id: Option<u32>,
     infinite: Counts,
     log: Counts,
 }
 
 impl Yardsticks {
-    pub(super) fn new(cuts: Cuts) -> Self {
-        Self {
-            warmup: cuts.warmup,
-            next_id: 0,
-            infinite: Counts::default(),
-            log: Counts::default(),
+    pub(super) fn new(trace: &Summary, Cuts { warmup, .. }: Cuts) -> Self {
+        let log = Counts::default();
+        if warmup > 0 || trace.changes > 0 || trace.columns.contains(Columns::SENT) {
+            return Self { warmup, next_id: Some(0), infinite: Counts::default(), log };
         }
+        let hits = trace.requests.saturating_sub(trace.objects);
+        let hit_bytes = trace.bytes.saturating_sub(trace.object_bytes);
+        let infinite = Counts::new(trace.requests, hits, trace.bytes, hit_bytes);
+        Self { warmup, next_id: None, infinite, log }
     }
 
     pub(super) fn count_alone(trace: &Trace, cuts: Cuts) -> Result<Self> {
-        let mut yardsticks = Self::new(cuts);
+        let mut yardsticks = Self::new(trace.summary(), cuts);
         for_each_batch(trace, Columns::VERDICT, cuts, |batch| yardsticks.count(batch))?;
         Ok(yardsticks)
     }
 
     pub(super) fn count(&mut self, batch: &Batch<'_>) {
-        let (mut next_id, mut hits, mut hit_bytes) = (self.next_id, 0, 0);
-        for ((&id, &changed), &sent) in batch.ids().iter().zip(batch.changed()).zip(batch.sent()) {
-            let first = id == next_id;
-            let hit = u64::from(!(first | changed));
-            next_id = next_id.wrapping_add(first.into());
-            hits += hit;
-            hit_bytes += sent & hit.wrapping_neg();
-        }
-        self.next_id = next_id;
+        let infinite = self.next_id.as_mut().map(|next_id| count_infinite(next_id, batch));
         if batch.positions().start < self.warmup {
             return;
         }
-        self.infinite +=
-            Counts::new(batch.len() as u64, hits, batch.sent().iter().sum(), hit_bytes);
+        self.infinite += infinite.unwrap_or_default();
 
         let (mut requests, mut hits, mut bytes, mut hit_bytes) = (0, 0, 0, 0);
         for (verdict, &sent) in batch.verdicts().iter().zip(batch.sent()) {
@@ -55,6 +51,18 @@ impl Yardsticks {
         }
         self.log += Counts::new(requests, hits, bytes, hit_bytes);
     }
+}
+
+fn count_infinite(next_id: &mut u32, batch: &Batch<'_>) -> Counts {
+    let (mut next, mut hits, mut bytes, mut hit_bytes) = (*next_id, 0, 0, 0);
+    for ((&id, &changed), &sent) in batch.ids().iter().zip(batch.changed()).zip(batch.sent()) {
+        let hit = (id != next) & !changed;
+        next = next.wrapping_add((id == next).into());
+        (hits, bytes) = (hits + u64::from(hit), bytes + sent);
+        hit_bytes += select_unpredictable(hit, sent, 0);
+    }
+    *next_id = next;
+    Counts::new(batch.len() as u64, hits, bytes, hit_bytes)
 }
 
 impl Baseline {
