@@ -17,7 +17,8 @@ pub const BU_TRACES: [&str; 3] =
 /// Says that a test was skipped, past the harness's capture.
 pub fn skip(why: &str) {
     let test = std::thread::current();
-    writeln!(std::io::stderr(), "skipped {}: {why}", test.name().unwrap_or_default()).unwrap();
+    let line = format!("skipped {}: {why}\n", test.name().unwrap_or_default());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// A file of the public data, or a word that the test was skipped.
