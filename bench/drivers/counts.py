@@ -14,8 +14,9 @@ def add_flags(parser):
 
 
 def gap(policy, trace, exported, capacity):
-    ours = sim("run", trace, "-p", policy, "-s", capacity)["results"][0]
-    theirs = peer.replay(exported, policy.partition(":")[0], capacity, PEER_SECONDS)
+    run = sim("run", trace, "-p", policy, "-s", capacity)
+    ours = run["results"][0]
+    theirs = peer.replay(exported, policy.partition(":")[0], capacity, run["trace"]["objects"], PEER_SECONDS)
     if theirs is None:
         return "peer failed"
     if round(theirs.hit_ratio * ours["requests"]) == ours["hits"]:

@@ -33,8 +33,7 @@ def history_lru(traces):
         grid(f"History LRU on {name}", trace, policies, sizes, *PAPER_MARKS)
     b19 = traces["B19"]
     grid("With the threshold purge from 30 days, on B19", b19, policies, sizes, *PAPER_MARKS, "--reference-age", "30d")
-    strength = lambda row: f"{row['relative_strength']:.3f}"
-    grid("Relative strength on B19", b19, policies, sizes, *PAPER_MARKS, "--strength", cell=strength)
+    grid("Strength on B19", b19, policies, sizes, *PAPER_MARKS, "--strength", cell=lambda row: f"{row['strength']:.1e}")
 
 
 def genetic(traces):

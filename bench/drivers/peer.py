@@ -19,9 +19,9 @@ CLASSES = {
 REPLAY = """
 import json, os, sys, time
 import libcachesim as peer
-path, policy, capacity = sys.argv[1:]
+path, policy, capacity, hashpower = sys.argv[1:]
 reader = peer.TraceReader(path, peer.TraceType.ORACLE_GENERAL_TRACE)
-cache = getattr(peer, policy)(int(capacity))
+cache = getattr(peer, policy)(int(capacity), hashpower=int(hashpower))
 start = time.process_time()
 missed, bytes_missed = cache.process_trace(reader)
 print(json.dumps([time.process_time() - start, 1 - missed, 1 - bytes_missed]), flush=True)
@@ -52,9 +52,14 @@ def export(trace):
     return path
 
 
-def replay(exported, policy, capacity, timeout=None):
+def hashpower(objects):
+    """Its default table of 2^24 buckets would cost a small trace more in page faults than in replay."""
+    return min(objects.bit_length() + 2, 24)
+
+
+def replay(exported, policy, capacity, objects, timeout=None):
     """Gives None if the peer crashes, or does not end in time."""
-    command = [install(), "-c", REPLAY, exported, CLASSES[policy], str(capacity)]
+    command = [install(), "-c", REPLAY, exported, CLASSES[policy], str(capacity), str(hashpower(objects))]
     try:
         done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=timeout)
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired):

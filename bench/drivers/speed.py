@@ -41,14 +41,14 @@ def in_turns(repeats, *rivals, by=attrgetter("cpu")):
 
 
 def replays(title, trace, capacity, args, with_targets):
-    requests, exported = info(trace)["requests"], peer.export(trace)
+    requests, objects, exported = info(trace)["requests"], info(trace)["objects"], peer.export(trace)
     touch_slots = partial(measure, FLOOR, trace)
 
     def ours(policy):
         return partial(measure, SIM, "run", trace, "-p", policy, "-s", capacity, "--threads", 1, "--json")
 
     def the_peer(policy):
-        return lambda: peer.replay(exported, policy, capacity) or sys.exit(f"the peer failed on {policy}")
+        return lambda: peer.replay(exported, policy, capacity, objects) or sys.exit(f"the peer failed on {policy}")
 
     def nanoseconds(seconds):
         return f"{seconds / requests * 1e9:.1f}"

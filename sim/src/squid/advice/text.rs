@@ -71,6 +71,9 @@ impl Advice {
             return format!("{source}The log has no hit tags to check the model against.");
         };
         let judgement = match trust {
+            Trust::Close if log.hits == 0 => {
+                return format!("{source}The log has no hits to check the model against.");
+            }
             Trust::Close => return format!("{source}The model matches this log closely."),
             Trust::Rough => "matches this log roughly: trust the ranking more than the figures",
             Trust::Poor => "does not match this log: treat the figures as a guess",
