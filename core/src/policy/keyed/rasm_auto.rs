@@ -27,7 +27,7 @@ const CLEAR_LEAD: f32 = 2.0;
 
 /// RASM that moves its threshold online, toward the best sum of hit and byte hit ratio.
 ///
-/// It takes three miniature caches of `SLOTS` entries besides: 41 KiB by default.
+/// It takes three miniature caches of `SLOTS` entries besides: 43 KiB by default.
 pub type RasmAuto<Q = Heap, const SLOTS: usize = 256> = Keyed<RasmAutoRule<SLOTS>, Q>;
 
 struct Candidate<const SLOTS: usize> {
