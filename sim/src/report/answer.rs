@@ -43,7 +43,12 @@ impl Leaders<'_> {
         match self.tied.len() - 1 {
             _ if self.all_are_tied() => "all alike".into(),
             0 => short_name(&self.first.policy),
-            1 => self.tied.iter().map(|row| short_name(&row.policy)).collect::<Vec<_>>().join(" and "),
+            1 => self
+                .tied
+                .iter()
+                .map(|row| short_name(&row.policy))
+                .collect::<Vec<_>>()
+                .join(" and "),
             others => format!("{} and {others} more", short_name(&self.first.policy)),
         }
     }

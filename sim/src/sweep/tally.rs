@@ -3,6 +3,7 @@
 use std::num::NonZeroU64;
 
 use cuttle_tracetool::trace::ContentClass;
+use multiversion::multiversion;
 
 use super::Measure;
 use crate::replay::{Batch, Served};
@@ -25,17 +26,24 @@ struct Flagged {
 }
 
 impl Flagged {
-    #[inline]
     fn count(&mut self, flag: Served, served: &[Served], sent: &[u64]) {
-        let (mut requests, mut bytes) = (0, 0);
-        for (served, &sent) in served.iter().zip(sent) {
-            let has_flag = u64::from(served.contains(flag));
-            requests += has_flag;
-            bytes += sent & has_flag.wrapping_neg();
-        }
-        self.requests += requests;
-        self.bytes = self.bytes.saturating_add(bytes);
+        let counts = counts_with(flag, served, sent);
+        self.requests += counts.hits;
+        self.bytes = self.bytes.saturating_add(counts.hit_bytes);
     }
+}
+
+/// The counts in which requests with `flag` are the hits.
+#[multiversion(targets("x86_64+avx2"))]
+fn counts_with(flag: Served, served: &[Served], sent: &[u64]) -> Counts {
+    let (mut hits, mut bytes, mut hit_bytes) = (0, 0, 0);
+    for (served, &sent) in served.iter().zip(sent) {
+        let has_flag = u64::from(served.intersects(flag));
+        hits += has_flag;
+        bytes += sent;
+        hit_bytes += sent & has_flag.wrapping_neg();
+    }
+    Counts::new(sent.len() as u64, hits, bytes, hit_bytes)
 }
 
 #[derive(Default)]
@@ -66,9 +74,7 @@ impl Tally {
 
     pub(super) fn count(&mut self, batch: &Batch<'_>, served: &[Served]) {
         let sent = batch.sent();
-        let mut hits = Flagged::default();
-        hits.count(Served::HIT, served, sent);
-        let counts = Counts::new(sent.len() as u64, hits.requests, sent.iter().sum(), hits.bytes);
+        let counts = counts_with(Served::HIT, served, sent);
         self.total += counts;
         self.window += counts;
         // Short runs let the compiler add bytes side by side.

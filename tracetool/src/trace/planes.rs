@@ -3,6 +3,7 @@
 //! Low planes are noise and stay raw, which costs nothing to decode. High planes are nearly
 //! constant and shrink to almost nothing.
 
+use multiversion::multiversion;
 use zstd::bulk::{Compressor, Decompressor};
 use zstd::zstd_safe::CParameter;
 
@@ -119,20 +120,37 @@ impl Planes<'_> {
     }
 
     /// Replaces the contents of `out` with the column's numbers, each passed through `map`.
-    pub fn collect_into<T>(&self, out: &mut Vec<T>, mut map: impl FnMut(u64) -> T) {
-        out.clear();
-        // Zipped slices and a narrow sum let the compiler vectorise the common widths.
-        let [a, b, c, d, ..] = self.planes;
-        let low = a.iter().zip(b).zip(c.iter().zip(d)).map(|((&a, &b), (&c, &d))| {
-            let pair = |low: u8, high: u8| u32::from(u16::from(low) | u16::from(high) << 8);
-            u64::from(pair(a, b) | pair(c, d) << 16)
-        });
-        match self.width {
-            0..=1 => out.extend(a.iter().map(|&byte| map(byte.into()))),
-            2..=4 => out.extend(low.map(map)),
-            _ => out.extend(
-                (0..a.len()).map(|at| map(u64::from_le_bytes(self.planes.map(|plane| plane[at])))),
-            ),
+    pub fn collect_into<T>(&self, out: &mut Vec<T>, map: impl FnMut(u64) -> T)
+    where
+        T: Copy + Default,
+    {
+        out.resize(self.planes[0].len(), T::default());
+        join(self.planes, self.width, out, map);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn join<T, F: FnMut(u64) -> T>(planes: [&[u8]; 8], width: usize, out: &mut [T], mut map: F) {
+    // Zipped slices and a narrow sum let the compiler vectorise the common widths.
+    let [a, b, c, d, ..] = planes;
+    match width {
+        0..=1 => {
+            for (out, &a) in out.iter_mut().zip(a) {
+                *out = map(a.into());
+            }
+        }
+        2..=4 => {
+            for (out, ((&a, &b), (&c, &d))) in
+                out.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d)))
+            {
+                let pair = |low: u8, high: u8| u32::from(u16::from(low) | u16::from(high) << 8);
+                *out = map(u64::from(pair(a, b) | pair(c, d) << 16));
+            }
+        }
+        _ => {
+            for (at, out) in out.iter_mut().enumerate() {
+                *out = map(u64::from_le_bytes(planes.map(|plane| plane[at])));
+            }
         }
     }
 }
