@@ -1,7 +1,7 @@
 """Speed beside libCacheSim, mawk and the memory floor, as ratios of one run.
 
 Replays compare our whole process, decoding included, with the peer's replay alone, in CPU time on
-one thread. Rivals take turns, and each is given its best run. It takes about fifteen minutes, most
+one thread. Rivals take turns, and each is given its best run. It takes about twenty minutes, most
 of them the peer's.
 """
 
