@@ -17,7 +17,7 @@ from .common import BU_TRACES, FLOOR, SIM, TRACETOOL, generate, info, measure, p
 
 AGAINST_PEER = {"lru": 15, "fifo": 15, "gdsf": 50, "lfuda": 10, "s3fifo": 10, "arc": 10, "sieve": 5}
 AGAINST_GDSF = ["rasm", "gdsf-sharp", "hlru", "cuttle"]
-# The peer's LFUDA is another rule, and its GDSF rounds differently.
+# The peer's LFUDA is another rule, and its GDSF refuses some newcomers.
 SAME_HITS = ["lru", "fifo", "sieve"]
 NUMBER_THE_URLS = "{ if (!($7 in id)) id[$7] = n++; print id[$7] > \"/dev/null\" }"
 WALL = attrgetter("wall")
@@ -41,7 +41,8 @@ def in_turns(repeats, *rivals, by=attrgetter("cpu")):
 
 
 def replays(title, trace, capacity, args, with_targets):
-    requests, objects, exported = info(trace)["requests"], info(trace)["objects"], peer.export(trace)
+    totals, exported = info(trace), peer.export(trace)
+    requests, objects = totals["requests"], totals["objects"]
     touch_slots = partial(measure, FLOOR, trace)
 
     def ours(policy):

@@ -46,7 +46,7 @@ impl Ring {
         None
     }
 
-    /// One for each victim: processors drop prefetches that come in a burst.
+    /// One for each victim, which is quicker than a whole word of them in a burst.
     #[inline(always)]
     fn prefetch_one(&mut self, store: &impl Store) {
         let index = (self.first_word + 1) * WORD + self.coming.trailing_zeros() as usize;

@@ -80,13 +80,14 @@ impl<'a> Reader<'a> {
             (Columns::LAST_MODIFIED, Column::LastModified, !0, &mut block.last_modified_codes),
             (Columns::EXPIRES, Column::Expires, !0, &mut block.expires_codes),
         ] {
-            codes.clear();
             if self.columns.contains(flag)
                 && let planes = chunks.planes(column, 64)?
                 && !planes.is_absent()
             {
                 planes.collect_into(codes, |code| code);
                 check(codes.iter().all(|&code| code <= max_code), OUT_OF_RANGE)?;
+            } else {
+                codes.clear();
             }
         }
         let sent = block.sent_codes.iter().zip(&block.sizes);

@@ -4,11 +4,9 @@
 //! differ over a few large objects, so here the chance to be sampled grows with size, and each
 //! sampled object takes the room of all that it stands for.
 
-use core::hash::{BuildHasherDefault, Hasher};
-
 use super::{GreedyDual, Keyed, RasmValue, Value};
 use crate::Limits;
-use crate::cache::ArrayCache;
+use crate::cache::{ArrayCache, IdentityHasher};
 use crate::policy::{Access, Context};
 use crate::random::mix;
 
@@ -40,20 +38,6 @@ impl Sample {
     }
 }
 
-/// The keys of a miniature are hashes already.
-#[derive(Default)]
-struct Unhashed(u64);
-
-impl Hasher for Unhashed {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 /// RASM's value by the object's own size, which travels as its cost.
 struct ByOwnSize(RasmValue);
 
@@ -67,13 +51,13 @@ type WeightedRasm = Keyed<GreedyDual<ByOwnSize, f64>>;
 
 /// Maps an object's hash to its size.
 pub(super) struct Miniature<const SLOTS: usize>(
-    ArrayCache<u32, u32, WeightedRasm, BuildHasherDefault<Unhashed>, SLOTS>,
+    ArrayCache<u32, u32, WeightedRasm, IdentityHasher, SLOTS>,
 );
 
 impl<const SLOTS: usize> Miniature<SLOTS> {
     pub(super) const fn new(threshold: u64, capacity: u64) -> Self {
         let policy = Keyed::with_value(ByOwnSize(RasmValue { threshold }));
-        Self(ArrayCache::new(policy, Limits::new(capacity), BuildHasherDefault::new()))
+        Self(ArrayCache::new(policy, Limits::new(capacity), IdentityHasher::new()))
     }
 
     /// Serves a sampled request, and tells whether it hit.
