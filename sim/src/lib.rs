@@ -21,28 +21,58 @@
 //!
 //! [`PolicySpec::custom`] runs a policy of your own.
 
-pub mod analysis;
-pub mod dense;
-pub mod policy;
-pub mod report;
 pub mod results;
-pub mod shard;
-pub mod squid;
 
-mod bounds;
+mod advice;
+mod budget;
+mod describe;
 mod error;
-mod layout;
-mod papers;
-mod quantity;
+mod load;
+mod measure;
+mod present;
 mod replay;
-mod sample;
-mod sweep;
+mod servers;
 
+pub use budget::Resources;
+pub use describe::{CacheSize, Measure, Warmup, parse_share, parse_watermarks};
 pub use error::{Error, Result};
-pub use layout::{CacheOptions, Freshness, MemoryTier, RefreshRule, Tiering};
-pub use papers::{genetic, threshold};
-pub use policy::PolicySpec;
-pub use quantity::{CacheSize, Warmup, parse_share, parse_watermarks};
+pub use load::Sample;
+pub use measure::{analysis, run, shard, threshold};
+pub use replay::layout::{CacheOptions, Freshness, MemoryTier, RefreshRule, Tiering};
+pub use replay::policy::PolicySpec;
+pub use replay::{Simulation, dense, genetic, policy};
 pub use results::{Baseline, Counts, Results, Row};
-pub use sample::Sample;
-pub use sweep::{Measure, Resources, Simulation, run};
+
+pub mod report {
+    //! Results for people: as text, as charts, and as an HTML report.
+    //!
+    //! The results of this crate print as the tables of `sim`. A [`Figure`] prints as SVG, and a
+    //! [`Report`] as HTML.
+
+    pub use crate::present::{Figure, Outline, Report};
+}
+
+pub mod squid {
+    //! A model of a real Squid, and advice for its operator. `docs/squid.md` has the rules.
+    //!
+    //! ```no_run
+    //! use cuttle_sim::squid::{Config, Goal, advise};
+    //! use cuttle_sim::{Measure, Resources};
+    //! use cuttle_tracetool::trace::Trace;
+    //!
+    //! let trace = Trace::open("access.trace")?;
+    //! let now = Config::read("/etc/squid/squid.conf")?;
+    //! let lfuda = now.what_if(Some(&"heap LFUDA".parse()?), Some(20 << 30))?;
+    //! let simulations = [now.simulation(trace.summary())?, lfuda.simulation(trace.summary())?];
+    //! let resources = Resources::default();
+    //! let results = cuttle_sim::run(&trace, &simulations, &Measure::default(), &resources)?;
+    //! println!("{} hits with LFUDA on 20 GB", results.rows[1].counts.hits);
+    //! println!("{}", advise(&trace, &now, Goal::Bytes, &resources)?);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use crate::advice::{
+        Advice, Agreement, Basis, Forecast, Gain, Goal, Room, Trust, advise, advise_within,
+    };
+    pub use crate::servers::squid::{Config, Replacement, WhatIf};
+}

@@ -4,10 +4,9 @@ use cuttle_core::policy::{Access, Policy};
 use cuttle_core::store::Store;
 use cuttle_core::{Engine, Limits};
 
-use super::{Batch, Model, Served, Tier, Victim};
+use super::{Batch, Filter, Model, Served, Tier, Victim};
 use crate::Row;
-use crate::dense::{BatchLink, BatchQueue, DenseStore, LOOKAHEAD, Ring};
-use crate::policy::Filter;
+use crate::replay::dense::{BatchLink, BatchQueue, DenseStore, LOOKAHEAD, Ring};
 
 pub(crate) struct CoreCache<P: Policy> {
     engine: Engine<P>,

@@ -1,0 +1,5 @@
+//! Getting the requests that a run replays.
+
+mod sample;
+
+pub use sample::Sample;

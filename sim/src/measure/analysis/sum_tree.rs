@@ -1,0 +1,66 @@
+//! Sums over the tail of an array that keeps changing.
+
+use crate::replay::dense::{filled, prefetch};
+
+/// A node's children are neighbours in memory, so a wide tree misses the processor's cache far
+/// less often than a Fenwick tree.
+const FAN_OUT: usize = 16;
+
+/// Weights in numbered slots. Sums wrap, so that no trace can make them panic.
+pub(super) struct SumTree {
+    /// The slots, then their sums by `FAN_OUT`, and so on until one node is left.
+    levels: Vec<Vec<u64>>,
+}
+
+impl SumTree {
+    pub(super) fn new(slots: usize) -> Self {
+        let above = |&len: &usize| (len > FAN_OUT).then(|| len.div_ceil(FAN_OUT));
+        let level = |len: usize| filled(0, len.next_multiple_of(FAN_OUT));
+        Self { levels: std::iter::successors(Some(slots), above).map(level).collect() }
+    }
+
+    pub(super) fn weights(&self) -> &[u64] {
+        &self.levels[0]
+    }
+
+    pub(super) fn prefetch(&self, slot: usize) {
+        prefetch(&self.levels[0], slot);
+        prefetch(&self.levels[0], slot | (FAN_OUT - 1));
+    }
+
+    pub(super) fn add(&mut self, mut slot: usize, weight: u64) {
+        for level in &mut self.levels {
+            level[slot] = level[slot].wrapping_add(weight);
+            slot /= FAN_OUT;
+        }
+    }
+
+    pub(super) fn subtract(&mut self, slot: usize, weight: u64) {
+        self.add(slot, weight.wrapping_neg());
+    }
+
+    /// The weight of `slot` and of all after it.
+    pub(super) fn sum_from(&self, mut slot: usize) -> u64 {
+        let mut total = self.levels[0][slot];
+        for level in &self.levels {
+            total = total.wrapping_add(sum(&level[slot + 1..(slot | (FAN_OUT - 1)) + 1]));
+            slot /= FAN_OUT;
+        }
+        total
+    }
+
+    /// Lets `edit` change any weights, and sums them anew.
+    pub(super) fn rewrite(&mut self, edit: impl FnOnce(&mut [u64])) {
+        edit(&mut self.levels[0]);
+        for upper in 1..self.levels.len() {
+            let (below, above) = self.levels.split_at_mut(upper);
+            for (parent, children) in above[0].iter_mut().zip(below[upper - 1].chunks(FAN_OUT)) {
+                *parent = sum(children);
+            }
+        }
+    }
+}
+
+fn sum(weights: &[u64]) -> u64 {
+    weights.iter().fold(0, |sum, &weight| sum.wrapping_add(weight))
+}

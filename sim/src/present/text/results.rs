@@ -1,0 +1,154 @@
+//! A sweep's results.
+
+use std::fmt;
+
+use cuttle_tracetool::text::escape_terminal;
+use cuttle_tracetool::units::format_size;
+
+use super::{write_table, write_totals};
+use crate::present::table::{Builder, Table};
+use crate::present::words::{count, percent, points, short_name};
+use crate::results::ratio;
+use crate::{Baseline, Counts, Results, Row};
+
+impl Results {
+    /// Each trace with its rows.
+    pub(crate) fn by_trace(&self) -> impl Iterator<Item = (&Baseline, Vec<&Row>)> {
+        let single = std::slice::from_ref(&self.baseline);
+        (if self.traces.is_empty() { single } else { &self.traces }).iter().map(|baseline| {
+            (baseline, self.rows.iter().filter(|row| row.input == baseline.input).collect())
+        })
+    }
+}
+
+/// The tables of `sim run`.
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (baseline, rows) in self.by_trace() {
+            if let Some(name) = &baseline.input {
+                writeln!(f, "\n== {}", escape_terminal(name.as_bytes()))?;
+            }
+            write_totals(f, &baseline.trace, baseline.source.as_ref())?;
+            caveats(baseline).iter().try_for_each(|caveat| writeln!(f, "{caveat}"))?;
+            for table in [table(baseline, &rows), classes(&rows), windows(&rows)] {
+                write_table(f, &table)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a reader must know of how the counts came about, in sentences.
+pub(crate) fn caveats(baseline: &Baseline) -> Vec<String> {
+    let mut caveats = Vec::new();
+    if let Some(sample) = baseline.sample {
+        let (share, objects) = (percent(sample.share), count(sample.objects));
+        let requests = count(sample.requests);
+        caveats.push(format!(
+            "Counts are for a {share} sample: {objects} objects, {requests} requests."
+        ));
+    }
+    let simulated = baseline.sample.map_or(baseline.trace.requests, |sample| sample.requests);
+    if let warmup @ 1.. = simulated.saturating_sub(baseline.infinite.requests) {
+        caveats.push(format!("The first {} requests are warm-up, and not counted.", count(warmup)));
+    }
+    if let Some(share) = baseline.assumed_age_share.filter(|share| *share > 0.0).map(percent) {
+        caveats.push(format!("{share} of objects have no Last-Modified, and take --assume-age."));
+    }
+    caveats
+}
+
+/// A result, or a yardstick, which has only counts.
+struct Line<'a> {
+    name: String,
+    counts: Counts,
+    row: Option<&'a Row>,
+}
+
+impl Line<'_> {
+    fn share_of_requests(&self, field: fn(&Row) -> Option<u64>) -> Option<String> {
+        Some(percent(ratio(field(self.row?)?, self.counts.requests)))
+    }
+}
+
+/// The rows of one trace, and its yardsticks.
+pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
+    let mut lines: Vec<Line<'_>> = (rows.iter())
+        .map(|row| Line { name: short_name(&row.policy), counts: row.counts, row: Some(row) })
+        .collect();
+    let yardstick = |name: &str, counts| Line { name: name.into(), counts, row: None };
+    lines.push(yardstick("infinite cache", baseline.infinite));
+    lines.extend(baseline.log.map(|counts| yardstick("the log's own tags", counts)));
+
+    Table::of(&lines)
+        .left("policy", |line| line.name.clone())
+        .right("size", |line| Some(format_size(line.row?.capacity)))
+        .right("hit ratio", |line| percent(line.counts.hit_ratio))
+        .right("byte hit ratio", |line| percent(line.counts.byte_hit_ratio))
+        .right("evictions", |line| Some(count(line.row?.evictions)))
+        .right("not stored", |line| Some(line.row?.refused).filter(|&some| some > 0).map(count))
+        .right("memory hits", |line| line.share_of_requests(|row| row.memory_hits))
+        .right("disk hits", |line| line.share_of_requests(|row| row.disk_hits))
+        .right("fresh hits", |line| line.share_of_requests(|row| row.fresh_hits))
+        .right("refresh hits", |line| line.share_of_requests(|row| row.refresh_hits))
+        .right("stale hits", |line| line.share_of_requests(|row| row.stale_hits))
+        .right("replica hits", |line| line.share_of_requests(|row| row.replica_hits))
+        .right("copied", |line| line.row?.bytes_copied.map(format_size))
+        .right("fetch time saved", |line| {
+            let (saved, all) = (line.row?.fetch_ms_saved?, line.row?.fetch_ms?);
+            Some(format!("{} s ({})", count(saved / 1000), percent(ratio(saved, all))))
+        })
+        .right("strength", |line| Some(format!("{:.3e}", line.row?.strength?)))
+        .right("relative", |line| Some(format!("{:.3}", line.row?.relative_strength?)))
+        .right("points below bound", |line| {
+            let (hits, bytes) = (line.row?.hit_ratio_gap?, line.row?.byte_hit_ratio_gap?);
+            Some(format!("{} / {}", points(hits), points(bytes)))
+        })
+        .finish()
+}
+
+/// A table with a line for each part of each row.
+fn parts_table<'a, P: 'a>(
+    rows: &[&'a Row],
+    parts: fn(&Row) -> &[P],
+    add_columns: impl FnOnce(Builder<'_, (&'a Row, &'a P)>) -> Table,
+) -> Table {
+    let lines: Vec<_> =
+        rows.iter().flat_map(|&row| parts(row).iter().map(move |part| (row, part))).collect();
+    add_columns(
+        Table::of(&lines)
+            .left("policy", |(row, _)| short_name(&row.policy))
+            .right("size", |(row, _)| format_size(row.capacity)),
+    )
+}
+
+fn classes(rows: &[&Row]) -> Table {
+    parts_table(
+        rows,
+        |row| &row.classes,
+        |table| {
+            table
+                .left("class", |(_, class)| class.class.clone())
+                .right("requests", |(_, class)| count(class.counts.requests))
+                .right("hit ratio", |(_, class)| percent(class.counts.hit_ratio))
+                .right("byte hit ratio", |(_, class)| percent(class.counts.byte_hit_ratio))
+                .finish()
+        },
+    )
+}
+
+fn windows(rows: &[&Row]) -> Table {
+    parts_table(
+        rows,
+        |row| &row.windows,
+        |table| {
+            table
+                .right("requests", |(_, window)| count(window.running.requests))
+                .right("hit ratio", |(_, window)| percent(window.running.hit_ratio))
+                .right("byte hit ratio", |(_, window)| percent(window.running.byte_hit_ratio))
+                .right("window: hits", |(_, window)| percent(window.window_hit_ratio))
+                .right("window: bytes", |(_, window)| percent(window.window_byte_hit_ratio))
+                .finish()
+        },
+    )
+}

@@ -1,0 +1,194 @@
+//! Policies by name: `name[:key=value]...`.
+
+mod admission;
+mod parameters;
+mod registry;
+
+pub use parameters::Parameter;
+pub use registry::{Family, families};
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use cuttle_core::Limits;
+use cuttle_core::policy::Policy;
+
+use crate::replay::bounds::NextUse;
+use crate::replay::{CoreCache, Tier};
+use crate::{Error, Result};
+use parameters::{Values, unknown};
+
+/// What a policy's cache is built for.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub(crate) objects: usize,
+    pub(crate) limits: Limits,
+    /// Empty unless some policy looks ahead.
+    pub(crate) next_use: NextUse,
+}
+
+impl Site {
+    fn cache<P: Policy + Send + 'static>(&self, policy: P) -> Box<dyn Tier>
+    where
+        crate::replay::dense::DenseStore<P>: Send,
+    {
+        Box::new(CoreCache::new(policy, self.limits, self.objects))
+    }
+}
+
+#[derive(Clone)]
+enum Maker {
+    Registered(&'static Family),
+    Custom { name: String, build: Arc<CustomBuild> },
+}
+
+type CustomBuild = dyn Fn(&Site) -> Box<dyn Tier> + Send + Sync;
+
+/// A policy with all its parameters. It parses from, and prints as, `name[:key=value]...`.
+///
+/// ```
+/// use cuttle_sim::PolicySpec;
+///
+/// let policy: PolicySpec = "gdsf-sharp:delta=0.6".parse()?;
+/// assert_eq!(policy.to_string(), "gdsf-sharp:cost=one:lambda=2:delta=0.6");
+/// # Ok::<(), cuttle_sim::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PolicySpec {
+    maker: Maker,
+    values: Values,
+}
+
+impl PolicySpec {
+    /// A policy of your own. `make` is called once for each simulation.
+    pub fn custom<P>(name: impl Into<String>, make: impl Fn() -> P + Send + Sync + 'static) -> Self
+    where
+        P: Policy<Link: Send, State: Send, Cell: Send, History: Send> + Send + 'static,
+    {
+        let build = Arc::new(move |site: &Site| site.cache(make()));
+        Self { maker: Maker::Custom { name: name.into(), build }, values: Values::default() }
+    }
+
+    /// The policies that `sim run` compares when none are named.
+    pub fn main_policies() -> Vec<Self> {
+        registry::MAIN.iter().filter_map(|name| name.parse().ok()).collect()
+    }
+
+    /// The name, without parameters.
+    pub fn name(&self) -> &str {
+        match &self.maker {
+            Maker::Registered(family) => family.name,
+            Maker::Custom { name, .. } => name,
+        }
+    }
+
+    /// The name with only the parameters that differ from their defaults.
+    pub fn short_name(&self) -> String {
+        format!("{}{}", self.name(), self.values.spelled(false))
+    }
+
+    /// Whether the policy needs to know the future, so that no real cache can run it.
+    pub fn is_offline(&self) -> bool {
+        matches!(self.maker, Maker::Registered(family) if family.offline)
+    }
+
+    /// Whether this is a bound that is computed, with no cache to replay.
+    pub(crate) fn is_bound(&self) -> bool {
+        matches!(self.maker, Maker::Registered(family) if family.build.is_none())
+    }
+
+    /// Whether the policy takes no notice of a capacity.
+    pub(crate) fn is_infinite(&self) -> bool {
+        matches!(self.maker, Maker::Registered(family) if family.name == "infinite")
+    }
+
+    pub(crate) fn uses_latency(&self) -> bool {
+        self.values.is("cost", "latency")
+    }
+
+    /// The h and the kept history of `lru` and `hlru`, the policies that have an age.
+    pub(crate) fn recency(&self) -> Option<Recency> {
+        match (&self.maker, self.name()) {
+            (Maker::Registered(_), "lru") => Some(Recency { depth: 1, kept: false }),
+            (Maker::Registered(_), "hlru") => Some(Recency {
+                depth: self.values.whole("h") as usize,
+                kept: self.values.is("history", "keep"),
+            }),
+            _ => None,
+        }
+    }
+
+    fn build_unfiltered(&self, site: &Site) -> Option<Box<dyn Tier>> {
+        match &self.maker {
+            Maker::Registered(family) => family.build.map(|build| build(&self.values, site)),
+            Maker::Custom { build, .. } => Some(build(site)),
+        }
+    }
+
+    /// An empty cache. A bound has none.
+    pub(crate) fn build(&self, site: &Site) -> Result<Box<dyn Tier>> {
+        let only_a_bound = || Error::invalid(format!("{self} is only a bound"));
+        let mut cache = self.build_unfiltered(site).ok_or_else(only_a_bound)?;
+        if let Some(filter) = admission::build(&self.values, site) {
+            cache.set_filter(filter);
+        }
+        Ok(cache)
+    }
+
+    /// The memory that the policy's cache takes whatever the trace.
+    pub(crate) fn fixed_bytes(&self) -> u64 {
+        admission::bytes(&self.values)
+    }
+
+    /// The most memory that the policy's cache takes for each object of the trace.
+    pub fn bytes_per_object(&self) -> u64 {
+        let site = Site { objects: 0, limits: Limits::new(0), next_use: NextUse::default() };
+        self.build_unfiltered(&site)
+            .map_or(crate::replay::bounds::PFOO_BYTES_PER_OBJECT, |cache| cache.bytes_per_object())
+    }
+}
+
+/// Which request gives an object its age.
+#[derive(Clone, Copy)]
+pub(crate) struct Recency {
+    /// 1 for the most recent.
+    pub(crate) depth: usize,
+    /// Whether request times outlast eviction.
+    pub(crate) kept: bool,
+}
+
+impl FromStr for PolicySpec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut parts = text.split(':').map(str::trim);
+        let name = parts.next().unwrap_or_default();
+        let Some(family) = families().iter().find(|family| family.name.eq_ignore_ascii_case(name))
+        else {
+            let names = families().iter().map(|family| family.name);
+            return Err(unknown("policy", name, names, "`sim policies` lists them"));
+        };
+        let modifiers = if family.offline { &[] } else { admission::PARAMETERS };
+        let mut values = Values::parse(family.name, family.parameters, modifiers, parts)?;
+        admission::complete(&mut values)?;
+        Ok(Self { maker: Maker::Registered(family), values })
+    }
+}
+
+impl fmt::Display for PolicySpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.name(), self.values.spelled(true))
+    }
+}
+
+impl fmt::Debug for PolicySpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The parameters that put an admission filter in front of any online policy.
+pub fn admission_parameters() -> &'static [Parameter] {
+    admission::PARAMETERS
+}

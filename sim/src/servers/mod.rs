@@ -1,0 +1,3 @@
+//! Models of real caches.
+
+pub(crate) mod squid;

@@ -1,0 +1,113 @@
+//! The space in each `cache_dir`, and which of them a new object goes to.
+
+use std::ops::RangeInclusive;
+
+use super::order::Order;
+use crate::servers::squid::Config;
+use crate::servers::squid::config::{CacheDir, DirChoice, Storage};
+
+/// Sizes above this are as good as endless, and sums below it cannot overflow.
+const ENDLESS: u64 = 1 << 56;
+/// The victims that a purge may take at the low mark, and how many more at the high mark.
+const PURGE_BASE: f64 = 20.0;
+const PURGE_SLOPE: f64 = 300.0;
+
+pub(super) struct Dir {
+    pub order: Order,
+    used: u64,
+    capacity: u64,
+    low_mark: u64,
+    high_mark: u64,
+    block_size: u64,
+    object_sizes: RangeInclusive<u64>,
+    no_store: bool,
+    /// Plain ufs always reports a full load. The others report their queue, taken to be empty.
+    is_loaded: bool,
+}
+
+impl Dir {
+    fn new(dir: &CacheDir, config: &Config) -> Self {
+        let capacity = dir.size.min(ENDLESS);
+        let largest = dir.max_size.unwrap_or(config.maximum_object_size.min(capacity));
+        Self {
+            order: Order::new(dir.policy),
+            used: 0,
+            capacity,
+            low_mark: capacity * u64::from(config.cache_swap_low) / 100,
+            high_mark: capacity * u64::from(config.cache_swap_high) / 100,
+            block_size: dir.slot_size.unwrap_or(config.block_size).clamp(1, ENDLESS),
+            object_sizes: dir.min_size.unwrap_or(0)..=largest,
+            no_store: dir.no_store,
+            is_loaded: dir.storage == Storage::Ufs,
+        }
+    }
+
+    /// Storing never evicts, and the last object let in may take use past 100 %.
+    #[inline(always)]
+    fn takes(&self, size: u64) -> bool {
+        self.used <= self.capacity && self.object_sizes.contains(&size) && !self.no_store
+    }
+
+    #[inline(always)]
+    pub(super) fn occupy(&mut self, size: u64) {
+        self.used += size.next_multiple_of(self.block_size);
+    }
+
+    #[inline(always)]
+    pub(super) fn vacate(&mut self, size: u64) {
+        self.used -= size.next_multiple_of(self.block_size);
+    }
+
+    #[inline(always)]
+    pub(super) fn wants_purge(&self) -> bool {
+        self.used >= self.low_mark
+    }
+
+    /// The most objects that a purge may evict now. The high mark only sets this pace.
+    pub(super) fn purge_quota(&self) -> u64 {
+        let urgency = match self.high_mark.saturating_sub(self.low_mark) {
+            0 => 1.0,
+            gap => self.used.saturating_sub(self.low_mark) as f64 / gap as f64,
+        };
+        (urgency * PURGE_SLOPE + PURGE_BASE) as u64
+    }
+
+    /// Whether least-load prefers this one to `rival`, which comes before it in squid.conf.
+    fn displaces(&self, rival: &Self) -> bool {
+        if self.is_loaded != rival.is_loaded {
+            return rival.is_loaded;
+        }
+        self.object_sizes.end() <= rival.object_sizes.end()
+            && self.capacity - self.used >= rival.capacity - rival.used
+    }
+}
+
+pub(super) struct Disks {
+    pub dirs: Vec<Dir>,
+    choice: DirChoice,
+    /// Where round-robin last began to look.
+    turn: usize,
+}
+
+impl Disks {
+    pub(super) fn new(config: &Config) -> Self {
+        let dirs = config.dirs.iter().map(|dir| Dir::new(dir, config)).collect();
+        Self { dirs, choice: config.store_dir_select_algorithm, turn: 0 }
+    }
+
+    /// The index of the `cache_dir` for a new object, if any takes it.
+    #[inline(always)]
+    pub(super) fn choose(&mut self, size: u64) -> Option<usize> {
+        let (dirs, count) = (&self.dirs, self.dirs.len());
+        let takes = |index: &usize| dirs[*index].takes(size);
+        match self.choice {
+            DirChoice::LeastLoad => (0..count)
+                .filter(takes)
+                .reduce(|best, next| if dirs[next].displaces(&dirs[best]) { next } else { best }),
+            DirChoice::RoundRobin => {
+                self.turn = (self.turn + 1).checked_rem(count)?;
+                (self.turn..count).chain(0..self.turn).find(takes)
+            }
+        }
+    }
+}

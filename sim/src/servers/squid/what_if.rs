@@ -1,0 +1,108 @@
+//! Variations on a configuration, and the name that a result has for one.
+
+use std::str::FromStr;
+
+use super::{Config, Replacement};
+use crate::{Error, Result};
+
+/// Tells the name of a Squid from that of a textbook policy.
+const MARK: &str = "model=squid";
+
+/// A policy to try in Squid, with any other settings: `POLICY[:directive=value]...`.
+///
+/// An example is `heap LFUDA:maximum_object_size=64MB`. `lru+gdsf` gives each of two `cache_dir`s
+/// its own policy. The `policy` of a result has this form too.
+#[derive(Clone, Debug)]
+pub struct WhatIf {
+    policies: Vec<Replacement>,
+    settings: Vec<Setting>,
+}
+
+#[derive(Clone, Debug)]
+struct Setting {
+    name: String,
+    value: String,
+}
+
+impl WhatIf {
+    /// Whether `policy` is the name of a result of the Squid model.
+    pub fn is_named_by(policy: &str) -> bool {
+        policy.split(':').any(|part| part.trim() == MARK)
+    }
+
+    fn apply(&self, config: &mut Config) -> Result<()> {
+        self.settings.iter().try_for_each(|setting| setting.apply(config))?;
+        match self.policies[..] {
+            [policy] => config.set_policy(policy),
+            ref each if each.len() == config.dirs.len() => {
+                config.dirs.iter_mut().zip(each).for_each(|(dir, &policy)| dir.set_policy(policy));
+            }
+            ref each => {
+                let count = each.len();
+                return Err(Error::invalid(format!("{count} policies need {count} cache_dirs")));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Setting {
+    fn apply(&self, config: &mut Config) -> Result<()> {
+        let Self { name, value } = self;
+        if config.set(name, value).map_err(|why| Error::invalid(format!("{name}: {why}")))? {
+            return Ok(());
+        }
+        let known = config.settings().map(|(name, _)| name).join(", ");
+        Err(Error::invalid(format!("the Squid model has no setting '{name}', only {known}")))
+    }
+}
+
+impl FromStr for WhatIf {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut parts = text.split(':').map(str::trim).filter(|&part| part != MARK);
+        let policies = parts.next().unwrap_or_default().split('+').map(str::parse);
+        let setting = |part: &str| {
+            let (name, value) = part.split_once('=').unwrap_or((part, ""));
+            let setting = Setting { name: name.trim().into(), value: value.trim().into() };
+            setting.apply(&mut Config::default()).map(|()| setting)
+        };
+        Ok(Self {
+            policies: policies.collect::<Result<_>>()?,
+            settings: parts.map(setting).collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl Config {
+    /// This configuration with another policy, another disk size in bytes, or both.
+    ///
+    /// Several `cache_dir`s keep their proportions. Where there is none, a size adds one, and a
+    /// policy alone is that of memory.
+    ///
+    /// # Errors
+    ///
+    /// If there are several policies, and not one for each `cache_dir`.
+    pub fn what_if(&self, change: Option<&WhatIf>, disk_size: Option<u64>) -> Result<Self> {
+        let mut config = self.clone();
+        disk_size.inspect(|&size| config.set_disk_size(size));
+        change.map_or(Ok(()), |change| change.apply(&mut config))?;
+        Ok(config)
+    }
+
+    /// The policies and every setting, as a [`WhatIf`] reads them.
+    pub(crate) fn name(&self) -> String {
+        let policies = self.spell_policies(|policy| policy.name().into(), "+");
+        let settings = self.settings().map(|(name, value)| format!("{name}={value}")).join(":");
+        format!("{policies}:{MARK}:{settings}")
+    }
+
+    /// The one policy of all `cache_dir`s, or else that of each.
+    pub(crate) fn spell_policies(&self, spell: fn(&Replacement) -> String, joint: &str) -> String {
+        match &self.policies()[..] {
+            [first, rest @ ..] if rest.iter().all(|policy| policy == first) => spell(first),
+            each => each.iter().map(spell).collect::<Vec<_>>().join(joint),
+        }
+    }
+}
