@@ -22,6 +22,7 @@ pub mod convert;
 pub mod export;
 pub mod generate;
 mod input;
+pub mod nginx_conf;
 pub mod output;
 mod parse;
 mod prefetch;

@@ -1,0 +1,225 @@
+//! Which block of a configuration answers each URL, and with which directives.
+
+use std::sync::Arc;
+
+use super::directive::{Directive, Error, http_level};
+use super::key::{Key, Target};
+use super::location::{self, Location, Pattern};
+use super::server::{self, Name, Server};
+
+/// The modules that have a cache. Their directives differ only in this first word.
+const MODULES: [&str; 4] = ["proxy", "fastcgi", "uwsgi", "scgi"];
+
+/// A `location`, or a `server` for the paths that none of its locations matches.
+#[derive(Clone, Debug)]
+pub struct Route {
+    /// The directives of `http`, `server` and each `location`, outermost first.
+    levels: Vec<Arc<[Directive]>>,
+    heading: Directive,
+    name: String,
+    key: Key,
+    is_evaluated: bool,
+}
+
+impl Route {
+    /// Its server's first name and its location, such as `example.com /images/`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The directive that opens its block, without that block.
+    pub fn heading(&self) -> &Directive {
+        &self.heading
+    }
+
+    /// The directives of that name that are in force: those of the innermost block that has any.
+    pub fn setting(&self, name: &str) -> Vec<&Directive> {
+        let levels = self.levels.iter().rev();
+        let mut found = levels.map(|level| level.iter().filter(|d| d.name == name).collect());
+        found.find(|all: &Vec<_>| !all.is_empty()).unwrap_or_default()
+    }
+
+    /// Every directive of its own block and of those around it, but for servers and locations.
+    pub fn directives(&self) -> impl Iterator<Item = &Directive> {
+        self.levels.iter().flat_map(|level| level.iter())
+    }
+
+    /// The module that passes its requests upstream: `proxy`, `fastcgi`, `uwsgi` or `scgi`.
+    pub fn module(&self) -> Option<&'static str> {
+        MODULES.into_iter().find(|module| self.own(&format!("{module}_pass")).is_some())
+    }
+
+    /// Its cache key.
+    pub fn key(&self) -> &Key {
+        &self.key
+    }
+
+    /// False if its regular expression needs PCRE, as for a look-ahead. It then gets no URL.
+    pub fn is_evaluated(&self) -> bool {
+        self.is_evaluated
+    }
+
+    fn own(&self, name: &str) -> Option<&Directive> {
+        self.levels.last()?.iter().find(|directive| directive.name == name)
+    }
+
+    fn read_key(&self) -> Result<Key, Error> {
+        let Some(module) = self.module() else { return Ok(Key::default()) };
+        let first_arg = |directive: &Directive| directive.args.first().cloned();
+        let upstream = self.own(&format!("{module}_pass")).and_then(first_arg).unwrap_or_default();
+        let value_of = |name: &str| match name {
+            "proxy_host" => upstream.split('/').nth(2).map(String::from),
+            "server_name" => self.setting("server_name").first().copied().and_then(first_arg),
+            _ => (self.directives().filter(|directive| directive.name == "set"))
+                .filter_map(|set| set.args.split_first())
+                .filter(|(variable, _)| variable.strip_prefix('$') == Some(name))
+                .last()
+                .map(|(_, value)| value.concat()),
+        };
+        Ok(match self.setting(&format!("{module}_cache_key")).first() {
+            Some(key) => Key::new(key.only_arg()?, &value_of),
+            None => Key::new(&format!("{upstream}$request_uri"), &value_of),
+        })
+    }
+
+    /// Where `try_files` sends what is not a file.
+    fn fallback(&self) -> Option<&str> {
+        let last = self.own("try_files").filter(|_| self.module().is_none())?.args.last()?;
+        last.split(['?', '$']).next().filter(|target| target.starts_with(['/', '@']))
+    }
+}
+
+/// Where a URL goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The number of its route, which [`Routes::position`] reads.
+    pub route: u32,
+    /// The same for URLs that share a cache key.
+    pub key: Vec<u8>,
+}
+
+/// All routes of a configuration.
+#[derive(Clone, Debug)]
+pub struct Routes {
+    http: Arc<[Directive]>,
+    routes: Vec<Route>,
+    servers: Vec<Server>,
+    /// Routes are numbered from a digest of all that decides a URL's place. So the numbers in a
+    /// trace mean nothing to a configuration that would place URLs otherwise.
+    first_number: u32,
+}
+
+impl Routes {
+    /// Finds the servers and locations.
+    ///
+    /// # Errors
+    ///
+    /// If a location or a cache key has the wrong arguments.
+    pub fn new(directives: &[Directive]) -> Result<Self, Error> {
+        let http = http_level(directives);
+        let mut this =
+            Self { http: level(http), routes: Vec::new(), servers: Vec::new(), first_number: 0 };
+        let mut digest = crc32fast::Hasher::new();
+        for block in http.iter().filter(|directive| directive.name == "server") {
+            let args_of = |name: &'static str| {
+                block.children().iter().filter(move |d| d.name == name).flat_map(|d| &d.args)
+            };
+            let is_default = args_of("listen").any(|arg| arg.starts_with("default"));
+            let name = args_of("server_name").next().map_or("server", String::as_str);
+            let route = this.add_route(block, &[this.http.clone()], name.into(), true)?;
+            let locations = this.add_locations(block, route, name)?;
+            let proxies = this.routes[route..].iter().any(|route| route.module().is_some());
+            let names = args_of("server_name").flat_map(|word| Name::all_of(word)).collect();
+            this.servers.push(Server { names, is_default, proxies, route, locations });
+        }
+        // A lone server gets every host, whatever its names.
+        if this.servers.len() > 1 {
+            digest.update(format!("{:?}", this.servers).as_bytes());
+        }
+        for route in &this.routes {
+            let Route { heading, key, levels, .. } = route;
+            let layout = (levels.len(), &heading.args, &key.parts, route.fallback());
+            digest.update(format!("{layout:?}").as_bytes());
+        }
+        this.first_number = digest.finalize() >> 1;
+        Ok(this)
+    }
+
+    fn add_route(
+        &mut self,
+        block: &Directive,
+        outer: &[Arc<[Directive]>],
+        name: String,
+        is_evaluated: bool,
+    ) -> Result<usize, Error> {
+        let Directive { name: kind, args, file, line, .. } = block;
+        let (kind, args, file) = (kind.clone(), args.clone(), file.clone());
+        let heading = Directive { name: kind, args, block: None, file, line: *line };
+        let levels = [outer, &[level(block.children())]].concat();
+        let mut route = Route { levels, heading, name, key: Key::default(), is_evaluated };
+        route.key = route.read_key()?;
+        self.routes.push(route);
+        Ok(self.routes.len() - 1)
+    }
+
+    fn add_locations(
+        &mut self,
+        parent: &Directive,
+        parent_route: usize,
+        server: &str,
+    ) -> Result<Vec<Location>, Error> {
+        let outer = self.routes[parent_route].levels.clone();
+        let mut locations = Vec::new();
+        for block in parent.children().iter().filter(|directive| directive.name == "location") {
+            let pattern = Pattern::of(block)?;
+            let name = format!("{server} {}", block.args.join(" "));
+            let is_evaluated = !matches!(pattern, Pattern::Regex(None));
+            let route = self.add_route(block, &outer, name, is_evaluated)?;
+            let nested = self.add_locations(block, route, server)?;
+            locations.push(Location { pattern, route, nested });
+        }
+        Ok(locations)
+    }
+
+    /// The directives of the `http` block, but for its servers.
+    pub fn http(&self) -> &[Directive] {
+        &self.http
+    }
+
+    /// Each server's own route and then those of its locations, in the order written.
+    pub fn all(&self) -> &[Route] {
+        &self.routes
+    }
+
+    /// The position in [`all`](Self::all) of the route with this number. `None` for a number from
+    /// a configuration with other servers, locations or keys.
+    pub fn position(&self, number: u32) -> Option<usize> {
+        Some(number.checked_sub(self.first_number)? as usize).filter(|&at| at < self.routes.len())
+    }
+
+    /// Places a URL, which may lack its scheme, or its host too.
+    ///
+    /// `rewrite`, `if` and `error_page` are not followed. `try_files` is taken to find no file.
+    pub fn place(&self, url: &[u8]) -> Place {
+        let target = Target::new(url);
+        let Some(server) = server::find(&self.servers, &target.host) else {
+            return Place { route: self.first_number, key: url.into() };
+        };
+        let by_path = |path| location::find(&server.locations, path).map(|found| found.route);
+        let by_name = |name: &str| {
+            let is_it = |l: &&Location| matches!(&l.pattern, Pattern::Named(its) if its == name);
+            server.locations.iter().find(is_it).map(|location| location.route)
+        };
+        let first = by_path(&target.uri).unwrap_or(server.route);
+        let next = self.routes[first].fallback().and_then(|fallback| {
+            if fallback.starts_with('@') { by_name(fallback) } else { by_path(fallback.as_bytes()) }
+        });
+        let route = next.unwrap_or(first);
+        Place { route: self.first_number + route as u32, key: self.routes[route].key.of(&target) }
+    }
+}
+
+fn level(block: &[Directive]) -> Arc<[Directive]> {
+    block.iter().filter(|d| d.name != "server" && d.name != "location").cloned().collect()
+}
