@@ -8,11 +8,12 @@ use crate::text::{csv_field, escape_terminal};
 use crate::trace::{self, Block, Columns, Request, Trace};
 
 /// A format to export to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Target {
     /// The 24-byte binary records of libCacheSim
-    #[value(alias = "oracleGeneral")]
+    #[cfg_attr(feature = "cli", value(alias = "oracleGeneral"))]
     OracleGeneral,
     /// Lines of `seconds id size`
     Tr,
@@ -181,7 +182,7 @@ fn spool_next_requests(trace: &Trace) -> Result<File, Error> {
     let spool_error = |error: io::Error| {
         io::Error::other(format!("cannot write a temporary file (TMPDIR chooses where): {error}"))
     };
-    let mut spool = tempfile::tempfile().map_err(spool_error)?;
+    let mut spool = crate::spool::file().map_err(spool_error)?;
     let mut upcoming = vec![-1; trace.summary().objects as usize];
     let mut reader = trace.reader(Columns::empty());
     for number in (0..trace.block_count()).rev() {

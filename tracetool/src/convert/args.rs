@@ -8,60 +8,64 @@ use crate::parse::FieldChoice;
 use crate::units::{ParseError, parse_size};
 
 /// How logs are read and which lines count. The fields are the input flags of `tracetool convert`.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading logs", about = None, long_about = None)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[cfg_attr(feature = "cli", command(next_help_heading = "Reading logs", about = None, long_about = None))]
 #[non_exhaustive]
 pub struct InputArgs {
     /// Format of the logs
-    #[arg(long, value_enum, default_value_t, value_name = "F")]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t, value_name = "F"))]
     pub format: Format,
     /// The log's own layout, as a Squid logformat string
-    #[arg(long, value_name = "STRING", conflicts_with = "columns", allow_hyphen_values = true)]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "STRING", conflicts_with = "columns", allow_hyphen_values = true)
+    )]
     pub logformat: Option<String>,
     /// The squid.conf of the Squid that wrote the log
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub squid_conf: Option<PathBuf>,
     /// Take Last-Modified and expiry times from Squid's store.log (repeatable)
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub store_log: Vec<PathBuf>,
     /// Columns of a CSV file or fields of JSON lines, such as time=1,id=2,size=bytes
-    #[arg(long, value_name = "ROLE=COLUMN", value_delimiter = ',')]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ROLE=COLUMN", value_delimiter = ','))]
     columns: Vec<FieldChoice>,
     /// Notation of the times in CSV or JSON, as for strftime, such as '%d.%m.%Y %H:%M'
-    #[arg(long, value_name = "PATTERN")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "PATTERN"))]
     pub time_format: Option<String>,
     /// Zone of times that name none, such as Europe/Berlin or +01:00 [default: UTC]
-    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ZONE", allow_hyphen_values = true))]
     pub time_zone: Option<String>,
     /// Which lines count as requests [default: cacheable]
-    #[arg(long, value_enum, value_name = "NAME")]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, value_name = "NAME"))]
     pub filter: Option<Filter>,
     /// How far a logged size may stray before the object counts as changed [default: 512]
-    #[arg(long, value_name = "N|any")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N|any"))]
     pub size_tolerance: Option<SizeTolerance>,
     /// Keep lines from this time on, such as 2024-03-01, '2024-03-01 14:00' or epoch seconds
-    #[arg(long, value_name = "TIME")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TIME"))]
     pub since: Option<String>,
     /// Keep lines before this time
-    #[arg(long, value_name = "TIME")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TIME"))]
     pub until: Option<String>,
     /// Keep only URLs that match a regular expression (repeatable)
-    #[arg(long, value_name = "REGEX")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "REGEX"))]
     pub include: Vec<String>,
     /// Leave out URLs that match a regular expression (repeatable)
-    #[arg(long, value_name = "REGEX")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "REGEX"))]
     pub exclude: Vec<String>,
     /// Keep URLs whose query Squid stripped, although that merges different objects
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub keep_stripped_queries: bool,
     /// Count 304 and 206 replies for objects of known size, with the bytes really sent
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub count_partial: bool,
     /// Store the URLs in the trace
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub keep_urls: bool,
     /// Stop at the first malformed line
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub strict: bool,
 }
 

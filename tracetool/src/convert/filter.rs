@@ -8,7 +8,8 @@ use super::tally::Reason;
 use crate::parse::{Exclusion, Method, Record};
 
 /// Which lines of a log count as requests.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Filter {
     /// Completed GETs with status 200 or 203 that a cache could store

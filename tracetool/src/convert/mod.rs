@@ -99,7 +99,7 @@ pub fn load(
             ))),
         },
         logs => {
-            let file = tempfile::tempfile().map_err(trace::Error::Io).map_err(Error::Spool)?;
+            let file = crate::spool::file().map_err(trace::Error::Io).map_err(Error::Spool)?;
             let report = match Conversion::new(logs, settings)?.write(&file, progress) {
                 Err(Error::Write(cause @ trace::Error::Io(_))) => Err(Error::Spool(cause)),
                 outcome => outcome,

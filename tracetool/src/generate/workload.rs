@@ -4,70 +4,72 @@ use std::time::Duration;
 
 use super::Requests;
 use crate::trace::MAX_SIZE;
+#[cfg(feature = "cli")]
 use crate::units::{parse_duration, parse_size};
 
 /// A seeded workload. By default it is plain: independent Zipf draws over objects of lognormal
 /// size.
-#[derive(Clone, Debug, PartialEq, clap::Args)]
-#[command(about = None, long_about = None)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[cfg_attr(feature = "cli", command(about = None, long_about = None))]
 #[non_exhaustive]
 pub struct Workload {
     /// Number of requests
-    #[arg(long, value_name = "N", default_value_t = Self::default().requests)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = Self::default().requests))]
     pub requests: u64,
     /// Number of objects to draw from; rare ones may never be requested
-    #[arg(long, value_name = "N", default_value_t = Self::default().objects)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = Self::default().objects))]
     pub objects: u32,
     /// Zipf exponent of popularity; 0 is uniform
-    #[arg(long, value_name = "ALPHA", default_value_t = Self::default().zipf)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ALPHA", default_value_t = Self::default().zipf))]
     pub zipf: f64,
     /// Mean of the natural logarithm of the size in bytes
-    #[arg(long, value_name = "MU", default_value_t = Self::default().size_mu)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MU", default_value_t = Self::default().size_mu))]
     pub size_mu: f64,
     /// Standard deviation of that logarithm
-    #[arg(long, value_name = "SIGMA", default_value_t = Self::default().size_sigma)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SIGMA", default_value_t = Self::default().size_sigma))]
     pub size_sigma: f64,
     /// Seed of all random choices
-    #[arg(long, value_name = "N", default_value_t = Self::default().seed)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = Self::default().seed))]
     pub seed: u64,
     /// Requests a second
-    #[arg(long, value_name = "R", default_value_t = Self::default().rate)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "R", default_value_t = Self::default().rate))]
     pub rate: f64,
     /// Share of objects whose size comes from a Pareto tail
-    #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", default_value_t = 0.0))]
     pub tail_share: f64,
     /// Shape of that tail; smaller is heavier
-    #[arg(long, value_name = "ALPHA", default_value_t = Self::default().tail_alpha)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ALPHA", default_value_t = Self::default().tail_alpha))]
     pub tail_alpha: f64,
     /// Cut sizes off here
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SIZE", value_parser = parse_size))]
     pub max_size: Option<u64>,
     /// Share of requests for an object that is never requested again
-    #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", default_value_t = 0.0))]
     pub one_hit_share: f64,
     /// How many times during the run each object gives its rank up to a new one
-    #[arg(long, value_name = "TIMES", default_value_t = 0.0)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TIMES", default_value_t = 0.0))]
     pub drift: f64,
     /// End every N requests with a scan of objects that are never requested again
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
     pub scan_every: Option<u64>,
     /// Number of requests in a scan
-    #[arg(long, value_name = "N", default_value_t = Self::default().scan_length, requires = "scan_every")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = Self::default().scan_length, requires = "scan_every"))]
     pub scan_length: u64,
     /// Partway through, replace all objects by new ones whose sizes have this mu
-    #[arg(long, value_name = "MU")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MU"))]
     pub shift_size_mu: Option<f64>,
     /// Share of the requests that come before that shift
-    #[arg(long, value_name = "SHARE", default_value_t = Self::default().shift_at, requires = "shift_size_mu")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", default_value_t = Self::default().shift_at, requires = "shift_size_mu"))]
     pub shift_at: f64,
     /// Give objects content classes: html, gif, jpeg and other
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub classes: bool,
     /// Spread objects over N hosts, and give requests an elapsed time
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
     pub hosts: Option<u32>,
     /// Modify objects, typically this often, and give requests a Last-Modified time
-    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "DURATION", value_parser = parse_duration))]
     pub modify_every: Option<Duration>,
 }
 

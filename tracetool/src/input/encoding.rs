@@ -1,40 +1,84 @@
-//! Undoes what editors and shells do to text: byte-order marks, UTF-16 and bare carriage returns.
+//! Undoes what editors and shells do to text: byte-order marks, UTF-16, UTF-32 and bare carriage
+//! returns.
 //!
 //! Other bytes pass as they are. A URL is its bytes, in whatever code page.
 
-use std::io::{self, Read};
-
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::io::{self, Cursor, Read};
 
 use super::{Bytes, peek};
 
 /// The source as ASCII-compatible text whose lines end in a line feed.
 pub(crate) fn decode_text(source: Bytes) -> io::Result<Bytes> {
-    let (head, source) = peek(source)?;
-    if matches!(head[..], [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
-        return Err(io::Error::new(io::ErrorKind::InvalidData, "it is UTF-32; save it as UTF-8"));
+    let (head, mut source) = peek(source)?;
+    if let Some(unit) = Unit::of(&head) {
+        source = Box::new(WideToUtf8 { source, unit, wide: Vec::new(), utf8: Cursor::default() });
     }
-    let decoder = DecodeReaderBytesBuilder::new()
-        .encoding(unmarked_utf16(&head))
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(source);
-    let (head, text) = peek(Box::new(decoder))?;
+    let (head, mut text) = peek(source)?;
+    if head.starts_with("\u{feff}".as_bytes()) {
+        text.read_exact(&mut [0; 3])?;
+    }
     let ends_lines_in_returns = !head.contains(&b'\n') && head.trim_ascii_end().contains(&b'\r');
     Ok(if ends_lines_in_returns { Box::new(ReturnsToLineFeeds(text)) } else { text })
 }
 
-/// Tells UTF-16 without a byte-order mark by the zero half of its ASCII characters.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = head.as_chunks::<2>();
-    let mostly_ascii = |decode: fn([u8; 2]) -> u16| {
-        2 * units.iter().filter(|&&unit| (1..0x80).contains(&decode(unit))).count() > units.len()
-    };
-    if mostly_ascii(u16::from_le_bytes) {
-        Some(UTF_16LE)
-    } else {
-        mostly_ascii(u16::from_be_bytes).then_some(UTF_16BE)
+/// The code unit of UTF-16 or UTF-32.
+#[derive(Clone, Copy)]
+struct Unit {
+    len: usize,
+    is_big_endian: bool,
+}
+
+impl Unit {
+    /// Tells the encoding by its byte-order mark, or else by the zeros in its ASCII characters.
+    fn of(head: &[u8]) -> Option<Self> {
+        let all = [(4, false), (4, true), (2, false), (2, true)]
+            .map(|(len, is_big_endian)| Self { len, is_big_endian });
+        let is_marked = |unit: &Self| unit.values(head).next() == Some(0xfeff);
+        let is_mostly_ascii = |unit: &Self| {
+            let ascii = unit.values(head).filter(|value| (1..0x80).contains(value));
+            2 * ascii.count() > head.len() / unit.len
+        };
+        all.into_iter().find(is_marked).or_else(|| all.into_iter().find(is_mostly_ascii))
+    }
+
+    fn values(self, bytes: &[u8]) -> impl DoubleEndedIterator<Item = u32> {
+        let shift_in = |value, &byte| value << 8 | u32::from(byte);
+        bytes.chunks_exact(self.len).map(move |unit| match self.is_big_endian {
+            true => unit.iter().fold(0, shift_in),
+            false => unit.iter().rfold(0, shift_in),
+        })
+    }
+
+    fn decode(self, bytes: &[u8]) -> String {
+        let or_replacement = |c: Option<char>| c.unwrap_or(char::REPLACEMENT_CHARACTER);
+        if self.len == 4 {
+            return self.values(bytes).map(char::from_u32).map(or_replacement).collect();
+        }
+        let chars = char::decode_utf16(self.values(bytes).map(|value| value as u16));
+        chars.map(Result::ok).map(or_replacement).collect()
+    }
+}
+
+struct WideToUtf8 {
+    source: Bytes,
+    unit: Unit,
+    /// Read, but not yet decoded.
+    wide: Vec<u8>,
+    utf8: Cursor<String>,
+}
+
+impl Read for WideToUtf8 {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        const STEP: usize = 64 << 10;
+        if self.utf8.position() == self.utf8.get_ref().len() as u64 {
+            let is_full = (&mut self.source).take(STEP as u64).read_to_end(&mut self.wide)? == STEP;
+            // The first half of a surrogate pair waits for the second.
+            let ends_in_half =
+                matches!(self.unit.values(&self.wide).next_back(), Some(0xd800..0xdc00));
+            let len = self.wide.len() - usize::from(is_full && ends_in_half) * self.unit.len;
+            self.utf8 = Cursor::new(self.unit.decode(self.wide.drain(..len).as_slice()));
+        }
+        self.utf8.read(buffer)
     }
 }
 
@@ -45,5 +89,28 @@ impl Read for ReturnsToLineFeeds {
         let len = self.0.read(buffer)?;
         buffer[..len].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
         Ok(len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_text_is_decoded_across_reads() {
+        let text = "a clef: 𝄞\n".repeat(40_000);
+        for mark in ["", "\u{feff}"] {
+            let marked = format!("{mark}{text}");
+            let encodings: [Vec<u8>; 4] = [
+                marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                marked.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+                marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+            ];
+            for bytes in encodings {
+                let decoded = decode_text(Box::new(Cursor::new(bytes))).unwrap();
+                assert!(io::read_to_string(decoded).unwrap() == text);
+            }
+        }
     }
 }

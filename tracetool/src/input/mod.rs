@@ -1,6 +1,8 @@
 //! From files to chunks of whole lines: decompression, text encodings and line limits.
 
+#[cfg(feature = "convert")]
 mod chunks;
+#[cfg(feature = "convert")]
 mod compression;
 mod encoding;
 
@@ -8,7 +10,9 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+#[cfg(feature = "convert")]
 pub(crate) use chunks::{Chunks, Framing, MAX_LINE_LEN};
+#[cfg(feature = "convert")]
 pub(crate) use compression::decompress;
 pub(crate) use encoding::decode_text;
 
@@ -20,9 +24,12 @@ pub(crate) fn open(path: &Path) -> io::Result<Bytes> {
     Ok(if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-/// Opens a text file in any compression and encoding.
+/// Opens a text file in any encoding, and with the feature `convert` in any compression.
 pub(crate) fn open_text(path: &Path) -> io::Result<Bytes> {
-    decode_text(decompress(open(path)?)?)
+    let file = open(path)?;
+    #[cfg(feature = "convert")]
+    let file = decompress(file)?;
+    decode_text(file)
 }
 
 /// The first bytes of a source, and the source with those bytes still to come.

@@ -32,7 +32,8 @@ pub(crate) use tag::Exclusion;
 pub(crate) use time::Clock;
 
 /// The format of a log.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// Tell each file's format by its content
@@ -41,7 +42,7 @@ pub enum Format {
     /// Squid's native access.log
     Squid,
     /// Common or combined log of Squid, Apache or nginx
-    #[value(alias = "common", alias = "combined")]
+    #[cfg_attr(feature = "cli", value(alias = "common", alias = "combined"))]
     Clf,
     /// Boston University client trace
     Bu,
@@ -52,7 +53,7 @@ pub enum Format {
     /// One JSON object a line
     Json,
     /// The 24-byte binary records of libCacheSim
-    #[value(alias = "oracleGeneral")]
+    #[cfg_attr(feature = "cli", value(alias = "oracleGeneral"))]
     OracleGeneral,
 }
 

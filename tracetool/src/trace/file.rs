@@ -38,7 +38,7 @@ impl Trace {
         if !Self::has_magic(&magic) {
             return Err(Error::NotATrace);
         }
-        let mut spool = tempfile::tempfile()?;
+        let mut spool = crate::spool::file()?;
         io::copy(&mut magic.chain(stream), &mut spool)?;
         Self::from_file(&spool)
     }
