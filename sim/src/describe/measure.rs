@@ -38,3 +38,10 @@ impl Default for Measure {
         }
     }
 }
+
+impl Measure {
+    /// Whether nothing is wanted but hits and bytes after the warm-up.
+    pub(crate) fn wants_only_counts(&self) -> bool {
+        !(self.every.is_some() || self.by_class || self.latency || self.strength || self.bound)
+    }
+}

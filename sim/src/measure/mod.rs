@@ -4,7 +4,10 @@ pub mod analysis;
 pub mod shard;
 pub mod threshold;
 
+mod meter;
 mod strength;
 mod sweep;
 
-pub use sweep::run;
+pub use meter::run;
+
+pub(crate) use meter::Meter;

@@ -1,10 +1,10 @@
 //! Runs of requests that are short enough to stay in the processor's cache.
 
-use std::num::NonZeroU64;
 use std::ops::Range;
 
 use cuttle_tracetool::trace::{Block, Columns, ContentClass, Request, Trace, Verdict};
 
+use super::cuts::Cuts;
 use super::fetch_time::FetchTimes;
 use crate::Result;
 
@@ -16,6 +16,8 @@ pub(crate) struct Batch<'a> {
     range: Range<usize>,
     /// Each request's fetch time. Empty unless elapsed times were asked for.
     pub(crate) fetch_ms: &'a [u32],
+    /// Whether the trace has any reply that was only a 304 or a 206.
+    pub(crate) has_partial: bool,
 }
 
 impl<'a> Batch<'a> {
@@ -54,6 +56,12 @@ impl<'a> Batch<'a> {
         self.part(self.block.sent())
     }
 
+    /// Whether the reply at `index` was only a 304 or a 206, which leaves nothing to store.
+    #[inline]
+    pub(crate) fn is_partial(&self, index: usize) -> bool {
+        self.has_partial && self.block.request(self.range.start + index).sent.is_some()
+    }
+
     /// Empty without the column.
     pub(crate) fn verdicts(&self) -> &'a [Verdict] {
         self.part(self.block.verdicts())
@@ -76,23 +84,6 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// Where a batch must end: after the warm-up, and after each window from there on.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Cuts {
-    pub(crate) warmup: u64,
-    pub(crate) every: Option<NonZeroU64>,
-}
-
-impl Cuts {
-    fn requests_until_next(self, position: u64) -> u64 {
-        match (position.checked_sub(self.warmup), self.every) {
-            (None, _) => self.warmup - position,
-            (Some(counted), Some(every)) => every.get() - counted % every,
-            (Some(_), None) => u64::MAX,
-        }
-    }
-}
-
 /// Reads the whole trace. `columns` with `ELAPSED` also brings fetch times.
 pub(crate) fn for_each_batch(
     trace: &Trace,
@@ -103,6 +94,7 @@ pub(crate) fn for_each_batch(
     let timed = columns.contains(Columns::ELAPSED);
     let mut fetch_times = timed.then(|| FetchTimes::new(trace.summary().objects as usize));
     columns.set(Columns::VERDICT, timed || columns.contains(Columns::VERDICT));
+    let has_partial = trace.summary().columns.contains(Columns::SENT);
     let mut reader = trace.reader(columns | Columns::SENT);
     while let Some(block) = reader.next_block()? {
         let mut start = 0;
@@ -110,7 +102,7 @@ pub(crate) fn for_each_batch(
             let len = cuts.requests_until_next(block.first_request() + start as u64).min(MAX_LEN);
             let range = start..block.len().min(start + len as usize);
             start = range.end;
-            let mut batch = Batch { block, range, fetch_ms: &[] };
+            let mut batch = Batch { block, range, fetch_ms: &[], has_partial };
             if let Some(fetch_times) = &mut fetch_times {
                 batch.fetch_ms = fetch_times.of(batch.requests());
             }

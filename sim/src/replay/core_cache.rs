@@ -41,6 +41,23 @@ impl<P: Policy> CoreCache<P> {
         self.evictions += evictions;
     }
 
+    /// Whether each request's object may be stored, should it miss.
+    fn admissions(&mut self, batch: &Batch<'_>) -> Vec<bool> {
+        let (ids, sizes, mut admitted) = (batch.ids(), batch.sizes(), vec![true; batch.len()]);
+        if batch.has_partial {
+            for (at, admitted) in admitted.chunks_mut(1).enumerate() {
+                if batch.is_partial(at) {
+                    admitted[0] = false;
+                } else if let Some(filter) = &mut self.filter {
+                    filter.decide(&ids[at..=at], &sizes[at..=at], admitted);
+                }
+            }
+        } else if let Some(filter) = &mut self.filter {
+            filter.decide(ids, sizes, &mut admitted);
+        }
+        admitted
+    }
+
     /// Passes over a request that misses and is not admitted. Tells whether it is one.
     fn turns_away(&mut self, id: u32, admitted: bool) -> bool {
         let turned_away = !admitted && self.store.size_if_held(id).is_none();
@@ -58,10 +75,7 @@ where
     fn replay(&mut self, batch: &Batch<'_>, served: &mut [Served]) {
         self.store.reserve(self.engine.held() as usize + batch.len());
         let (ids, changed) = (batch.ids(), batch.changed());
-        let mut admitted = vec![true; batch.len()];
-        if let Some(filter) = &mut self.filter {
-            filter.decide(ids, batch.sizes(), &mut admitted);
-        }
+        let admitted = self.admissions(batch);
         // The rare requests that need more than the plain loop split the batch into runs.
         let flags =
             || changed.iter().zip(&admitted).map(|(&changed, &admitted)| changed | !admitted);

@@ -8,14 +8,16 @@ pub mod policy;
 
 mod batch;
 mod core_cache;
+mod cuts;
 mod fetch_time;
 mod model;
 mod simulation;
 
 pub use simulation::Simulation;
 
-pub(crate) use batch::{Batch, Cuts, for_each_batch};
+pub(crate) use batch::{Batch, for_each_batch};
 pub(crate) use core_cache::CoreCache;
+pub(crate) use cuts::{Cuts, Windows};
 pub(crate) use fetch_time::fetch_of;
 pub(crate) use model::{Filter, Model, Served, Tier, Victim};
 pub(crate) use simulation::{Design, Needs, Shared, Splits};

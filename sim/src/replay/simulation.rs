@@ -49,6 +49,18 @@ pub(crate) trait Design: Send + Sync + std::fmt::Debug {
     fn is_bound(&self) -> bool {
         false
     }
+    /// The limits of a cache that is plain LRU and nothing else.
+    fn as_plain_lru(&self) -> Option<Limits> {
+        None
+    }
+    /// The infinite cache under this one's rules, where those change what can hit.
+    fn ceiling(&self) -> Option<Simulation> {
+        None
+    }
+    /// Each of its caches, before a sample has shrunk it.
+    fn full_sized_caches(&self) -> Vec<Limits> {
+        Vec::new()
+    }
 }
 
 /// One cache to simulate, which becomes one [`Row`].

@@ -142,6 +142,8 @@ row! {
     hit_ratio_gap: f64,
     /// How far the byte hit ratio is below the PFOO-L bound.
     byte_hit_ratio_gap: f64,
+    /// Why the sample cannot be trusted for this row.
+    sample_warning: String,
 }
 
 /// The size of a trace.

@@ -74,6 +74,8 @@ struct Record {
     last_time_ms: i64,
     periods: PeriodSet,
     has_changed: bool,
+    /// Whether an infinite cache holds it: partial replies store nothing.
+    is_stored: bool,
 }
 
 pub(super) struct Census {
@@ -125,11 +127,13 @@ impl Census {
             class.objects += 1;
         } else if request.changed {
             record.has_changed = true;
-        } else {
+            record.is_stored = false;
+        } else if record.is_stored {
             self.reused_bytes = self.reused_bytes.saturating_add(sent);
             self.request_gaps.add(position - record.last_position);
             self.time_gaps.add(request.time_ms.saturating_sub(record.last_time_ms).max(0) as u64);
         }
+        record.is_stored |= request.sent.is_none();
         (record.last_position, record.last_time_ms) = (position, request.time_ms);
         (record.requests, record.bytes) = (record.requests + 1, record.bytes.saturating_add(sent));
         (class.requests, class.bytes) = (class.requests + 1, class.bytes.saturating_add(sent));

@@ -3,11 +3,10 @@
 use cuttle_tracetool::trace::{Summary, Trace};
 use serde::Serialize;
 
-use super::lru_pass::LruPass;
+use super::lines::{Line, line, read_lines};
 use super::sizing::{Sizing, Target};
-use crate::{
-    CacheOptions, Measure, PolicySpec, Resources, Result, Results, Sample, Simulation, Warmup,
-};
+use crate::measure::Meter;
+use crate::{CacheOptions, Measure, PolicySpec, Resources, Result, Results, Sample, Warmup};
 
 /// How often the smallest default size doubles to become the largest.
 pub(crate) fn doublings(trace: &Summary) -> u32 {
@@ -74,82 +73,28 @@ impl Curve {
         sample: Option<&Sample>,
         resources: &Resources<'_>,
     ) -> Result<Curves> {
-        let meter = Meter {
-            trace: sample.map_or(trace, Sample::trace),
-            options: sample.map_or_else(|| self.options.clone(), |s| s.scale(&self.options)),
-            measure: Measure { warmup: self.warmup, ..Measure::default() },
-            resources,
-        };
-        let mut results = meter.read(&self.policies, &self.capacities)?;
+        let measure = Measure { warmup: self.warmup, ..Measure::default() };
+        let meter = Meter::new(trace, sample, &measure, resources)?;
+        let options = meter.scale(&self.options);
+        let lines: Vec<_> = self.policies.iter().map(|policy| line(policy, &options)).collect();
+        Curves::measure(&meter, &lines, &self.capacities, &self.targets)
+    }
+}
+
+impl Curves {
+    pub(crate) fn measure(
+        meter: &Meter<'_>,
+        lines: &[Line<'_>],
+        capacities: &[u64],
+        targets: &[Target],
+    ) -> Result<Self> {
+        let results = read_lines(meter, lines, capacities)?;
         let mut sizings = Vec::new();
-        for &target in &self.targets {
-            let each_curve = results.rows.chunks(self.capacities.len().max(1));
-            for (policy, known) in self.policies.iter().zip(each_curve) {
-                sizings.push(Sizing::find(&meter, policy, target, known, trace.summary())?);
+        for &target in targets {
+            for (line, known) in lines.iter().zip(results.rows.chunks(capacities.len().max(1))) {
+                sizings.push(Sizing::find(meter, line, target, known)?);
             }
         }
-        sample.inspect(|sample| sample.label(&mut results));
-        Ok(Curves { results, sizings })
-    }
-}
-
-/// Gives the results of a sweep, from the LRU stack where that is exact.
-pub(super) struct Meter<'a> {
-    trace: &'a Trace,
-    options: CacheOptions,
-    measure: Measure,
-    resources: &'a Resources<'a>,
-}
-
-impl Meter<'_> {
-    fn max_object_size(&self) -> u64 {
-        self.options.max_object_size.unwrap_or(u64::MAX).min(self.trace.summary().max_size)
-    }
-
-    /// The bytes that the cache really has, if the stack gives its exact result. An object that
-    /// is too large for a cache passes it by, whereas in the stack it would push everything out.
-    pub(super) fn stack_depth(&self, policy: &PolicySpec, capacity: u64) -> Option<u64> {
-        let CacheOptions { watermarks, reference_age, memory, freshness, .. } = &self.options;
-        let is_lru = policy.recency().is_some() && policy.short_name() == "lru";
-        let is_plain = watermarks.is_none()
-            && reference_age.is_none()
-            && memory.is_none()
-            && freshness.is_none();
-        let limits = Simulation::new(policy, capacity, &self.options).ok()?.0.total_limits();
-        (is_lru && is_plain && limits.capacity() >= self.max_object_size())
-            .then_some(limits.capacity())
-    }
-
-    pub(super) fn read(&self, policies: &[PolicySpec], capacities: &[u64]) -> Result<Results> {
-        let all = Simulation::grid(policies, capacities, &self.options)?;
-        let depths: Vec<Option<u64>> = (policies.iter())
-            .flat_map(|policy| capacities.iter().map(|&bytes| self.stack_depth(policy, bytes)))
-            .collect();
-        let replays = all.iter().zip(&depths).filter(|(_, depth)| depth.is_none());
-        let replays: Vec<_> = replays.map(|(simulation, _)| simulation.clone()).collect();
-        let mut results = crate::run(self.trace, &replays, &self.measure, self.resources)?;
-        if replays.len() == all.len() {
-            return Ok(results);
-        }
-
-        let mut pass = LruPass {
-            capacities: depths.iter().flatten().copied().collect(),
-            max_object_size: self.max_object_size(),
-            warmup: self.measure.warmup.requests(self.trace.summary()),
-        };
-        pass.capacities.sort_unstable();
-        let stacked = pass.run(self.trace, self.resources)?;
-        let mut replayed = std::mem::take(&mut results.rows).into_iter();
-        for (Simulation(design), depth) in all.iter().zip(depths) {
-            let Some(depth) = depth else {
-                results.rows.extend(replayed.next());
-                continue;
-            };
-            let mut row = stacked[pass.capacities.partition_point(|&other| other < depth)].clone();
-            let heading = design.heading();
-            (row.policy, row.capacity) = (heading.policy, heading.capacity);
-            results.rows.push(row);
-        }
-        Ok(results)
+        Ok(Self { results, sizings })
     }
 }

@@ -34,7 +34,7 @@ impl LruPass {
         let mut bands = vec![Band::default(); self.capacities.len() + 1];
         let band_of = |depth| self.capacities.partition_point(|&capacity| capacity < depth);
         let (mut bytes, mut refused) = (0u64, 0);
-        let cuts = Cuts { warmup: self.warmup, every: None };
+        let cuts = Cuts { warmup: self.warmup, windows: None };
         for_each_batch(trace, Columns::empty(), cuts, |batch| {
             let positions = batch.positions();
             resources.report(positions.end, summary.requests);

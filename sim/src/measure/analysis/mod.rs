@@ -24,6 +24,7 @@
 mod census;
 mod curve;
 mod distribution;
+mod lines;
 mod lru_pass;
 mod popularity;
 mod sizing;

@@ -1,10 +1,10 @@
 //! How large a cache must be to reach a ratio.
 
-use cuttle_tracetool::trace::Summary;
 use serde::Serialize;
 
-use super::curve::Meter;
-use crate::{Counts, PolicySpec, Result, Row};
+use super::lines::{Line, is_stacked_from, read_lines};
+use crate::measure::Meter;
+use crate::{Counts, Result, Row};
 
 /// The search ends when a size that is one part in this many smaller falls short.
 const PRECISION: u64 = 1000;
@@ -87,21 +87,20 @@ impl Sizing {
     /// Narrows down from the first of the `known` sizes that reaches the target.
     pub(super) fn find(
         meter: &Meter<'_>,
-        policy: &PolicySpec,
+        line: &Line<'_>,
         target: Target,
         known: &[Row],
-        trace: &Summary,
     ) -> Result<Self> {
         let try_sizes = |sizes: &[u64]| -> Result<Vec<Row>> {
-            Ok(meter.read(std::slice::from_ref(policy), sizes)?.rows)
+            Ok(read_lines(meter, std::slice::from_ref(line), sizes)?.rows)
         };
+        let (trace, policy) = (meter.whole.summary(), &known[0].policy);
         let mut tried = known.to_vec();
         if !tried.iter().any(|row| target.is_met(row)) {
             let all_bytes = trace.bytes.max(trace.object_bytes).max(trace.max_size);
             tried.extend(try_sizes(&[all_bytes.saturating_mul(HEADROOM)])?);
         }
-        let sizing =
-            |capacity, counts| Self { policy: policy.to_string(), target, capacity, counts };
+        let sizing = |capacity, counts| Self { policy: policy.clone(), target, capacity, counts };
         loop {
             tried.sort_by_key(|row| row.capacity);
             let Some(first) = tried.iter().position(|row| target.is_met(row)) else {
@@ -112,7 +111,7 @@ impl Sizing {
             if enough - too_small <= (enough / PRECISION).max(1) {
                 return Ok(sizing(Some(enough), tried[first].counts));
             }
-            let in_one_pass = meter.stack_depth(policy, too_small).is_some();
+            let in_one_pass = is_stacked_from(meter, line, too_small);
             let at_once = if in_one_pass { STACK_SIZES_AT_ONCE } else { REPLAYS_AT_ONCE };
             tried.extend(try_sizes(&sizes_between(too_small, enough, at_once))?);
         }

@@ -13,6 +13,8 @@ pub(super) struct Yardsticks {
     /// Ids count up, so a request is an object's first exactly when it has this one.
     /// `None` where the trace's summary has the infinite cache's counts already.
     next_id: Option<u32>,
+    /// Whether each object is stored. Empty unless there are partial replies, which store nothing.
+    stored: Vec<bool>,
     infinite: Counts,
     log: Counts,
 }
@@ -20,13 +22,15 @@ pub(super) struct Yardsticks {
 impl Yardsticks {
     pub(super) fn new(trace: &Summary, Cuts { warmup, .. }: Cuts) -> Self {
         let log = Counts::default();
-        if warmup > 0 || trace.changes > 0 || trace.columns.contains(Columns::SENT) {
-            return Self { warmup, next_id: Some(0), infinite: Counts::default(), log };
+        let has_partial = trace.columns.contains(Columns::SENT);
+        let stored = vec![false; if has_partial { trace.objects as usize } else { 0 }];
+        if warmup > 0 || trace.changes > 0 || has_partial {
+            return Self { warmup, next_id: Some(0), stored, infinite: Counts::default(), log };
         }
         let hits = trace.requests.saturating_sub(trace.objects);
         let hit_bytes = trace.bytes.saturating_sub(trace.object_bytes);
         let infinite = Counts::new(trace.requests, hits, trace.bytes, hit_bytes);
-        Self { warmup, next_id: None, infinite, log }
+        Self { warmup, next_id: None, stored, infinite, log }
     }
 
     pub(super) fn count_alone(trace: &Trace, cuts: Cuts) -> Result<Self> {
@@ -36,7 +40,10 @@ impl Yardsticks {
     }
 
     pub(super) fn count(&mut self, batch: &Batch<'_>) {
-        let infinite = self.next_id.as_mut().map(|next_id| count_infinite(next_id, batch));
+        let infinite = self.next_id.as_mut().map(|next_id| match batch.has_partial {
+            true => count_infinite_with_partial(&mut self.stored, batch),
+            false => count_infinite(next_id, batch),
+        });
         if batch.positions().start < self.warmup {
             return;
         }
@@ -63,6 +70,16 @@ fn count_infinite(next_id: &mut u32, batch: &Batch<'_>) -> Counts {
     }
     *next_id = next;
     Counts::new(batch.len() as u64, hits, bytes, hit_bytes)
+}
+
+fn count_infinite_with_partial(stored: &mut [bool], batch: &Batch<'_>) -> Counts {
+    let (mut hits, mut hit_bytes) = (0, 0);
+    for (index, (&id, &sent)) in batch.ids().iter().zip(batch.sent()).enumerate() {
+        let hit = stored[id as usize] && !batch.changed()[index];
+        stored[id as usize] = hit || !batch.is_partial(index);
+        (hits, hit_bytes) = (hits + u64::from(hit), hit_bytes + u64::from(hit) * sent);
+    }
+    Counts::new(batch.len() as u64, hits, batch.sent().iter().sum(), hit_bytes)
 }
 
 impl Baseline {

@@ -11,27 +11,22 @@ use cuttle_tracetool::trace::Trace;
 use rayon::prelude::*;
 
 use crate::measure::strength::Origins;
-use crate::replay::Shared;
 use crate::replay::bounds::NextUse;
+use crate::replay::{Cuts, Shared};
 use crate::{Baseline, Error, Measure, Resources, Result, Results, Simulation};
 use baseline::Yardsticks;
 use plan::Plan;
 use runner::Runner;
 
-/// Runs `simulations` on the threads of the current rayon pool.
-///
-/// The results do not depend on the number of threads.
-///
-/// # Errors
-///
-/// If the trace is damaged or lacks what is to be measured, or memory would not suffice.
-pub fn run(
+/// Runs `simulations` on the threads of the current rayon pool, with `cuts` from `measure`.
+pub(super) fn sweep(
     trace: &Trace,
     simulations: &[Simulation],
     measure: &Measure,
+    cuts: Cuts,
     resources: &Resources<'_>,
 ) -> Result<Results> {
-    let plan = Plan::new(trace.summary(), simulations, measure)?;
+    let plan = Plan::new(trace.summary(), simulations, measure, cuts)?;
     let workers = plan.workers(trace.summary(), resources)?;
     let next_use = if plan.next_use { NextUse::compute(trace)? } else { NextUse::default() };
     let shared = Shared { trace, next_use, assume_age: measure.assume_age };

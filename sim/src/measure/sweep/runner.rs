@@ -30,7 +30,7 @@ impl Runner<'_> {
         let (trace, measure, cuts) = (self.shared.trace, self.plan.measure, self.plan.cuts);
         let (needs, mut row) = (design.needs(), design.heading());
         let mut model = design.build(self.shared)?;
-        let mut tally = Tally::new(needs.splits, measure, self.plan.latency);
+        let mut tally = Tally::new(needs.splits, measure, cuts.windows, self.plan.latency);
         let mut yardsticks = with_yardsticks.then(|| Yardsticks::new(trace.summary(), cuts));
         let mut strength =
             measure.strength.then(|| Strength::new(trace.summary(), measure.assume_age));

@@ -1,11 +1,9 @@
 //! From the answers to single requests to a row's counts.
 
-use std::num::NonZeroU64;
-
 use cuttle_tracetool::trace::ContentClass;
 use multiversion::multiversion;
 
-use crate::replay::{Batch, Served, Splits};
+use crate::replay::{Batch, Served, Splits, Windows};
 use crate::results::{ClassCounts, Window};
 use crate::{Counts, Measure, Row};
 
@@ -40,7 +38,7 @@ fn counts_with(flag: Served, served: &[Served], sent: &[u64]) -> Counts {
 #[derive(Default)]
 pub(crate) struct Tally {
     splits: Splits,
-    every: Option<NonZeroU64>,
+    spacing: Option<Windows>,
     latency: bool,
     total: Counts,
     window: Counts,
@@ -57,10 +55,16 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(splits: Splits, measure: &Measure, latency: bool) -> Self {
+    pub(super) fn new(
+        splits: Splits,
+        measure: &Measure,
+        spacing: Option<Windows>,
+        latency: bool,
+    ) -> Self {
         let classes =
             vec![Counts::default(); if measure.by_class { ContentClass::ALL.len() } else { 0 }];
-        Self { splits, every: measure.every, latency, classes, ..Self::default() }
+        let windows = Vec::with_capacity(spacing.map_or(0, Windows::count) as usize);
+        Self { splits, spacing, windows, latency, classes, ..Self::default() }
     }
 
     pub(super) fn count(&mut self, batch: &Batch<'_>, served: &[Served]) {
@@ -72,7 +76,8 @@ impl Tally {
         let refused_in =
             |run: &[Served]| run.iter().map(|s| u8::from(s.contains(Served::REFUSED))).sum::<u8>();
         self.refused += served.chunks(128).map(|run| u64::from(refused_in(run))).sum::<u64>();
-        if self.every.is_some_and(|every| self.window.requests == every.get()) {
+        let counted = self.total.requests;
+        if self.spacing.is_some_and(|spacing| spacing.end_of(counted - 1) == counted) {
             self.close_window();
         }
         for (wanted, flagged, flag) in [
@@ -110,10 +115,7 @@ impl Tally {
         });
     }
 
-    pub(super) fn finish(mut self, row: &mut Row) {
-        if self.every.is_some() && self.window.requests > 0 {
-            self.close_window();
-        }
+    pub(super) fn finish(self, row: &mut Row) {
         let total = self.total;
         (row.counts, row.refused, row.windows) = (total, self.refused, self.windows);
         let named = |(class, counts): (&ContentClass, _)| ClassCounts {

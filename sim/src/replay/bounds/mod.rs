@@ -6,4 +6,4 @@ mod pfoo;
 
 pub(crate) use belady::{Belady, BeladySize};
 pub(crate) use next_use::NextUse;
-pub(crate) use pfoo::{BYTES_PER_OBJECT as PFOO_BYTES_PER_OBJECT, pfoo};
+pub(crate) use pfoo::{BYTES_PER_OBJECT as PFOO_BYTES_PER_OBJECT, memory as pfoo_memory, pfoo};

@@ -17,7 +17,7 @@ pub(crate) struct NextUse(Arc<Vec<u32>>);
 
 impl NextUse {
     pub(crate) fn memory(trace: &Summary) -> u64 {
-        4 * trace.requests
+        4 * trace.requests + 8 * trace.objects
     }
 
     pub(crate) fn compute(trace: &Trace) -> Result<Self> {

@@ -7,9 +7,12 @@
 //! Departures: objects that the cache cannot hold are left out, which tightens the bound. Costs
 //! go into a fine histogram rather than being sorted, so memory does not grow with requests; the
 //! one bin that is bought in part is priced at its cheapest member.
+//!
+//! A cache that serves stale copies can also hit an object that has changed, and holds it at an
+//! earlier size. Its bound allows all such hits, at the object's smallest size so far.
 
 use cuttle_core::Limits;
-use cuttle_tracetool::trace::{Columns, Trace};
+use cuttle_tracetool::trace::{Columns, Summary, Trace};
 
 use crate::replay::dense::{LOOKAHEAD, filled, prefetch};
 use crate::replay::{Cuts, for_each_batch};
@@ -92,14 +95,39 @@ struct Markets {
     bytes: Market,
 }
 
-/// The bounds for each of `caches`, in one pass. No one schedule need reach both ratios.
-pub(crate) fn pfoo(trace: &Trace, caches: &[Limits], warmup: u64) -> Result<Vec<Counts>> {
-    let mut largest: Vec<u64> = caches.iter().map(Limits::max_object_size).collect();
+/// The sizes up to which `caches` store objects, each once, from small to large.
+fn size_bands(trace: &Summary, caches: &[Limits]) -> Vec<u64> {
+    let mut largest: Vec<u64> = caches.iter().map(|limits| largest_in(limits, trace)).collect();
     largest.sort_unstable();
     largest.dedup();
+    largest
+}
+
+fn largest_in(limits: &Limits, trace: &Summary) -> u64 {
+    limits.max_object_size().min(trace.max_size)
+}
+
+/// The most memory that [`pfoo`] takes.
+pub(crate) fn memory(trace: &Summary, caches: &[Limits], serves_stale: bool) -> u64 {
+    let price_bits = trace.max_size.max(1).ilog2() + trace.requests.max(1).ilog2() + 2;
+    let band = 2 * (u64::from(price_bits) << FRACTION_BITS) * size_of::<Bin>() as u64;
+    let per_object = BYTES_PER_OBJECT * (1 + u64::from(serves_stale));
+    band * size_bands(trace, caches).len() as u64 + per_object * trace.objects
+}
+
+/// The bounds for each of `caches`, in one pass. No one schedule need reach both ratios.
+pub(crate) fn pfoo(
+    trace: &Trace,
+    caches: &[Limits],
+    warmup: u64,
+    serves_stale: bool,
+) -> Result<Vec<Counts>> {
+    let (summary, largest) = (trace.summary(), size_bands(trace.summary(), caches));
+    let mut smallest_sizes =
+        vec![u64::MAX; if serves_stale { summary.objects as usize } else { 0 }];
     // Each hit is offered to the smallest cache that can hold it, and passed upward afterwards.
     let mut bands = vec![Markets::default(); largest.len()];
-    // Positions count from 1 here, so that 0 is "not seen".
+    // Positions count from 1 here, so that 0 is "not stored".
     let mut last_positions = filled(0u64, trace.summary().objects as usize);
     let mut bytes = 0u64;
     for_each_batch(trace, Columns::empty(), Cuts::default(), |batch| {
@@ -107,15 +135,20 @@ pub(crate) fn pfoo(trace: &Trace, caches: &[Limits], warmup: u64) -> Result<Vec<
             if let Some(&coming) = batch.ids_onward().get(index + LOOKAHEAD) {
                 prefetch(&last_positions, coming as usize);
             }
-            let (size, sent) = (batch.sizes()[index], batch.sent()[index]);
-            let last =
-                std::mem::replace(&mut last_positions[batch.ids()[index] as usize], position);
+            let (id, mut size) = (batch.ids()[index] as usize, batch.sizes()[index]);
+            let (last, sent) = (last_positions[id], batch.sent()[index]);
+            let can_hit = last > 0 && (serves_stale || !batch.changed()[index]);
+            last_positions[id] = if can_hit || !batch.is_partial(index) { position } else { 0 };
+            if let Some(smallest) = smallest_sizes.get_mut(id) {
+                size = size.min(*smallest);
+                *smallest = size;
+            }
             if position <= warmup {
                 continue;
             }
             bytes = bytes.wrapping_add(sent);
             let band = bands.get_mut(largest.partition_point(|&limit| limit < size));
-            if let Some(band) = band.filter(|_| last > 0 && !batch.changed()[index]) {
+            if let Some(band) = band.filter(|_| can_hit) {
                 let cost = u128::from(size) * u128::from(position - last.max(warmup));
                 band.hits.offer(cost, 1);
                 band.bytes.offer(cost, sent);
@@ -129,7 +162,7 @@ pub(crate) fn pfoo(trace: &Trace, caches: &[Limits], warmup: u64) -> Result<Vec<
     }
     let requests = trace.summary().requests - warmup;
     let bound = |limits: &Limits| {
-        let band = &bands[largest.partition_point(|&limit| limit < limits.max_object_size())];
+        let band = &bands[largest.partition_point(|&limit| limit < largest_in(limits, summary))];
         let budget = u128::from(limits.capacity()) * u128::from(requests);
         Counts::new(requests, band.hits.best_gain(budget), bytes, band.bytes.best_gain(budget))
     };

@@ -93,7 +93,8 @@ impl Genetic {
         {
             return replica.request(access_to(&file), &mut Vec::new()) | Served::REPLICA;
         }
-        let Some(room) = self.limits.capacity().checked_sub(size) else { return Served::REFUSED };
+        let room = self.limits.capacity().checked_sub(size).filter(|_| request.sent.is_none());
+        let Some(room) = room else { return Served::REFUSED };
         if self.primary.used > self.limits.high_mark().min(room) {
             self.update(time_ms, self.limits.low_mark().min(room));
         }

@@ -32,6 +32,9 @@ impl Layered {
             Validity::Outdated => access.size = held_size.unwrap_or(request.size),
             Validity::Current | Validity::Revalidated => {}
         }
+        if request.sent.is_some() && self.tiers.size_if_held(request.id).is_none() {
+            return Served::REFUSED;
+        }
         self.tiers.serve(access, request.time_ms) | validity.flag()
     }
 }

@@ -217,4 +217,23 @@ impl Design for Cache {
     fn is_bound(&self) -> bool {
         self.policy.is_bound()
     }
+
+    fn as_plain_lru(&self) -> Option<Limits> {
+        let is_lru = self.policy.recency().is_some() && self.policy.short_name() == "lru";
+        let is_plain = self.options.is_plain() && self.options.watermarks.is_none();
+        (is_lru && is_plain).then(|| self.total_limits())
+    }
+
+    fn ceiling(&self) -> Option<Simulation> {
+        let freshness = Some(self.options.freshness.clone()?);
+        let options = CacheOptions { freshness, ..CacheOptions::default() };
+        Simulation::new(&"infinite".parse().ok()?, 0, &options).ok()
+    }
+
+    fn full_sized_caches(&self) -> Vec<Limits> {
+        let options = CacheOptions { share: None, ..self.options.clone() };
+        let whole = Self { policy: self.policy.clone(), capacity: self.capacity, options };
+        let memory = self.options.memory.iter().map(|memory| whole.memory_limits(memory));
+        memory.chain([whole.disk_limits(None)]).collect()
+    }
 }

@@ -19,6 +19,13 @@ pub struct RefreshRule {
     /// `None` matches every URL.
     urls: Option<Regex>,
     pattern: RefreshPattern,
+    text: String,
+}
+
+impl serde::Serialize for RefreshRule {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text)
+    }
 }
 
 impl RefreshRule {
@@ -62,7 +69,7 @@ impl RefreshRule {
                 Error::Unsuitable(format!("'{regex}' cannot be read as a regular expression"))
             })
         });
-        Ok(Self { urls: urls.transpose()?, pattern })
+        Ok(Self { urls: urls.transpose()?, pattern, text: words.join(" ") })
     }
 }
 
