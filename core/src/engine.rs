@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::Limits;
-use crate::policy::{Access, Context, Policy};
+use crate::interface::{Access, Context, Policy};
 use crate::store::{Blank, Node, Slot, StoreFor};
 
 /// Why an object was not stored.

@@ -25,6 +25,7 @@
 //! - [`policy`]: which object goes next.
 //! - [`Engine`]: byte accounting, watermarks and oversize objects, once for all policies.
 //!
+//! The [`catalog`] has the policies by name, for a choice that is made at run time.
 //! [`admission`] and [`freshness`] stand beside the cache, and work with any policy.
 
 #![no_std]
@@ -32,13 +33,17 @@
 
 pub mod admission;
 pub mod cache;
+pub mod catalog;
 pub mod freshness;
 pub mod order;
 pub mod policy;
 pub mod store;
 
+mod declaration;
 mod engine;
+mod interface;
 mod limits;
+mod memory;
 mod random;
 
 pub use engine::{Engine, Outcome, Refusal};

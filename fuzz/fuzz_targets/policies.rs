@@ -6,7 +6,12 @@ mod lockstep;
 #[path = "../../sim/tests/sim/policies/naive.rs"]
 mod naive;
 
+use std::sync::LazyLock;
+
 use arbitrary::Arbitrary;
+use cuttle_core::catalog::Spec;
+
+static SPECS: LazyLock<Vec<Spec>> = LazyLock::new(lockstep::specs);
 
 #[derive(Arbitrary, Debug)]
 struct Input {
@@ -41,5 +46,5 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
         clock: if input.late { u64::from(u32::MAX) - 20 } else { 0 },
         requests: input.requests.iter().map(object).collect(),
     };
-    lockstep::check(input.variant, &case, true);
+    lockstep::check(SPECS[usize::from(input.variant) % SPECS.len()], &case, true);
 });

@@ -1,17 +1,18 @@
 //! Prints each cache's bytes an entry, and its hit ratios on a trace.
 
-#[path = "../../../core/tests/cache/policies.rs"]
-mod policies;
+#[path = "../../../core/tests/cache/every_policy.rs"]
+mod every_policy;
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use cuttle_bench_rivals::{Contender, LruByBytes, LruByCount, Ours, Quick};
+use cuttle_core::catalog::Spec;
 use cuttle_core::policy::Policy;
 use cuttle_tracetool::convert::{InputArgs, load};
 use cuttle_tracetool::trace::{Columns, Request};
-use policies::{Visitor, visit_all};
+use every_policy::{Visitor, visit_each};
 
 /// The entries at which memory is measured.
 const ENTRIES: u64 = 100_000;
@@ -66,10 +67,10 @@ impl Comparison {
 }
 
 impl Visitor for Comparison {
-    fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P) {
+    fn visit<P: Policy>(&mut self, spec: Spec, make: impl Fn() -> P) {
         let memory = bytes_an_entry(|| Ours::new(make(), ENTRIES as usize, ENTRIES));
         let slots = self.objects;
-        self.add(name, memory, |capacity| Ours::new(make(), slots, capacity));
+        self.add(spec.name(), memory, |capacity| Ours::new(make(), slots, capacity));
     }
 }
 
@@ -83,7 +84,7 @@ fn run(Args { input }: Args) -> anyhow::Result<()> {
     let mut all = Comparison { requests, objects, object_bytes, rows: Vec::new() };
     all.add("lru crate", bytes_an_entry(|| LruByCount::new(ENTRIES as usize)), LruByBytes::new);
     all.add("quick_cache", bytes_an_entry(|| Quick::new(ENTRIES)), Quick::new);
-    visit_all(&mut all);
+    visit_each(Spec::defaults(), &mut all);
 
     let columns = PERCENTS.map(|at| format!("{:>11} {:>11}", format!("hit% at {at}"), "byte hit%"));
     let heading = format!("{:28} {:>11} {}", "cache", "bytes/entry", columns.join(" "));

@@ -4,32 +4,33 @@ use core::cell::{RefCell, RefMut};
 use core::ffi::c_void;
 
 use cuttle_core::cache::{Entry, Held, IdentityHasher, SliceCache};
+use cuttle_core::catalog::{Builder, SendPolicy};
+use cuttle_core::order::{Heap, LinkedList};
 use cuttle_core::policy::Policy;
 
 use crate::arena::Arena;
 use crate::config::{Hooks, Reason, Settings};
 use crate::key::Key;
-use crate::policies::PolicyUser;
 use crate::status::{Result, Status};
 
 pub(crate) type Value = *mut c_void;
-type Typed<P> = SliceCache<'static, Key, Value, P, IdentityHasher>;
+type CacheOf<P> = SliceCache<'static, Key, Value, P, IdentityHasher>;
 
 /// A cache. It lives in the memory that cuttle_init was given.
 pub struct Cache {
     /// The cell turns a call from a callback into an error, where it would alias.
-    entries: RefCell<&'static mut dyn Entries>,
+    entries: RefCell<&'static mut dyn AnyCache>,
     pub(crate) hooks: Hooks,
 }
 
 impl Cache {
-    pub(crate) fn entries(&self) -> Result<RefMut<'_, &'static mut dyn Entries>> {
+    pub(crate) fn entries(&self) -> Result<RefMut<'_, &'static mut dyn AnyCache>> {
         self.entries.try_borrow_mut().map_err(|_| Status::Busy)
     }
 }
 
 /// The operations of the keyed cache, with the policy's type erased.
-pub(crate) trait Entries {
+pub(crate) trait AnyCache {
     fn get(&mut self, key: Key) -> Result<Value>;
     fn peek(&self, key: Key) -> Result<Value>;
     fn insert(&mut self, key: Key, value: Value, size: u64, cost: u32, hooks: &Hooks) -> Result;
@@ -44,7 +45,7 @@ pub(crate) trait Entries {
     fn used(&self) -> u64;
 }
 
-impl<P: Policy> Entries for Typed<P> {
+impl<P: Policy> AnyCache for CacheOf<P> {
     fn get(&mut self, key: Key) -> Result<Value> {
         self.get(&key).copied().ok_or(Status::Absent)
     }
@@ -116,13 +117,15 @@ pub(crate) struct Measure {
     pub(crate) slots: usize,
 }
 
-impl PolicyUser for Measure {
-    type Output = usize;
+impl Builder for Measure {
+    type Queue = Heap;
+    type List = LinkedList;
+    type Output = Result<usize>;
 
-    fn with<P: Policy + 'static>(self, _: P) -> Result<usize> {
+    fn build<P: SendPolicy>(self, _: impl Fn() -> P) -> Result<usize> {
         let parts = [
             Arena::room_for::<Entry<Key, Value, P>>(self.slots),
-            Arena::room_for::<Typed<P>>(1),
+            Arena::room_for::<CacheOf<P>>(1),
             Arena::room_for::<Cache>(1),
         ];
         let total = parts.into_iter().try_fold(0, |sum: usize, part| sum.checked_add(part?));
@@ -131,18 +134,20 @@ impl PolicyUser for Measure {
 }
 
 /// Builds an empty cache.
-pub(crate) struct Build<'a> {
-    pub(crate) settings: Settings<'a>,
+pub(crate) struct Build {
+    pub(crate) settings: Settings,
     pub(crate) arena: Arena,
 }
 
-impl PolicyUser for Build<'_> {
-    type Output = &'static mut Cache;
+impl Builder for Build {
+    type Queue = Heap;
+    type List = LinkedList;
+    type Output = Result<&'static mut Cache>;
 
-    fn with<P: Policy + 'static>(mut self, policy: P) -> Result<Self::Output> {
+    fn build<P: SendPolicy>(mut self, make: impl Fn() -> P) -> Self::Output {
         let Settings { slots, limits, hooks, .. } = self.settings;
         let slots = self.arena.place_defaults(slots).ok_or(Status::TooLittleMemory)?;
-        let typed = Typed::with_entries(slots, policy, limits, IdentityHasher::new());
+        let typed = CacheOf::with_entries(slots, make(), limits, IdentityHasher::new());
         let entries = self.arena.place(typed).ok_or(Status::TooLittleMemory)?;
         let cache = Cache { entries: RefCell::new(entries), hooks };
         self.arena.place(cache).ok_or(Status::TooLittleMemory)

@@ -4,6 +4,7 @@ use core::ffi::{CStr, c_char, c_void};
 use core::hash::{BuildHasher, Hasher};
 
 use cuttle_core::cache::KeyedHasher;
+use cuttle_core::catalog::Spec;
 use cuttle_core::{Limits, Watermarks};
 
 use crate::status::{Result, Status};
@@ -57,8 +58,8 @@ pub struct Config {
 }
 
 /// The settings that building a cache needs, checked.
-pub(crate) struct Settings<'a> {
-    pub(crate) policy: &'a str,
+pub(crate) struct Settings {
+    pub(crate) policy: Spec,
     pub(crate) slots: usize,
     pub(crate) limits: Limits,
     pub(crate) hooks: Hooks,
@@ -89,11 +90,11 @@ impl Hooks {
     }
 }
 
-impl Settings<'_> {
+impl Settings {
     /// # Safety
     ///
     /// Unless it is null, `config` must point to as many bytes as its `struct_size` says, and its
-    /// `policy` must be null or a C string that outlives the result.
+    /// `policy` must be null or a C string.
     pub(crate) unsafe fn read(config: *const Config) -> Result<Self> {
         // SAFETY: every version of the struct starts with its size.
         let size = *unsafe { config.cast::<usize>().as_ref() }.ok_or(Status::NullArgument)?;
@@ -110,7 +111,7 @@ impl Settings<'_> {
         // SAFETY: it is a C string, by the contract above.
         let policy = unsafe { CStr::from_ptr(config.policy) };
         Ok(Self {
-            policy: policy.to_str().map_err(|_| Status::UnknownPolicy)?,
+            policy: Spec::parse(policy.to_str().map_err(|_| Status::UnknownPolicy)?)?,
             slots: config.slots()?,
             limits: config.limits()?,
             hooks: config.hooks()?,

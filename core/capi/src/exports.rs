@@ -7,10 +7,9 @@ use core::ffi::{c_char, c_int, c_void};
 use core::mem::MaybeUninit;
 
 use crate::arena::Arena;
-use crate::cache::{Build, Cache, Entries, Measure};
+use crate::cache::{AnyCache, Build, Cache, Measure};
 use crate::config::{Config, Hooks, Settings};
 use crate::key::Key;
-use crate::policies::with_named;
 use crate::status::{Result, Status, text_of};
 
 #[cfg(not(test))]
@@ -36,7 +35,7 @@ pub unsafe extern "C" fn cuttle_memory_needed(config: *const Config, bytes: *mut
         required(bytes)?;
         // SAFETY: the header's contract.
         let settings = unsafe { Settings::read(config) }?;
-        let needed = with_named(settings.policy, Measure { slots: settings.slots })?;
+        let needed = settings.policy.build(Measure { slots: settings.slots })?;
         // SAFETY: the header's contract.
         unsafe { put(bytes, needed) };
         Ok(())
@@ -58,14 +57,15 @@ pub unsafe extern "C" fn cuttle_init(
         required(memory).and(required(cache))?;
         // SAFETY: the header's contract.
         let settings = unsafe { Settings::read(config) }?;
-        let needed = with_named(settings.policy, Measure { slots: settings.slots })?;
+        let needed = settings.policy.build(Measure { slots: settings.slots })?;
         if bytes < needed {
             return Err(Status::TooLittleMemory);
         }
         // SAFETY: the caller gives these bytes up for as long as it uses the cache.
         let memory =
             unsafe { core::slice::from_raw_parts_mut(memory.cast::<MaybeUninit<u8>>(), needed) };
-        let built = with_named(settings.policy, Build { settings, arena: Arena(memory) })?;
+        let policy = settings.policy;
+        let built = policy.build(Build { settings, arena: Arena(memory) })?;
         // SAFETY: the header's contract.
         unsafe { put(cache, built) };
         Ok(())
@@ -256,7 +256,7 @@ unsafe fn put<T>(place: *mut T, value: T) {
 /// `cache` must be null or come from [`cuttle_init`], and no other thread may be using it.
 unsafe fn with_entries(
     cache: *mut Cache,
-    call: impl FnOnce(&mut dyn Entries, &Hooks) -> Result,
+    call: impl FnOnce(&mut dyn AnyCache, &Hooks) -> Result,
 ) -> Status {
     status(|| {
         // SAFETY: the reference is shared, so a callback may make another.
@@ -272,7 +272,7 @@ unsafe fn with_key(
     cache: *mut Cache,
     start: *const c_void,
     len: usize,
-    call: impl FnOnce(&mut dyn Entries, Key, &Hooks) -> Result,
+    call: impl FnOnce(&mut dyn AnyCache, Key, &Hooks) -> Result,
 ) -> Status {
     // SAFETY: the caller answers for both calls.
     unsafe {

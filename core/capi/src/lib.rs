@@ -14,8 +14,6 @@ mod config;
 mod exports;
 #[allow(unsafe_code)]
 mod key;
-mod parameters;
-mod policies;
 mod status;
 
 /// No input leads here. If a bug does, stopping is better than serving from a broken cache.

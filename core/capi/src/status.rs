@@ -4,6 +4,7 @@ use core::ffi::{CStr, c_int};
 
 use cuttle_core::Refusal;
 use cuttle_core::cache::{PinError, ResizeError};
+use cuttle_core::catalog::SpecError;
 
 /// How a call ended. Unless it is CUTTLE_STATUS_OK, nothing was stored or released.
 #[derive(Clone, Copy)]
@@ -98,5 +99,15 @@ impl From<PinError> for Status {
 impl From<ResizeError> for Status {
     fn from(error: ResizeError) -> Self {
         if let ResizeError::Refused(refusal) = error { refusal.into() } else { Self::Absent }
+    }
+}
+
+impl From<SpecError<'_>> for Status {
+    fn from(error: SpecError<'_>) -> Self {
+        match error {
+            SpecError::UnknownPolicy { .. } => Self::UnknownPolicy,
+            SpecError::BadValue { .. } => Self::BadValue,
+            _ => Self::UnknownParameter,
+        }
     }
 }

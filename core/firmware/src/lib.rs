@@ -5,6 +5,4 @@
 #[cfg_attr(target_os = "none", path = "machine/board.rs")]
 #[cfg_attr(not(target_os = "none"), path = "machine/host.rs")]
 pub mod machine;
-#[path = "../../tests/cache/policies.rs"]
-pub mod policies;
 pub mod workload;

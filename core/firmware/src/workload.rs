@@ -1,5 +1,6 @@
 //! The built-in requests, and what is counted of them.
 
+use core::fmt::Display;
 use core::ops::DerefMut;
 
 use cuttle_core::Limits;
@@ -7,7 +8,6 @@ use cuttle_core::cache::{Cache, Entry, IdentityHasher, SliceCache};
 use cuttle_core::policy::Policy;
 
 use crate::machine::print_line;
-use crate::policies::Visitor;
 
 /// The slots of each cache.
 pub const SLOTS: usize = 128;
@@ -37,7 +37,7 @@ fn size_of(object: u32) -> u64 {
 }
 
 /// Serves the requests from `cache`, and prints the counts under `name`.
-pub fn replay<P, S>(name: &str, cache: &mut Cache<u32, u32, P, IdentityHasher, S>)
+pub fn replay<P, S>(name: &dyn Display, cache: &mut Cache<u32, u32, P, IdentityHasher, S>)
 where
     P: Policy,
     S: DerefMut<Target = [Entry<u32, u32, P>]>,
@@ -58,19 +58,15 @@ where
         });
     }
     print_line(format_args!(
-        "{name:28} {hits:5} hits {hit_bytes:9} bytes {evictions:5} evictions, digest {digest:08x}"
+        "{hits:5} hits {hit_bytes:9} bytes {evictions:5} evictions, digest {digest:08x}: {name:#}"
     ));
 }
 
-/// Replays each policy in slots on the stack.
-pub struct ReplayEach;
-
-impl Visitor for ReplayEach {
-    // Inlined, the slots of all policies would share one stack frame, and overflow the RAM.
-    #[inline(never)]
-    fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P) {
-        let mut entries = [Entry::VACANT; SLOTS];
-        let hasher = IdentityHasher::new();
-        replay(name, &mut SliceCache::with_entries(&mut entries, make(), LIMITS, hasher));
-    }
+/// Replays a policy in slots on the stack.
+// Inlined, the slots of all policies would share one stack frame, and overflow the RAM.
+#[inline(never)]
+pub fn replay_on_stack<P: Policy>(name: &dyn Display, make: impl Fn() -> P) {
+    let mut entries = [Entry::VACANT; SLOTS];
+    let hasher = IdentityHasher::new();
+    replay(name, &mut SliceCache::with_entries(&mut entries, make(), LIMITS, hasher));
 }

@@ -4,10 +4,10 @@ use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
 use core::ops::DerefMut;
 
-use super::entry::{self, Item, Rows};
+use super::entry::{self, EntryStore, Item};
 use super::{Cache, Entry, Evicted, Held, Refused, ResizeError};
 use crate::Refusal;
-use crate::policy::{Access, Policy};
+use crate::interface::{Access, Policy};
 use crate::store::Slot;
 
 impl<K, V, P, H, S> Cache<K, V, P, H, S>
@@ -55,7 +55,7 @@ where
         }
         let (ghost, replaced) = match known {
             Some(slot) if self.entries[slot as usize].is_ghost() => {
-                self.spares.take_ghost(&mut self.entries, slot);
+                self.free_slots.take_ghost(&mut self.entries, slot);
                 (Some(slot), None)
             }
             _ => (None, known.and_then(|slot| self.vacate(slot))),
@@ -130,7 +130,7 @@ where
             return None;
         }
         loop {
-            let slot = self.engine.evict(&mut Rows(&mut self.entries))?;
+            let slot = self.engine.evict(&mut EntryStore(&mut self.entries))?;
             let entry = &mut self.entries[slot as usize];
             let size = entry.row.node.size();
             if entry.is_pinned() {
@@ -142,9 +142,9 @@ where
             self.len -= 1;
             if remembered {
                 let hash = self.hash(&key);
-                self.spares.add_ghost(&mut self.entries, slot, hash);
+                self.free_slots.add_ghost(&mut self.entries, slot, hash);
             } else {
-                self.spares.add_vacant(&mut self.entries, slot);
+                self.free_slots.add_vacant(&mut self.entries, slot);
             }
             return Some(Evicted { key, value, size });
         }
@@ -158,7 +158,7 @@ where
         let is_ghost =
             |item: &Item<K, V>| matches!(item, Item::Ghost { hash, .. } if *hash == wanted_hash);
         self.find(wanted_hash, key).or_else(|| {
-            self.spares.oldest_ghost()?;
+            self.free_slots.oldest_ghost()?;
             entry::find(&self.entries, wanted_hash, is_ghost)
         })
     }
@@ -173,7 +173,7 @@ where
             Err(Refusal::NoSlots)
         } else if blocked {
             Err(Refusal::Pinned)
-        } else if self.engine.admits(&mut Rows(&mut self.entries), hash, size) {
+        } else if self.engine.admits(&mut EntryStore(&mut self.entries), hash, size) {
             Ok(())
         } else {
             Err(Refusal::Declined)
@@ -189,19 +189,19 @@ where
     /// Evicts until use is at most `goal`, and gives the object to the policy.
     #[inline(always)]
     fn join_order(&mut self, access: Access, goal: u64, evicted: &mut impl FnMut(Evicted<K, V>)) {
-        self.engine.miss(&mut Rows(&mut self.entries), access);
+        self.engine.miss(&mut EntryStore(&mut self.entries), access);
         while self.engine.used() > goal
             && let Some(victim) = self.evict()
         {
             evicted(victim);
         }
-        self.engine.insert(&mut Rows(&mut self.entries), access);
+        self.engine.insert(&mut EntryStore(&mut self.entries), access);
     }
 
     /// Drops a held entry's bytes and history, also if a pin has set it aside.
     fn leave_order(&mut self, slot: Slot) {
         let size = self.entries[slot as usize].row.node.size();
-        if !self.engine.remove(&mut Rows(&mut self.entries), slot) {
+        if !self.engine.remove(&mut EntryStore(&mut self.entries), slot) {
             self.engine.unreserve(size);
         }
     }
@@ -210,11 +210,11 @@ where
     #[inline(always)]
     fn claim_slot(&mut self, hash: u32, evicted: &mut impl FnMut(Evicted<K, V>)) -> Option<Slot> {
         loop {
-            if let Some(slot) = self.spares.take_vacant(&self.entries) {
+            if let Some(slot) = self.free_slots.take_vacant(&self.entries) {
                 entry::link(&mut self.entries, slot, hash);
                 return Some(slot);
             }
-            match self.spares.oldest_ghost() {
+            match self.free_slots.oldest_ghost() {
                 Some(ghost) => drop(self.vacate(ghost)),
                 None => evicted(self.evict()?),
             }
@@ -225,8 +225,8 @@ where
     fn vacate(&mut self, slot: Slot) -> Option<V> {
         let entry = &self.entries[slot as usize];
         if entry.is_ghost() {
-            self.spares.take_ghost(&mut self.entries, slot);
-            self.engine.remove(&mut Rows(&mut self.entries), slot);
+            self.free_slots.take_ghost(&mut self.entries, slot);
+            self.engine.remove(&mut EntryStore(&mut self.entries), slot);
         } else {
             if entry.is_pinned() {
                 self.pinned.subtract(entry.row.node.size());
@@ -234,7 +234,7 @@ where
             self.leave_order(slot);
             self.len -= 1;
         }
-        self.spares.add_vacant(&mut self.entries, slot);
+        self.free_slots.add_vacant(&mut self.entries, slot);
         self.entries[slot as usize].take().map(|(_, value)| value)
     }
 }

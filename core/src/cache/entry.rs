@@ -1,8 +1,8 @@
 //! One slot of a keyed cache, and the hash index that is threaded through the slots.
 
-use super::Held;
+use super::results::Held;
+use crate::interface::Policy;
 use crate::order::{Links, ListLink};
-use crate::policy::Policy;
 use crate::random::{GOLDEN_RATIO, scale};
 use crate::store::{Blank, Node, RowFor, Slot, Store};
 
@@ -123,9 +123,9 @@ pub(super) fn unlink<K, V, P: Policy>(entries: &mut [Entry<K, V, P>], slot: Slot
 }
 
 /// The entries as the policy sees them.
-pub(super) struct Rows<'a, K, V, P: Policy>(pub(super) &'a mut [Entry<K, V, P>]);
+pub(super) struct EntryStore<'a, K, V, P: Policy>(pub(super) &'a mut [Entry<K, V, P>]);
 
-impl<K, V, P: Policy> Store for Rows<'_, K, V, P> {
+impl<K, V, P: Policy> Store for EntryStore<'_, K, V, P> {
     type Link = P::Link;
     type State = P::State;
     type Cell = P::Cell;
@@ -148,9 +148,9 @@ impl<K, V, P: Policy> Store for Rows<'_, K, V, P> {
 }
 
 /// The entries as the list of ghosts sees them.
-pub(super) struct Ghosts<'a, K, V, P: Policy>(pub(super) &'a mut [Entry<K, V, P>]);
+pub(super) struct GhostLinks<'a, K, V, P: Policy>(pub(super) &'a mut [Entry<K, V, P>]);
 
-impl<K, V, P: Policy> Links for Ghosts<'_, K, V, P> {
+impl<K, V, P: Policy> Links for GhostLinks<'_, K, V, P> {
     fn of(&mut self, slot: Slot) -> &mut ListLink {
         match &mut self.0[slot as usize].item {
             Item::Ghost { link, .. } => link,

@@ -31,10 +31,10 @@
 
 mod changes;
 mod entry;
+mod free_slots;
 mod hasher;
 mod pins;
 mod results;
-mod spares;
 
 pub use entry::Entry;
 pub use hasher::{IdentityHasher, KeyedHasher};
@@ -46,12 +46,12 @@ use core::hash::{BuildHasher, Hash};
 use core::marker::PhantomData;
 use core::ops::DerefMut;
 
-use crate::policy::{Access, Policy};
+use crate::interface::{Access, Policy};
 use crate::store::Slot;
 use crate::{Engine, Limits};
-use entry::{Item, Rows};
-use pins::Pinned;
-use spares::Spares;
+use entry::{EntryStore, Item};
+use free_slots::FreeSlots;
+use pins::PinTotals;
 
 /// A [`Cache`] that owns `N` slots.
 pub type ArrayCache<K, V, P, H, const N: usize> =
@@ -65,8 +65,8 @@ pub struct Cache<K, V, P, H, S> {
     entries: S,
     engine: Engine<P>,
     hasher: H,
-    spares: Spares,
-    pinned: Pinned,
+    free_slots: FreeSlots,
+    pinned: PinTotals,
     len: u32,
     items: PhantomData<(K, V)>,
 }
@@ -87,8 +87,16 @@ impl<K, V, P: Policy, H, S: DerefMut<Target = [Entry<K, V, P>]>> Cache<K, V, P, 
 
     const fn in_vacant(entries: S, policy: P, limits: Limits, hasher: H) -> Self {
         let engine = Engine::new(policy, limits);
-        let spares = Spares::ALL;
-        Self { entries, engine, hasher, spares, pinned: Pinned::NONE, len: 0, items: PhantomData }
+        let free_slots = FreeSlots::ALL;
+        Self {
+            entries,
+            engine,
+            hasher,
+            free_slots,
+            pinned: PinTotals::NONE,
+            len: 0,
+            items: PhantomData,
+        }
     }
 
     /// The number of entries.
@@ -167,7 +175,7 @@ where
         self.engine.tick();
         if self.entries[slot as usize].row.node.is_held() {
             let access = self.access(slot, hash);
-            self.engine.hit(&mut Rows(&mut self.entries), access);
+            self.engine.hit(&mut EntryStore(&mut self.entries), access);
         }
         match &mut self.entries[slot as usize].item {
             Item::Held { value, .. } => Some(value),

@@ -8,17 +8,16 @@ use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
 use core::ops::DerefMut;
 
-use super::entry::{Item, Rows};
+use super::entry::{EntryStore, Item};
 use super::{Cache, Entry, PinError};
-use crate::policy::Policy;
+use crate::interface::Policy;
 
-/// The totals of the pinned entries.
-pub(super) struct Pinned {
+pub(super) struct PinTotals {
     pub(super) entries: u32,
     pub(super) bytes: u64,
 }
 
-impl Pinned {
+impl PinTotals {
     pub(super) const NONE: Self = Self { entries: 0, bytes: 0 };
 
     pub(super) fn subtract(&mut self, size: u64) {
@@ -73,7 +72,7 @@ where
         if *pins == 0 {
             self.pinned.subtract(access.size);
             if !entry.row.node.is_held() {
-                let rows = &mut Rows(&mut self.entries);
+                let rows = &mut EntryStore(&mut self.entries);
                 self.engine.unreserve(access.size);
                 self.engine.tick();
                 self.engine.miss(rows, access);

@@ -46,12 +46,12 @@ impl HeapLink {
 
 /// A slot together with its link, read once.
 #[derive(Clone, Copy)]
-struct Member {
+struct LinkedSlot {
     slot: Slot,
     link: HeapLink,
 }
 
-impl Member {
+impl LinkedSlot {
     #[inline]
     fn at(store: &mut impl QueueStore<Heap>, position: u32) -> Self {
         let slot = *store.cell(position);
@@ -75,9 +75,9 @@ impl Member {
 
 impl Heap {
     /// Moves the hole at `position` up to where `member` belongs, and returns that position.
-    fn rise(store: &mut impl QueueStore<Self>, member: Member, mut position: u32) -> u32 {
+    fn rise(store: &mut impl QueueStore<Self>, member: LinkedSlot, mut position: u32) -> u32 {
         while position > 0 {
-            let parent = Member::at(store, (position - 1) / 2);
+            let parent = LinkedSlot::at(store, (position - 1) / 2);
             if parent.link.precedes(&member.link) {
                 break;
             }
@@ -88,14 +88,20 @@ impl Heap {
     }
 
     /// Moves the hole at `position` down to where `member` belongs, and returns that position.
-    fn sink(&self, store: &mut impl QueueStore<Self>, member: Member, mut position: u32) -> u32 {
+    fn sink(
+        &self,
+        store: &mut impl QueueStore<Self>,
+        member: LinkedSlot,
+        mut position: u32,
+    ) -> u32 {
         while position < self.len / 2 {
             let mut below = 2 * position + 1;
             if below + 1 < self.len {
-                let (left, right) = (Member::at(store, below), Member::at(store, below + 1));
+                let (left, right) =
+                    (LinkedSlot::at(store, below), LinkedSlot::at(store, below + 1));
                 below += u32::from(right.link.precedes(&left.link));
             }
-            let child = Member::at(store, below);
+            let child = LinkedSlot::at(store, below);
             if member.link.precedes(&child.link) {
                 break;
             }
@@ -105,7 +111,7 @@ impl Heap {
         position
     }
 
-    fn settle(&self, store: &mut impl QueueStore<Self>, member: Member, hole: u32) {
+    fn settle(&self, store: &mut impl QueueStore<Self>, member: LinkedSlot, hole: u32) {
         let mut position = Self::rise(store, member, hole);
         if position == hole {
             position = self.sink(store, member, hole);
@@ -120,14 +126,14 @@ impl Queue for Heap {
     const EMPTY: Self = Self { len: 0 };
 
     fn push(&mut self, store: &mut impl QueueStore<Self>, slot: Slot, rank: Rank, now: u64) {
-        let member = Member::ranked(store, slot, rank, now);
+        let member = LinkedSlot::ranked(store, slot, rank, now);
         let position = Self::rise(store, member, self.len);
         member.move_to(store, position);
         self.len += 1;
     }
 
     fn change(&mut self, store: &mut impl QueueStore<Self>, slot: Slot, rank: Rank, now: u64) {
-        let member = Member::ranked(store, slot, rank, now);
+        let member = LinkedSlot::ranked(store, slot, rank, now);
         self.settle(store, member, member.link.position.get());
     }
 
@@ -135,13 +141,13 @@ impl Queue for Heap {
         let hole = store.node(slot).link.position.get();
         self.len -= 1;
         if hole < self.len {
-            let last = Member::at(store, self.len);
+            let last = LinkedSlot::at(store, self.len);
             self.settle(store, last, hole);
         }
     }
 
     fn peek(&mut self, store: &mut impl QueueStore<Self>) -> Option<First> {
-        let first = (self.len > 0).then(|| Member::at(store, 0))?;
+        let first = (self.len > 0).then(|| LinkedSlot::at(store, 0))?;
         Some(First { slot: first.slot, rank: Rank(first.link.rank.get()) })
     }
 
@@ -153,7 +159,7 @@ impl Queue for Heap {
     fn shift(&mut self, store: &mut impl QueueStore<Self>, shift: Shift) {
         // Rounding can make two keys equal, so each one sinks again, from the leaves up.
         for position in (0..self.len).rev() {
-            let mut member = Member::at(store, position);
+            let mut member = LinkedSlot::at(store, position);
             member.link.rank = Packed::new(shift.apply(Rank(member.link.rank.get())).0);
             store.node(member.slot).link = member.link;
             let position = self.sink(store, member, position);

@@ -1,11 +1,12 @@
 //! Clocks that wrap, counts that saturate, and an L that outgrows the keys.
 
 use cuttle_core::cache::{ArrayCache, IdentityHasher};
+use cuttle_core::catalog::Spec;
 use cuttle_core::policy::{Access, Cost, Fixed, Gdsf, Key, Lfu, Lfuda, Policy, Rasm};
 use cuttle_core::store::{Blank, Packed, RowFor, Slot, Store};
 use cuttle_core::{Engine, Limits};
 
-use crate::policies::{Visitor, visit_all};
+use crate::every_policy::{Visitor, visit_each};
 use crate::{OBJECTS, requests};
 
 const REQUESTS: u64 = 4000;
@@ -26,25 +27,25 @@ fn victims_from<P: Policy>(policy: P, start: u64) -> Vec<Slot> {
 struct Crossing(u32);
 
 impl Visitor for Crossing {
-    fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P) {
+    fn visit<P: Policy>(&mut self, spec: Spec, make: impl Fn() -> P) {
         let last_before = u64::MAX >> (64 - self.0);
         let victims = victims_from(make(), last_before - REQUESTS / 2);
-        assert!(victims.len() > 1000, "{name}");
+        assert!(victims.len() > 1000, "{spec}");
         // These two read the whole 64-bit clock, which takes centuries to wrap: history LRU for
         // its keys, LHD for its prior. They keep their limits then, but not their order.
-        if self.0 == 64 && (name.starts_with("hlru") || name == "lhd") {
+        if self.0 == 64 && ["hlru", "lhd"].contains(&spec.name()) {
             return;
         }
         // LHD's prior depends on the age of the run, so the run to compare with is as old.
         let undisturbed = victims_from(make(), (1 << 41) + REQUESTS);
-        assert!(victims == undisturbed, "{name} changes its victims at 2^{}", self.0);
+        assert!(victims == undisturbed, "{spec} changes its victims at 2^{}", self.0);
     }
 }
 
 #[test]
 fn a_wrapping_clock_changes_no_victim() {
     for power in [32, 47, 48, 64] {
-        visit_all(&mut Crossing(power));
+        visit_each(Spec::examples(), &mut Crossing(power));
     }
 }
 

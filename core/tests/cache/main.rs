@@ -1,8 +1,9 @@
 //! The keyed cache, through its public interface.
 
+mod catalog;
+mod every_policy;
 mod for_ever;
 mod model;
-mod policies;
 mod random_operations;
 mod same_as_engine;
 mod scenarios;

@@ -5,12 +5,13 @@ use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cuttle_core::cache::{ArrayCache, Entry, IdentityHasher, KeyedHasher, SliceCache};
+use cuttle_core::catalog::Spec;
 use cuttle_core::policy::{Arc, Policy, Step};
 use cuttle_core::{Limits, MAX_SIZE, Watermarks};
 use rand::RngExt;
 
+use crate::every_policy::{Visitor, visit_each};
 use crate::model::{Model, Operation, Shape};
-use crate::policies::{Visitor, visit_all};
 use crate::seeded;
 use crate::subject::{Key, Subject, Victims};
 
@@ -103,6 +104,18 @@ fn within_limits(cache: &mut dyn Subject, name: &str, shape: Shape, seed: u64) {
     assert_eq!(cache.contents().len, 0, "{name}");
 }
 
+/// The size above which an empty cache declines objects, by bisection.
+fn largest_accepted<P: Policy>(make: impl Fn() -> P, limits: Limits) -> u64 {
+    let (mut taken, mut declined) = (0, limits.max_object_size() + 1);
+    while declined - taken > 1 {
+        let size = taken.midpoint(declined);
+        let mut cache = ArrayCache::<_, _, _, _, 1>::new(make(), limits, IdentityHasher::new());
+        *(if cache.insert(0, (), size, |_| {}).is_ok() { &mut taken } else { &mut declined }) =
+            size;
+    }
+    taken
+}
+
 struct EveryShape {
     hashing: Hashing,
     exercise: fn(&mut dyn Subject, &str, Shape, u64),
@@ -110,18 +123,22 @@ struct EveryShape {
 }
 
 impl Visitor for EveryShape {
-    fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P) {
+    fn visit<P: Policy>(&mut self, spec: Spec, make: impl Fn() -> P) {
         // Each cache finds what the one before it left in the entries.
         let mut entries = [Entry::VACANT; 40];
         for slots in [0, 1, 2, 3, 9, entries.len()] {
             for limits in limits() {
-                let largest_accepted = limits.capacity() / if name == "s3fifo" { 10 } else { 1 };
+                let largest_accepted = largest_accepted(&make, limits);
                 let (entries, hashing) = (&mut entries[..slots], self.hashing.clone());
                 let mut cache = SliceCache::with_entries(entries, make(), limits, hashing);
                 self.seed += 1;
-                let shape =
-                    Shape { slots, limits, largest_accepted, is_selective: name == "cuttle" };
-                (self.exercise)(&mut cache, name, shape, self.seed);
+                let shape = Shape {
+                    slots,
+                    limits,
+                    largest_accepted,
+                    is_selective: spec.name() == "cuttle",
+                };
+                (self.exercise)(&mut cache, &spec.to_string(), shape, self.seed);
             }
         }
     }
@@ -129,22 +146,27 @@ impl Visitor for EveryShape {
 
 #[test]
 fn every_policy_follows_the_model() {
-    visit_all(&mut EveryShape { hashing: Hashing::Keyed, exercise: against_model, seed: 0 });
+    visit_each(
+        Spec::examples(),
+        &mut EveryShape { hashing: Hashing::Keyed, exercise: against_model, seed: 0 },
+    );
 }
 
 #[test]
 fn keys_that_all_collide_follow_the_model() {
-    visit_all(&mut EveryShape {
-        hashing: Hashing::Constant,
-        exercise: against_model,
-        seed: 1 << 20,
-    });
+    visit_each(
+        Spec::examples(),
+        &mut EveryShape { hashing: Hashing::Constant, exercise: against_model, seed: 1 << 20 },
+    );
 }
 
 #[test]
 fn an_inconsistent_hasher_breaks_no_limit() {
     let hashing = Hashing::Inconsistent(Cell::new(0));
-    visit_all(&mut EveryShape { hashing, exercise: within_limits, seed: 2 << 20 });
+    visit_each(
+        Spec::examples(),
+        &mut EveryShape { hashing, exercise: within_limits, seed: 2 << 20 },
+    );
 }
 
 #[test]

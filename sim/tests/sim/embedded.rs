@@ -1,15 +1,15 @@
 //! What the simulator measures is what the keyed cache does.
 
-#[path = "../../../core/tests/cache/policies.rs"]
-mod policies;
+#[path = "../../../core/tests/cache/every_policy.rs"]
+mod every_policy;
 
 use cuttle_core::Limits;
 use cuttle_core::cache::{Entry, IdentityHasher, SliceCache};
+use cuttle_core::catalog::Spec;
 use cuttle_core::policy::Policy;
-use cuttle_sim::policy::families;
 use cuttle_sim::{CacheOptions, Measure, Resources, Row, Simulation};
 use cuttle_tracetool::trace::{Columns, Trace};
-use policies::{Visitor, visit_all};
+use every_policy::{Visitor, visit_each};
 
 use crate::support::{BU_TRACES, load_log, public_data};
 
@@ -56,13 +56,13 @@ fn through_keyed_cache<P: Policy>(trace: &Trace, policy: P, capacity: u64) -> Ta
 struct SideBySide(Trace);
 
 impl Visitor for SideBySide {
-    fn visit<P: Policy>(&mut self, name: &'static str, make: impl Fn() -> P) {
-        for Row { capacity, counts, evictions, .. } in simulate(&self.0, name) {
+    fn visit<P: Policy>(&mut self, spec: Spec, make: impl Fn() -> P) {
+        for Row { capacity, counts, evictions, .. } in simulate(&self.0, &spec.to_string()) {
             let expected = Tally { hits: counts.hits, hit_bytes: counts.hit_bytes, evictions };
             assert_eq!(
                 through_keyed_cache(&self.0, make(), capacity),
                 expected,
-                "{name} in {capacity}"
+                "{spec} in {capacity}"
             );
         }
     }
@@ -71,22 +71,9 @@ impl Visitor for SideBySide {
 #[test]
 fn the_keyed_cache_gets_the_hits_of_sim_on_bu_272() {
     if let Some(trace) = public_trace(BU_TRACES[0]) {
-        visit_all(&mut SideBySide(trace));
-    }
-}
-
-#[test]
-fn the_embedding_tests_cover_every_online_policy() {
-    struct Names(Vec<&'static str>);
-    impl Visitor for Names {
-        fn visit<P: Policy>(&mut self, name: &'static str, _: impl Fn() -> P) {
-            self.0.push(name);
-        }
-    }
-    let mut covered = Names(vec!["infinite"]);
-    visit_all(&mut covered);
-    for family in families().iter().filter(|family| !family.offline) {
-        assert!(covered.0.contains(&family.name), "policies.rs lacks {}", family.name);
+        // The keyed cache keeps the cost that an object was stored with.
+        let specs = Spec::examples().filter(|spec| !spec.values().is("cost", "latency"));
+        visit_each(specs, &mut SideBySide(trace));
     }
 }
 

@@ -1,16 +1,26 @@
-//! Every online policy, with floating point in software.
+//! The whole catalog, with floating point in software.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
-use cuttle_core::order::Heap;
-use cuttle_core::policy::RasmAuto;
-use cuttle_firmware::policies::{Visitor, visit_compact};
-use cuttle_firmware::workload::ReplayEach;
+use cuttle_core::catalog::{Builder, SendPolicy, Spec};
+use cuttle_core::order::{Heap, LinkedList};
+use cuttle_firmware::workload::replay_on_stack;
+
+struct Replay(Spec);
+
+impl Builder for Replay {
+    type Queue = Heap;
+    type List = LinkedList;
+    type Output = ();
+    const LITTLE_MEMORY: bool = true;
+
+    fn build<P: SendPolicy>(self, make: impl Fn() -> P) {
+        replay_on_stack(&self.0, make);
+    }
+}
 
 fn program() {
-    visit_compact(&mut ReplayEach);
-    // Its default miniatures would take most of this chip's RAM.
-    ReplayEach.visit("rasm-auto, small miniatures", RasmAuto::<Heap, 32>::new);
+    Spec::examples().for_each(|spec| spec.build(Replay(spec)));
 }
 
 cuttle_firmware::start_with!(program);

@@ -1,6 +1,6 @@
 //! Request counts that outlast eviction: four in 16 bytes, for each object held.
 
-use crate::policy::buckets::Buckets;
+use crate::policy::parts::GrowingTable;
 use crate::store::Store;
 
 /// Entries of a fingerprint above a count, the most recently written first.
@@ -9,19 +9,19 @@ pub(super) type Bucket = [u32; 4];
 const COUNT_MASK: u32 = 0xffff;
 
 #[derive(Clone, Debug)]
-pub(super) struct History {
-    pub(super) buckets: Buckets,
+pub(super) struct CountHistory {
+    pub(super) table: GrowingTable,
 }
 
 /// An object's place in its bucket: its own entry, or else the oldest.
-struct Found<'a> {
+struct PlaceInBucket<'a> {
     bucket: &'a mut Bucket,
     fingerprint: u32,
     index: usize,
     count: u16,
 }
 
-impl Found<'_> {
+impl PlaceInBucket<'_> {
     #[inline(always)]
     fn write_first(self, count: u16) {
         let old = *self.bucket;
@@ -30,8 +30,8 @@ impl Found<'_> {
     }
 }
 
-impl History {
-    pub(super) const EMPTY: Self = Self { buckets: Buckets::ONE };
+impl CountHistory {
+    pub(super) const EMPTY: Self = Self { table: GrowingTable::ONE };
 
     #[inline(always)]
     fn find<'a>(
@@ -39,8 +39,8 @@ impl History {
         store: &'a mut impl Store<History = Bucket>,
         hash: u32,
         size: u64,
-    ) -> Found<'a> {
-        let address = self.buckets.address(hash);
+    ) -> PlaceInBucket<'a> {
+        let address = self.table.address(hash);
         // With the size in the fingerprint, an object that has changed starts anew.
         let fingerprint = (address.bits ^ (size as u32).wrapping_mul(0x9e37_79b9)) & !COUNT_MASK;
         let bucket = store.history(address.position);
@@ -49,7 +49,7 @@ impl History {
             (0..3).fold(1 << 3, |matches: u32, at| matches | u32::from(is_match(at)) << at);
         let index = matches.trailing_zeros() as usize % 4;
         let count = bucket[index] as u16 * u16::from(is_match(index));
-        Found { bucket, fingerprint, index, count }
+        PlaceInBucket { bucket, fingerprint, index, count }
     }
 
     /// The object's count, or 0.

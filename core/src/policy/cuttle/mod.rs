@@ -9,16 +9,30 @@
 //! - b is the worth of a byte, so that large objects get a short stay rather than none.
 //! - A full cache does not give up more than F - 0.7 of its capacity for one object.
 
-mod balance;
+mod byte_worth;
+mod class_weights;
 mod history;
-mod reuse;
 
-use super::{Access, Context, Floor, Policy};
+use super::parts::Inflation;
+use crate::declaration::{Builder, Family, Parameter, Values};
+use crate::interface::{Access, Context, Policy};
 use crate::order::{Heap, Queue, Rank};
 use crate::store::{Blank, Packed, Slot, StoreFor};
-use balance::Balance;
-use history::{Bucket, History};
-use reuse::{Class, Reuse};
+use byte_worth::ByteWorth;
+use class_weights::{Class, ClassWeights};
+use history::{Bucket, CountHistory};
+
+pub(super) const FAMILY: Family = Family::new(
+    "cuttle",
+    "for both ratios at once: remembers victims, and learns what returns",
+    &[LEAN],
+);
+const LEAN: Parameter =
+    Parameter::real("lean", -1.0..=1.0, "toward hits at -1, and bytes at 1").or("0");
+
+pub(super) fn build<B: Builder>(values: &Values, builder: B) -> B::Output {
+    builder.build(|| Cuttle::<B::Queue>::new(values.real(LEAN.key)))
+}
 
 /// Counts are in sixteenths of a request.
 const ONE_REQUEST: u16 = 16;
@@ -57,10 +71,10 @@ impl Blank for CuttleState {
 #[derive(Clone, Debug)]
 pub struct Cuttle<Q = Heap> {
     queue: Q,
-    floor: Floor<f64>,
-    history: History,
-    reuse: Reuse,
-    balance: Balance,
+    inflation: Inflation<f64>,
+    history: CountHistory,
+    class_weights: ClassWeights,
+    byte_worth: ByteWorth,
 }
 
 impl<Q: Queue> Cuttle<Q> {
@@ -68,10 +82,10 @@ impl<Q: Queue> Cuttle<Q> {
     pub const fn new(lean: f64) -> Self {
         Self {
             queue: Q::EMPTY,
-            floor: Floor::ZERO,
-            history: History::EMPTY,
-            reuse: Reuse::UNKNOWN,
-            balance: Balance::new(lean as f32),
+            inflation: Inflation::ZERO,
+            history: CountHistory::EMPTY,
+            class_weights: ClassWeights::UNKNOWN,
+            byte_worth: ByteWorth::new(lean as f32),
         }
     }
 
@@ -80,10 +94,11 @@ impl<Q: Queue> Cuttle<Q> {
     fn rank(&mut self, state: &mut CuttleState, cache: &Context, size: u64, hit: bool) -> Rank {
         state.class = Class::of(state.count, size, hit);
         state.requested = cache.now as u16;
-        let gain_per_byte = self.balance.gain_per_byte(cache, size);
-        let value = self.reuse.weight(state.class) * discounted(state.count) * gain_per_byte;
+        let gain_per_byte = self.byte_worth.gain_per_byte(cache, size);
+        let value =
+            self.class_weights.weight(state.class) * discounted(state.count) * gain_per_byte;
         state.value = Packed::new(value);
-        self.floor.plus(value.into())
+        self.inflation.plus(value.into())
     }
 }
 
@@ -123,23 +138,23 @@ impl<Q: Queue> Policy for Cuttle<Q> {
     fn hit(&mut self, store: &mut impl StoreFor<Self>, cache: &Context, access: Access) {
         let node = store.node(access.slot);
         let state = &mut node.state;
-        let left = self.floor.distance_to(Q::rank(&node.link)) as f32;
-        self.reuse.note_hit(state.class, discounted(state.count), left, state.value.get());
+        let left = self.inflation.distance_to(Q::rank(&node.link)) as f32;
+        self.class_weights.note_hit(state.class, discounted(state.count), left, state.value.get());
         let gap = f32::from((cache.now as u16).wrapping_sub(state.requested));
         let added = f32::from(ONE_REQUEST) * gap / (gap + BURST) + 0.5;
         state.count = state.count.saturating_add(added as u16);
         let rank = self.rank(state, cache, access.size, true);
-        self.balance.note_return(false);
+        self.byte_worth.note_return(false);
         self.queue.change(store, access.slot, rank, cache.now);
     }
 
     #[inline(always)]
     fn insert(&mut self, store: &mut impl StoreFor<Self>, cache: &Context, access: Access) {
-        self.history.buckets.keep_up(store, cache.held);
+        self.history.table.grow_to(store, cache.held);
         // Recording now, while the bucket is at hand, spares one-hit victims a second visit.
         let count = self.history.add(store, access.hash, access.size, ONE_REQUEST);
         if count > ONE_REQUEST {
-            self.balance.note_return(true);
+            self.byte_worth.note_return(true);
         }
         let state = &mut store.node(access.slot).state;
         (state.hash, state.count) = (Packed::new(access.hash), count);
@@ -152,11 +167,11 @@ impl<Q: Queue> Policy for Cuttle<Q> {
         let victim = self.queue.pop(store)?;
         let node = store.node(victim.slot);
         let (state, size) = (node.state, node.size());
-        self.reuse.note_eviction(state.class, discounted(state.count));
+        self.class_weights.note_eviction(state.class, discounted(state.count));
         if state.class.was_hit() {
             self.history.record(store, state.hash.get(), size, state.count);
         }
-        if let Some(shift) = self.floor.rise_to(victim.rank) {
+        if let Some(shift) = self.inflation.rise_to(victim.rank) {
             self.queue.shift(store, shift);
         }
         Some(victim.slot)
@@ -171,6 +186,6 @@ impl<Q: Queue> Policy for Cuttle<Q> {
 
     #[inline]
     fn history_position(&self, hash: u32) -> Option<u32> {
-        Some(self.history.buckets.address(hash).position)
+        Some(self.history.table.address(hash).position)
     }
 }

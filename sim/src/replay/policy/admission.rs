@@ -1,25 +1,29 @@
 //! Admission filters by name. They go with any online policy, as `lru:admit=second-hit`.
 
 use cuttle_core::admission::{AdaptSize, Sample, SecondHit, SizeLimit};
+use cuttle_core::catalog::{Family, Parameter, Values};
 use cuttle_core::store::Blank;
 
-use super::Site;
-use super::parameters::{Kind, Parameter, Values};
+use super::registry::Site;
 use crate::replay::Filter;
 use crate::{Error, Result};
 
 const ADAPTSIZE_SAMPLES: usize = 2048;
 const MAX_BLOOM_BYTES: u64 = 1 << 30;
 
-pub(super) const PARAMETERS: &[Parameter] = &[
-    Parameter::optional(
-        "admit",
-        Kind::Choice(&["size", "second-hit", "adaptsize"]),
-        "the filter on what is stored",
-    ),
-    Parameter::optional("limit", Kind::Size, "with admit=size: the largest object admitted"),
-    Parameter::optional("bloom", Kind::Size, "with admit=second-hit: the filter's memory (1MiB)"),
-];
+pub(super) static FILTER: Family = Family::new(
+    "admission",
+    "a filter in front of any online policy",
+    &[
+        Parameter::choice(
+            "admit",
+            &["size", "second-hit", "adaptsize"],
+            "the filter on what is stored",
+        ),
+        Parameter::size("limit", "with admit=size: the largest object admitted"),
+        Parameter::size("bloom", "with admit=second-hit: the filter's memory (1MiB)"),
+    ],
+);
 
 /// Checks that the filter and its parameters go together, and fills in its defaults.
 pub(super) fn complete(values: &mut Values) -> Result<()> {
@@ -32,7 +36,9 @@ pub(super) fn complete(values: &mut Values) -> Result<()> {
         true if !(8..=MAX_BLOOM_BYTES).contains(&values.whole("bloom")) => {
             Err(Error::invalid("bloom is from 8 bytes to 1GiB"))
         }
-        false if second_hit => values.set("", "bloom", "1MiB"),
+        false if second_hit => {
+            values.set("bloom=1MiB").map_err(|why| Error::invalid(why.to_string()))
+        }
         _ => Ok(()),
     }
 }

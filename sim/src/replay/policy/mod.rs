@@ -5,41 +5,25 @@ mod parameters;
 mod registry;
 
 pub use parameters::Parameter;
+pub(crate) use registry::Site;
 pub use registry::{Family, families};
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use cuttle_core::Limits;
+use cuttle_core::catalog::Values;
 use cuttle_core::policy::Policy;
 
+use crate::replay::Tier;
 use crate::replay::bounds::NextUse;
-use crate::replay::{CoreCache, Tier};
 use crate::{Error, Result};
-use parameters::{Values, unknown};
-
-/// What a policy's cache is built for.
-#[derive(Clone)]
-pub(crate) struct Site {
-    pub(crate) objects: usize,
-    pub(crate) limits: Limits,
-    /// Empty unless some policy looks ahead.
-    pub(crate) next_use: NextUse,
-}
-
-impl Site {
-    fn cache<P: Policy + Send + 'static>(&self, policy: P) -> Box<dyn Tier>
-    where
-        crate::replay::dense::DenseStore<P>: Send,
-    {
-        Box::new(CoreCache::new(policy, self.limits, self.objects))
-    }
-}
+use parameters::unknown;
 
 #[derive(Clone)]
 enum Maker {
-    Registered(&'static Family),
+    Registered { family: &'static Family, values: Values },
     Custom { name: String, build: Arc<CustomBuild> },
 }
 
@@ -57,7 +41,7 @@ type CustomBuild = dyn Fn(&Site) -> Box<dyn Tier> + Send + Sync;
 #[derive(Clone)]
 pub struct PolicySpec {
     maker: Maker,
-    values: Values,
+    filter: Values,
 }
 
 impl PolicySpec {
@@ -67,7 +51,8 @@ impl PolicySpec {
         P: Policy<Link: Send, State: Send, Cell: Send, History: Send> + Send + 'static,
     {
         let build = Arc::new(move |site: &Site| site.cache(make()));
-        Self { maker: Maker::Custom { name: name.into(), build }, values: Values::default() }
+        let filter = Values::defaults(&admission::FILTER);
+        Self { maker: Maker::Custom { name: name.into(), build }, filter }
     }
 
     /// The policies that `sim run` compares when none are named.
@@ -78,42 +63,52 @@ impl PolicySpec {
     /// The name, without parameters.
     pub fn name(&self) -> &str {
         match &self.maker {
-            Maker::Registered(family) => family.name,
+            Maker::Registered { family, .. } => family.name,
             Maker::Custom { name, .. } => name,
+        }
+    }
+
+    /// The policy's own parameters, unless it is [custom](Self::custom).
+    fn values(&self) -> Option<&Values> {
+        match &self.maker {
+            Maker::Registered { values, .. } => Some(values),
+            Maker::Custom { .. } => None,
         }
     }
 
     /// The name with only the parameters that differ from their defaults.
     pub fn short_name(&self) -> String {
-        format!("{}{}", self.name(), self.values.spelled(false))
+        let own = self.values().map(|values| format!("{values:#}")).unwrap_or_default();
+        format!("{}{own}{}", self.name(), self.filter)
     }
 
     /// Whether the policy needs to know the future, so that no real cache can run it.
     pub fn is_offline(&self) -> bool {
-        matches!(self.maker, Maker::Registered(family) if family.offline)
+        matches!(self.maker, Maker::Registered { family, .. } if family.offline)
     }
 
     /// Whether this is a bound that is computed, with no cache to replay.
     pub(crate) fn is_bound(&self) -> bool {
-        matches!(self.maker, Maker::Registered(family) if family.build.is_none())
+        self.values().is_some_and(|values| values.family().name == registry::PFOO.name)
     }
 
     /// Whether the policy takes no notice of a capacity.
     pub(crate) fn is_infinite(&self) -> bool {
-        matches!(self.maker, Maker::Registered(family) if family.name == "infinite")
+        self.values().is_some_and(|values| values.family().name == registry::INFINITE.name)
     }
 
     pub(crate) fn uses_latency(&self) -> bool {
-        self.values.is("cost", "latency")
+        self.values().is_some_and(|values| values.is("cost", "latency"))
     }
 
     /// The h and the kept history of `lru` and `hlru`, the policies that have an age.
     pub(crate) fn recency(&self) -> Option<Recency> {
-        match (&self.maker, self.name()) {
-            (Maker::Registered(_), "lru") => Some(Recency { depth: 1, kept: false }),
-            (Maker::Registered(_), "hlru") => Some(Recency {
-                depth: self.values.whole("h") as usize,
-                kept: self.values.is("history", "keep"),
+        let values = self.values()?;
+        match self.name() {
+            "lru" => Some(Recency { depth: 1, kept: false }),
+            "hlru" => Some(Recency {
+                depth: values.whole("h") as usize,
+                kept: values.is("history", "keep"),
             }),
             _ => None,
         }
@@ -121,7 +116,7 @@ impl PolicySpec {
 
     fn build_unfiltered(&self, site: &Site) -> Option<Box<dyn Tier>> {
         match &self.maker {
-            Maker::Registered(family) => family.build.map(|build| build(&self.values, site)),
+            Maker::Registered { family, values } => (family.build)(values, site),
             Maker::Custom { build, .. } => Some(build(site)),
         }
     }
@@ -130,7 +125,7 @@ impl PolicySpec {
     pub(crate) fn build(&self, site: &Site) -> Result<Box<dyn Tier>> {
         let only_a_bound = || Error::invalid(format!("{self} is only a bound"));
         let mut cache = self.build_unfiltered(site).ok_or_else(only_a_bound)?;
-        if let Some(filter) = admission::build(&self.values, site) {
+        if let Some(filter) = admission::build(&self.filter, site) {
             cache.set_filter(filter);
         }
         Ok(cache)
@@ -138,7 +133,7 @@ impl PolicySpec {
 
     /// The memory that the policy's cache takes whatever the trace.
     pub(crate) fn fixed_bytes(&self) -> u64 {
-        admission::bytes(&self.values)
+        admission::bytes(&self.filter)
     }
 
     /// The most memory that the policy's cache takes for each object of the trace.
@@ -169,16 +164,19 @@ impl FromStr for PolicySpec {
             let names = families().iter().map(|family| family.name);
             return Err(unknown("policy", name, names, "`sim policies` lists them"));
         };
-        let modifiers = if family.offline { &[] } else { admission::PARAMETERS };
-        let mut values = Values::parse(family.name, family.parameters, modifiers, parts)?;
-        admission::complete(&mut values)?;
-        Ok(Self { maker: Maker::Registered(family), values })
+        let mut values = Values::defaults(family.declared);
+        let mut filter = Values::defaults(&admission::FILTER);
+        let owners = &mut [&mut values, &mut filter][..if family.offline { 1 } else { 2 }];
+        parts.try_for_each(|part| parameters::set(family.name, owners, part))?;
+        admission::complete(&mut filter)?;
+        Ok(Self { maker: Maker::Registered { family, values }, filter })
     }
 }
 
 impl fmt::Display for PolicySpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.name(), self.values.spelled(true))
+        f.write_str(self.name())?;
+        self.values().into_iter().chain([&self.filter]).try_for_each(|values| write!(f, "{values}"))
     }
 }
 
@@ -190,5 +188,6 @@ impl fmt::Debug for PolicySpec {
 
 /// The parameters that put an admission filter in front of any online policy.
 pub fn admission_parameters() -> &'static [Parameter] {
-    admission::PARAMETERS
+    static ALL: LazyLock<&[Parameter]> = LazyLock::new(|| Parameter::all_of(&admission::FILTER));
+    *ALL
 }

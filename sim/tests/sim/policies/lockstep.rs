@@ -3,17 +3,16 @@
 //! The fuzz target `policies` shares this file.
 
 use std::collections::HashMap;
+use std::marker::PhantomData;
 
-use cuttle_core::order::{Heap, LinkedList};
-use cuttle_core::policy::*;
+use cuttle_core::catalog::{Builder, SendPolicy, Spec};
+use cuttle_core::order::{Heap, LinkedList, List, Queue};
+use cuttle_core::policy::{Access, Policy};
 use cuttle_core::store::{Blank, RowFor};
 use cuttle_core::{Engine, Limits, Outcome, Watermarks};
 use cuttle_sim::dense::{BatchQueue, Ring};
 
 use super::naive::{ByKey, ByLists, Facts, Kind, Naive, Object};
-
-/// The number of policies and settings that [`check`] knows.
-pub const VARIANTS: u8 = 31;
 
 #[derive(Clone, Debug)]
 pub struct Case {
@@ -122,89 +121,89 @@ fn assert_same(one: &[Step], other: &[Step], what: &str) {
     }
 }
 
-/// Panics unless all three ways agree. `with_model` is for cases small enough for the naive one.
-pub fn check(variant: u8, case: &Case, with_model: bool) {
-    macro_rules! on_orders {
-        ($firmware:ty, $replay:ty, $policy:expr, $naive:expr) => {{
-            let firmware = {
-                type O = $firmware;
-                case.run($policy)
-            };
-            let replay = {
-                type O = $replay;
-                case.run($policy)
-            };
-            assert_same(&firmware, &replay, "the two orders");
-            let naive: Option<Box<dyn Naive>> = $naive;
-            if let Some(mut naive) = naive.filter(|_| with_model) {
-                assert_same(&firmware, &case.run_naive(&mut *naive), "the policy and its model");
-            }
-        }};
+/// Runs a case on the queue `Q` and the list `L`.
+struct OnOrders<'a, Q, L>(&'a Case, PhantomData<(Q, L)>);
+
+impl<Q, L> Builder for OnOrders<'_, Q, L>
+where
+    Q: Queue<Link: Send, Cell: Send> + Send + 'static,
+    L: List<Link: Send> + Send + 'static,
+{
+    type Queue = Q;
+    type List = L;
+    type Output = Vec<Step>;
+    // Cases are short, and large miniatures would never finish a round.
+    const LITTLE_MEMORY: bool = true;
+
+    fn build<P: SendPolicy>(self, make: impl Fn() -> P) -> Vec<Step> {
+        self.0.run(make())
     }
-    macro_rules! keyed {
-        ($policy:expr, $naive:expr) => {
-            on_orders!(Heap, BatchQueue, $policy, $naive)
-        };
-    }
-    macro_rules! listed {
-        ($policy:expr, $naive:expr) => {
-            on_orders!(LinkedList, Ring, $policy, $naive)
-        };
-    }
+}
+
+/// The catalog's examples, and settings that suit the small sizes of the cases.
+pub fn specs() -> Vec<Spec> {
+    let more = [
+        "gdsf-sharp:lambda=3:delta=2",
+        "rasm:threshold=8",
+        "hlru:h=1",
+        "hlru:h=3:history=keep",
+        "hlru:h=8:history=keep",
+        "gdsf:cost=latency:keys=int",
+    ];
+    Spec::examples().chain(more.map(|text| Spec::parse(text).unwrap())).collect()
+}
+
+/// The naive model of a policy, if it has one.
+fn model_of(spec: Spec, capacity: u64) -> Option<Box<dyn Naive>> {
     fn key(key: impl Fn(Facts<'_>) -> f64 + 'static) -> Option<Box<dyn Naive>> {
         Some(Box::new(ByKey::new(key)))
     }
-    let lists = |kind| Some(Box::new(ByLists::new(kind, case.capacity)) as Box<dyn Naive>);
+    let lists = |kind| Some(Box::new(ByLists::new(kind, capacity)) as Box<dyn Naive>);
     let packets = |facts: &Facts<'_>| 2.0 + facts.size / 536.0;
-    let kept =
-        |h| Some(Box::new(ByKey::new(move |f| f.ago(h)).keeping_history()) as Box<dyn Naive>);
-    match variant % VARIANTS {
-        0 => listed!(Lru::<O>::new(), key(|f| f.ago(1))),
-        1 => listed!(Fifo::<O>::new(), key(|f| f.times[0] as f64)),
-        2 => keyed!(Gds::<f64, O>::new(Cost::One), key(|f| f.floor + 1.0 / f.size.max(1.0))),
-        3 => keyed!(
-            Gds::<f64, O>::new(Cost::Packets),
-            key(move |f| f.floor + packets(&f) / f.size.max(1.0))
-        ),
-        4 => keyed!(Gdsf::<f64, O>::new(Cost::One), key(|f| f.floor + f.count() / f.size.max(1.0))),
-        5 => keyed!(
-            Gdsf::<f64, O>::new(Cost::Packets),
-            key(move |f| f.floor + packets(&f) * f.count() / f.size.max(1.0))
-        ),
-        6 => keyed!(
-            GdsfSharp::<O>::new(Cost::One, 3.0, 2.0),
+    match format!("{spec:#}").as_str() {
+        "lru" => key(|f| f.ago(1)),
+        "fifo" => key(|f| f.times[0] as f64),
+        "gds" => key(|f| f.floor + 1.0 / f.size.max(1.0)),
+        "gds:cost=packets" => key(move |f| f.floor + packets(&f) / f.size.max(1.0)),
+        "gdsf" => key(|f| f.floor + f.count() / f.size.max(1.0)),
+        "gdsf:cost=packets" => key(move |f| f.floor + packets(&f) * f.count() / f.size.max(1.0)),
+        "gdsf-sharp:lambda=3:delta=2" => {
             key(|f| f.floor + f.count().powi(3) / f.size.max(1.0).powi(2))
-        ),
-        7 => keyed!(GdsfSharp::<O>::new(Cost::Packets, 2.0, 0.9), None),
-        8 => keyed!(Lfuda::<f64, O>::new(Cost::One), key(|f| f.floor + f.count())),
-        // Costs run into millions, so L is taken off all keys many times over.
-        9 => keyed!(Lfuda::<f64, O>::new(Cost::Latency), key(|f| f.floor + f.cost * f.count())),
-        10 => keyed!(Lfuda::<Fixed, O>::new(Cost::One), key(|f| f.floor + f.count())),
-        11 => keyed!(Gdsf::<Fixed, O>::new(Cost::Latency), None),
-        12 => keyed!(
-            Rasm::<f64, O>::new(8),
-            key(|f| f.floor
-                + if f.size < 8.0 { f.count() / f.size.max(1.0) } else { f.count() - 1.0 })
-        ),
-        13 => keyed!(Hlru::<1, O>::new(1, History::Drop), key(|f| f.ago(1))),
-        14 => keyed!(Hlru::<1, O>::new(2, History::Drop), key(|f| f.ago(2))),
-        15 => keyed!(Hlru::<3, O>::new(3, History::Keep), kept(3)),
-        16 => keyed!(Hlru::<7, O>::new(8, History::Keep), kept(8)),
-        17 => keyed!(Lfu::<O>::new(), key(|f| f.count())),
-        18 => keyed!(Mfu::<O>::new(), key(|f| -f.count())),
-        19 => keyed!(Size::<O>::new(), key(|f| -f.size)),
-        20 => listed!(Clock::<O>::new(), lists(Kind::Clock)),
-        21 => listed!(Sieve::<O>::new(), lists(Kind::Sieve)),
-        22 => listed!(Slru::<O>::default(), lists(Kind::Slru)),
-        23 => listed!(TwoQ::<O>::default(), lists(Kind::TwoQ)),
-        24 => listed!(S3Fifo::<O>::default(), lists(Kind::S3Fifo)),
-        25 => listed!(Arc::<O>::default(), lists(Kind::Arc)),
-        26 => listed!(WTinyLfu::<O>::new(10), None),
-        27 => keyed!(Cuttle::<O>::default(), None),
-        28 => keyed!(RasmAuto::<O, 8>::new(), None),
-        29 => {
-            assert_same(&case.run(Random::new(1)), &case.run(Random::new(1)), "two runs of a seed")
         }
-        _ => assert_same(&case.run(Lhd::new(1)), &case.run(Lhd::new(1)), "two runs of a seed"),
+        "lfuda" | "lfuda:keys=int" => key(|f| f.floor + f.count()),
+        // Costs run into millions, so L is taken off all keys many times over.
+        "lfuda:cost=latency" => key(|f| f.floor + f.cost * f.count()),
+        "rasm:threshold=8" => key(|f| {
+            f.floor + if f.size < 8.0 { f.count() / f.size.max(1.0) } else { f.count() - 1.0 }
+        }),
+        _ if spec.name() == "hlru" => {
+            let h = spec.values().whole("h") as usize;
+            let model = ByKey::new(move |f| f.ago(h));
+            Some(Box::new(if spec.values().is("history", "keep") {
+                model.keeping_history()
+            } else {
+                model
+            }))
+        }
+        "lfu" => key(|f| f.count()),
+        "mfu" => key(|f| -f.count()),
+        "size" => key(|f| -f.size),
+        "clock" => lists(Kind::Clock),
+        "sieve" => lists(Kind::Sieve),
+        "slru" => lists(Kind::Slru),
+        "2q" => lists(Kind::TwoQ),
+        "s3fifo" => lists(Kind::S3Fifo),
+        "arc" => lists(Kind::Arc),
+        _ => None,
+    }
+}
+
+/// Panics unless all three ways agree. `with_model` is for cases small enough for the naive one.
+pub fn check(spec: Spec, case: &Case, with_model: bool) {
+    let firmware = spec.build(OnOrders::<Heap, LinkedList>(case, PhantomData));
+    let replay = spec.build(OnOrders::<BatchQueue, Ring>(case, PhantomData));
+    assert_same(&firmware, &replay, &format!("the two orders of {spec}"));
+    if with_model && let Some(mut model) = model_of(spec, case.capacity) {
+        assert_same(&firmware, &case.run_naive(&mut *model), &format!("{spec} and its model"));
     }
 }

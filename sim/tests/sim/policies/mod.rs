@@ -2,8 +2,9 @@
 
 mod lockstep;
 mod naive;
+mod specs;
 
-use lockstep::{Case, VARIANTS, check};
+use lockstep::{Case, check, specs};
 use naive::Object;
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
@@ -33,7 +34,7 @@ proptest! {
 
     #[test]
     fn policies_match_their_models(case in small_case()) {
-        (0..VARIANTS).for_each(|variant| check(variant, &case, true));
+        specs().into_iter().for_each(|spec| check(spec, &case, true));
     }
 }
 
@@ -53,6 +54,6 @@ fn both_orders_give_the_same_victims_in_large_caches() {
         let requests = (0..60_000).map(&mut request).collect();
         let clock = u64::from(u32::MAX) - 30_000;
         let case = Case { capacity, max_object_size: u64::MAX, watermarks, clock, requests };
-        (0..VARIANTS).for_each(|variant| check(variant, &case, false));
+        specs().into_iter().for_each(|spec| check(spec, &case, false));
     }
 }

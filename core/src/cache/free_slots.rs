@@ -1,0 +1,74 @@
+//! The slots that hold no object.
+
+use super::entry::{self, Entry, GhostLinks, Item};
+use crate::interface::Policy;
+use crate::order::{LinkedList, List};
+use crate::store::{Blank, Slot};
+
+const NONE: Slot = Slot::MAX;
+
+/// Hands out vacant slots first, and then the oldest ghost's.
+pub(super) struct FreeSlots {
+    /// Slots from this one on have never been used.
+    untouched: u32,
+    vacant: Slot,
+    ghosts: LinkedList,
+}
+
+impl FreeSlots {
+    pub(super) const ALL: Self = Self { untouched: 0, vacant: NONE, ghosts: LinkedList::EMPTY };
+
+    #[inline]
+    pub(super) fn take_vacant<K, V, P: Policy>(
+        &mut self,
+        entries: &[Entry<K, V, P>],
+    ) -> Option<Slot> {
+        if self.vacant != NONE {
+            let next = entries[self.vacant as usize].next;
+            return Some(core::mem::replace(&mut self.vacant, next));
+        }
+        let slot = self.untouched;
+        (slot < entry::slot_count(entries)).then(|| {
+            self.untouched += 1;
+            slot
+        })
+    }
+
+    pub(super) fn oldest_ghost(&self) -> Option<Slot> {
+        self.ghosts.oldest()
+    }
+
+    /// Takes a ghost's slot, which stays in the index.
+    pub(super) fn take_ghost<K, V, P: Policy>(
+        &mut self,
+        entries: &mut [Entry<K, V, P>],
+        slot: Slot,
+    ) {
+        self.ghosts.unlink(slot, &mut GhostLinks(entries));
+        entries[slot as usize].item = Item::Vacant;
+    }
+
+    /// Takes an emptied slot out of the index, for reuse.
+    #[inline(always)]
+    pub(super) fn add_vacant<K, V, P: Policy>(
+        &mut self,
+        entries: &mut [Entry<K, V, P>],
+        slot: Slot,
+    ) {
+        entry::unlink(entries, slot);
+        let entry = &mut entries[slot as usize];
+        entry.row.node = Blank::BLANK;
+        entry.next = core::mem::replace(&mut self.vacant, slot);
+    }
+
+    /// Leaves an emptied slot in the index, under `hash`.
+    pub(super) fn add_ghost<K, V, P: Policy>(
+        &mut self,
+        entries: &mut [Entry<K, V, P>],
+        slot: Slot,
+        hash: u32,
+    ) {
+        entries[slot as usize].item = Item::Ghost { hash, link: Blank::BLANK };
+        self.ghosts.link(slot, &mut GhostLinks(entries));
+    }
+}
