@@ -64,7 +64,9 @@ impl Route {
     }
 
     fn read_key(&self) -> Result<Key, Error> {
-        let Some(module) = self.module() else { return Ok(Key::default()) };
+        let Some(module) = self.module() else {
+            return Ok(Key::new("$host$request_uri", &|_| None));
+        };
         let first_arg = |directive: &Directive| directive.args.first().cloned();
         let upstream = self.own(&format!("{module}_pass")).and_then(first_arg).unwrap_or_default();
         let value_of = |name: &str| match name {
@@ -196,6 +198,11 @@ impl Routes {
     /// a configuration with other servers, locations or keys.
     pub fn position(&self, number: u32) -> Option<usize> {
         Some(number.checked_sub(self.first_number)? as usize).filter(|&at| at < self.routes.len())
+    }
+
+    /// Equal for configurations that give every URL the same place.
+    pub fn digest(&self) -> u32 {
+        self.first_number
     }
 
     /// Places a URL, which may lack its scheme, or its host too.

@@ -1,0 +1,135 @@
+//! The settings of an nginx that decide what it caches.
+
+mod rules;
+mod settings;
+mod units;
+mod unmodelled;
+mod zone;
+
+pub(crate) use rules::Rules;
+pub(crate) use units::{spell_offset, spell_seconds, spell_size};
+pub(crate) use unmodelled::Omission;
+pub(crate) use zone::Zone;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use cuttle_tracetool::nginx_conf::{self, Directive, Route, Routes};
+use serde::Serialize;
+
+use crate::{Error, Result};
+
+/// What an nginx.conf says about caching. The default is a proxy that has no cache yet.
+#[derive(Clone, Debug, Serialize)]
+pub struct Config {
+    /// Only those that a location uses.
+    pub(crate) zones: Vec<Zone>,
+    /// For each route, if it caches.
+    pub(crate) rules: Vec<Option<Rules>>,
+    #[serde(serialize_with = "serialize_digest")]
+    pub(crate) routes: Arc<Routes>,
+    #[serde(skip)]
+    pub(crate) omissions: Arc<[Omission]>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::parse("nginx.conf", "server { location / { proxy_pass http://$host; } }")
+            .expect("this text is sound")
+    }
+}
+
+impl Config {
+    /// Reads an nginx.conf with its includes, or the saved output of `nginx -T`.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or nginx would refuse a line that bears on its cache. The message
+    /// has the file and the line.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(path.as_ref(), nginx_conf::read(&path))
+    }
+
+    /// As [`read`](Self::read), for text that is at hand. `name` is for messages.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read). No file is opened, so an `include` fails.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::new(name.as_ref(), nginx_conf::parse(name, text))
+    }
+
+    fn new(path: &Path, directives: Result<Vec<Directive>, nginx_conf::Error>) -> Result<Self> {
+        let config = directives.and_then(|directives| Self::of(Routes::new(&directives)?));
+        let config = config.map_err(|error| Error::invalid(error.to_string()))?;
+        if config.routes.all().is_empty() {
+            let problem = "has no server block; give the main nginx.conf, or the output of `nginx -T`";
+            return Err(Error::invalid(format!("{} {problem}", path.display())));
+        }
+        Ok(config)
+    }
+
+    fn of(routes: Routes) -> Result<Self, nginx_conf::Error> {
+        let mut declared: Vec<Zone> = Vec::new();
+        for directive in routes.http().iter().filter(|d| d.name.ends_with("_cache_path")) {
+            let zone = Zone::read(directive)?;
+            if declared.iter().any(|other| other.name == zone.name) {
+                return Err(directive.error(format!("there are two zones '{}'", zone.name)));
+            }
+            declared.push(zone);
+        }
+        let rules = routes.all().iter().map(|route| Rules::read(route, &declared));
+        let mut rules = rules.collect::<Result<Vec<_>, _>>()?;
+
+        let mut used: Vec<usize> = rules.iter().flatten().map(|rules| rules.zone).collect();
+        used.sort_unstable();
+        used.dedup();
+        for rules in rules.iter_mut().flatten() {
+            rules.zone = used.partition_point(|&zone| zone < rules.zone);
+        }
+        let zones = used.into_iter().map(|zone| declared[zone].clone()).collect();
+        let omissions = unmodelled::find(&routes, rules.iter().map(Option::is_some)).into();
+        Ok(Self { zones, rules, routes: Arc::new(routes), omissions })
+    }
+
+    /// The `max_size` of all zones in use, or `None` if one has no limit.
+    pub fn max_size(&self) -> Option<u64> {
+        self.zones.iter().try_fold(0_u64, |sum, zone| Some(sum.saturating_add(zone.max_size?)))
+    }
+
+    /// This configuration with `total` bytes as the `max_size` of all zones together.
+    ///
+    /// They keep their proportions, or share alike if one has no limit. Where there is no cache,
+    /// one is added for every location that has an upstream, or for all if none has.
+    #[must_use]
+    pub fn with_size(&self, total: u64) -> Self {
+        let mut config = self.clone();
+        if config.zones.is_empty() {
+            let module = self.routes.all().iter().find_map(Route::module);
+            config.zones.push(Zone::first(module.unwrap_or("proxy"), total));
+            for (rules, route) in config.rules.iter_mut().zip(self.routes.all()) {
+                *rules = (route.module() == module).then(|| Rules::with_defaults(0));
+            }
+            return config;
+        }
+        let is_proportional = self.max_size().is_some_and(|size| size > 0);
+        let weight = |zone: &Zone| u128::from(zone.max_size.filter(|_| is_proportional).unwrap_or(1));
+        let (mut weights, mut rest) = (self.zones.iter().map(weight).sum::<u128>(), total);
+        for zone in &mut config.zones {
+            let share = (u128::from(rest) * weight(zone) / weights.max(1)) as u64;
+            (weights, rest) = (weights - weight(zone), rest - share);
+            zone.max_size = Some(share);
+        }
+        config
+    }
+
+    /// The routes that cache, with their rules.
+    pub(crate) fn caching(&self) -> impl Iterator<Item = (&Route, &Rules)> {
+        let pairs = self.routes.all().iter().zip(&self.rules);
+        pairs.filter_map(|(route, rules)| Some((route, rules.as_ref()?)))
+    }
+}
+
+fn serialize_digest<S: serde::Serializer>(routes: &Arc<Routes>, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_u32(routes.digest())
+}

@@ -1,0 +1,100 @@
+//! Names the directives that bear on hits and that the model leaves out.
+
+use cuttle_tracetool::nginx_conf::{Directive, Route, Routes};
+use cuttle_tracetool::text::escape_terminal;
+
+const SIZES_DIFFER: &str = "the log has the sizes sent, which are taken for those stored";
+const FROM_THE_LOG: &str = "its condition is not evaluated, so only the log shows what it does";
+const NOT_FOLLOWED: &str = "it is not followed, so each URL stays in the location that it matches";
+const MAY_DO_ANYTHING: &str = "scripts are not run";
+
+/// A directive that is left out, and what follows from that.
+#[derive(Clone, Debug)]
+pub(crate) struct Omission {
+    pub directive: Directive,
+    why: String,
+}
+
+impl Omission {
+    pub(crate) fn sentence(&self) -> String {
+        let Directive { name, file, line, .. } = &self.directive;
+        let sentence = format!("{}:{line}: {name} is not modelled: {}", file.display(), self.why);
+        escape_terminal(sentence.as_bytes())
+    }
+
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        (&self.directive.name, &self.directive.args) == (&other.directive.name, &other.directive.args)
+    }
+}
+
+/// The first of each kind. `caches` tells for each route whether it does.
+pub(super) fn find(routes: &Routes, caches: impl Iterator<Item = bool>) -> Vec<Omission> {
+    let mut found: Vec<Omission> = Vec::new();
+    let mut add = |directive: &Directive, why: String| {
+        if !found.iter().any(|old| old.directive.name == directive.name && old.why == why) {
+            found.push(Omission { directive: directive.clone(), why });
+        }
+    };
+    for directive in routes.http().iter().filter(|d| d.name.ends_with("_cache_path")) {
+        if directive.args.iter().any(|arg| arg.starts_with("min_free=")) {
+            let why = "its min_free depends on the disk; if that limits the cache before max_size \
+                       does, give the space that it leaves with --size";
+            add(directive, why.into());
+        }
+    }
+    for (route, caches) in routes.all().iter().zip(caches) {
+        if !route.is_evaluated() {
+            add(route.heading(), "its regular expression needs PCRE, so it gets no request".into());
+        }
+        let Some(module) = route.module() else { continue };
+        let in_force = |d: &&Directive| {
+            matches!(d.name.as_str(), "rewrite" | "if" | "include")
+                || route.setting(&d.name).iter().any(|own| std::ptr::eq(*own, *d))
+        };
+        for directive in route.directives().filter(|d| caches && reason(d, route, module).is_some()) {
+            let why = Some(directive).filter(in_force).and_then(|d| reason(d, route, module));
+            why.into_iter().for_each(|why| add(directive, why));
+        }
+    }
+    found
+}
+
+fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> {
+    let Directive { name, args, .. } = directive;
+    let has = |word: &str| args.iter().any(|arg| arg == word);
+    let name = name.strip_prefix(module).filter(|rest| rest.starts_with('_')).unwrap_or(name);
+    let unknown_in_key = route.key().unknown_variables();
+    let why = match name {
+        "_cache_key" if !unknown_in_key.is_empty() => {
+            return Some(format!(
+                "a URL does not decide its ${}, so it may split or merge other objects",
+                unknown_in_key.join(", $")
+            ));
+        }
+        "_cache" if args.concat().contains('$') => "its variable is taken to name the first zone",
+        "_cache_bypass" | "_no_cache" => FROM_THE_LOG,
+        "_cache_methods" if has("POST") => "every POST counts as a miss",
+        "_cache_convert_head" if has("off") => "HEAD is taken to share the copy of GET",
+        "_cache_use_stale" if args.iter().any(|arg| arg != "updating" && arg != "off") => {
+            "apart from `updating`, since the origin is taken never to fail"
+        }
+        "_cache_purge" => "nothing is purged",
+        "slice" if !has("0") && !route.key().has_slice_range() => {
+            "the cache key lacks $slice_range, without which slices cannot work"
+        }
+        "gzip" | "gunzip" | "brotli" | "zstd" | "ssi" if has("on") => SIZES_DIFFER,
+        "sub_filter" | "image_filter" if !has("off") => SIZES_DIFFER,
+        "log_subrequest" if has("on") => "each logged subrequest counts as a client's",
+        "access_log" if has("off") || args.iter().any(|arg| arg.starts_with("if=")) => {
+            "requests that are not logged take space too"
+        }
+        "include" => return Some(format!("{} matches no file", args.concat())),
+        "rewrite" if !has("redirect") && !has("permanent") && !has("break") => NOT_FOLLOWED,
+        "error_page" if args.last()?.starts_with('@') => NOT_FOLLOWED,
+        "if" if directive.children().iter().any(|inner| inner.name != "return") => NOT_FOLLOWED,
+        "js_content" | "perl" => MAY_DO_ANYTHING,
+        _ if name.contains("_by_lua") => MAY_DO_ANYTHING,
+        _ => return None,
+    };
+    Some(why.into())
+}
