@@ -43,6 +43,12 @@ pub use replay::policy::PolicySpec;
 pub use replay::{Simulation, dense, genetic, policy};
 pub use results::{Baseline, Counts, Results, Row};
 
+pub mod nginx {
+    //! A model of a real nginx. `docs/nginx-varnish.md` has the rules.
+
+    pub use crate::servers::nginx::Config;
+}
+
 pub mod report {
     //! Results for people: as text, as charts, and as an HTML report.
     //!
@@ -75,4 +81,10 @@ pub mod squid {
         Advice, Agreement, Basis, Forecast, Gain, Goal, Room, Trust, advise, advise_within,
     };
     pub use crate::servers::squid::{Config, Replacement, WhatIf};
+}
+
+pub mod varnish {
+    //! A model of a real Varnish. `docs/nginx-varnish.md` has the rules.
+
+    pub use crate::servers::varnish::Config;
 }

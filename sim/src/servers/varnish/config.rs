@@ -76,24 +76,27 @@ impl Config {
         let commands = commands(&String::from_utf8_lossy(&text));
         let has_storage = |(_, command): &&(usize, String)| {
             let is_option = |word: &str| word.trim_start_matches(['"', '\'']).starts_with("-s");
-            command.contains("malloc") || command.contains("varnishd") && command.split(' ').any(is_option)
+            command.contains("malloc")
+                || command.contains("varnishd") && command.split(' ').any(is_option)
         };
         let (line, command) = commands.iter().rfind(has_storage).ok_or_else(|| {
             Error::invalid(format!("{file} names no storage of Varnish's, such as `-s malloc,1g`"))
         })?;
-        let options = command.split_once("DAEMON_OPTS=").map_or(&command[..], |(_, options)| {
-            options.trim().trim_matches('"')
-        });
+        let options = command
+            .split_once("DAEMON_OPTS=")
+            .map_or(&command[..], |(_, options)| options.trim().trim_matches('"'));
         options.parse().map_err(|error| Error::invalid(format!("{file}:{line}: {error}")))
     }
 
     fn from_command(text: &str) -> Result<Self, String> {
         let mut config = Self::default();
         let mut storages = Vec::new();
-        let words: Vec<_> = text.split_whitespace().map(|word| word.trim_matches(['"', '\''])).collect();
+        let words: Vec<_> =
+            text.split_whitespace().map(|word| word.trim_matches(['"', '\''])).collect();
         let mut rest = words.iter().copied();
         while let Some(word) = rest.next() {
-            let Some((option @ ("-s" | "-p" | "-t" | "-f"), joined)) = word.split_at_checked(2) else {
+            let Some((option @ ("-s" | "-p" | "-t" | "-f"), joined)) = word.split_at_checked(2)
+            else {
                 continue;
             };
             let value = Some(joined).filter(|joined| !joined.is_empty()).or_else(|| rest.next());
@@ -133,7 +136,9 @@ impl Config {
         let (name, storage) = storage.split_at(storage.find('=').map_or(0, |at| at + 1));
         let (kind, size) = storage.split_once(',').unwrap_or((storage, ""));
         if !matches!(kind, "malloc" | "default" | "umem") {
-            return Err(format!("only malloc storage is modelled, as in malloc,1g, and not '{kind}'"));
+            return Err(format!(
+                "only malloc storage is modelled, as in malloc,1g, and not '{kind}'"
+            ));
         }
         let size = (!size.is_empty()).then(|| parse_size(size)).transpose();
         self.storage_size = size.map_err(|error| error.to_string())?;
@@ -184,7 +189,9 @@ impl Config {
     pub fn with_settings(&self, settings: &str) -> Result<Self> {
         let mut parts = settings.split(':').map(str::trim).filter(|&part| part != MARK);
         if parts.next() != Some(POLICY) {
-            return Err(Error::invalid(format!("Varnish has only the policy {POLICY}, not '{settings}'")));
+            return Err(Error::invalid(format!(
+                "Varnish has only the policy {POLICY}, not '{settings}'"
+            )));
         }
         let mut config = self.clone();
         for part in parts {

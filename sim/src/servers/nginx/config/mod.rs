@@ -63,7 +63,8 @@ impl Config {
         let config = directives.and_then(|directives| Self::of(Routes::new(&directives)?));
         let config = config.map_err(|error| Error::invalid(error.to_string()))?;
         if config.routes.all().is_empty() {
-            let problem = "has no server block; give the main nginx.conf, or the output of `nginx -T`";
+            let problem =
+                "has no server block; give the main nginx.conf, or the output of `nginx -T`";
             return Err(Error::invalid(format!("{} {problem}", path.display())));
         }
         Ok(config)
@@ -113,7 +114,8 @@ impl Config {
             return config;
         }
         let is_proportional = self.max_size().is_some_and(|size| size > 0);
-        let weight = |zone: &Zone| u128::from(zone.max_size.filter(|_| is_proportional).unwrap_or(1));
+        let weight =
+            |zone: &Zone| u128::from(zone.max_size.filter(|_| is_proportional).unwrap_or(1));
         let (mut weights, mut rest) = (self.zones.iter().map(weight).sum::<u128>(), total);
         for zone in &mut config.zones {
             let share = (u128::from(rest) * weight(zone) / weights.max(1)) as u64;

@@ -82,7 +82,8 @@ impl Rules {
         let Some(zone) = zone.flatten().filter(|_| is_buffered) else { return Ok(None) };
 
         let flag = |name| Ok::<_, Error>(settings.one(name, parse_flag)?.unwrap_or(false));
-        let lock_ms = |name| Ok::<_, Error>(settings.one(name, parse_milliseconds)?.unwrap_or(LOCK_MS));
+        let lock_ms =
+            |name| Ok::<_, Error>(settings.one(name, parse_milliseconds)?.unwrap_or(LOCK_MS));
         let ignores = |header| settings.lists("ignore_headers", header);
         let slice = read_one(&route.setting("slice"), parse_size)?;
         let mut valid = Vec::new();
@@ -137,7 +138,11 @@ impl<'a> Settings<'a> {
         self.route.setting(&format!("{}_{name}", self.module))
     }
 
-    fn one<T>(&self, name: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<Option<T>, Error> {
+    fn one<T>(
+        &self,
+        name: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>, Error> {
         read_one(&self.all(name), parse)
     }
 

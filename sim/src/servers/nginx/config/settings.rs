@@ -27,11 +27,13 @@ impl Config {
     /// The `policy` of its results, as [`with_settings`](Self::with_settings) reads it.
     pub(crate) fn name(&self) -> String {
         let rules: Vec<_> = self.rules.iter().flatten().collect();
-        let of_zones = OF_ZONES.iter().map(|(name, spell)| (name, each(self.zones.iter().map(spell))));
+        let of_zones =
+            OF_ZONES.iter().map(|(name, spell)| (name, each(self.zones.iter().map(spell))));
         let of_rules =
             OF_RULES.iter().map(|(name, spell)| (name, each(rules.iter().copied().map(spell))));
         let settings = of_zones.chain(of_rules).filter(|(_, value)| !value.is_empty());
-        settings.fold(format!("{POLICY}:{MARK}"), |all, (name, value)| format!("{all}:{name}={value}"))
+        settings
+            .fold(format!("{POLICY}:{MARK}"), |all, (name, value)| format!("{all}:{name}={value}"))
     }
 
     /// This configuration with other settings, written as in the `policy` of a result:
@@ -43,7 +45,9 @@ impl Config {
     pub fn with_settings(&self, settings: &str) -> Result<Self> {
         let mut parts = settings.split(':').map(str::trim).filter(|&part| part != MARK);
         if parts.next() != Some(POLICY) {
-            return Err(Error::invalid(format!("nginx has only the policy {POLICY}, not '{settings}'")));
+            return Err(Error::invalid(format!(
+                "nginx has only the policy {POLICY}, not '{settings}'"
+            )));
         }
         let mut config = self.clone();
         for part in parts {
@@ -55,7 +59,9 @@ impl Config {
 
     fn set(&mut self, name: &str, values: &str) -> Result<(), String> {
         if OF_ZONES.iter().any(|(known, _)| *known == name) {
-            return set_each(self.zones.iter_mut().collect(), values, |zone, value| zone.set(name, value));
+            return set_each(self.zones.iter_mut().collect(), values, |zone, value| {
+                zone.set(name, value)
+            });
         }
         set_each(self.rules.iter_mut().flatten().collect(), values, |rules, value| {
             match name {
@@ -68,7 +74,8 @@ impl Config {
                 }
                 "use_stale" => return Err("it takes updating or off".into()),
                 _ => {
-                    let known = [&OF_ZONES.map(|(name, _)| name)[..], &OF_RULES.map(|(name, _)| name)];
+                    let known =
+                        [&OF_ZONES.map(|(name, _)| name)[..], &OF_RULES.map(|(name, _)| name)];
                     return Err(format!("the nginx model sets only {}", known.concat().join(", ")));
                 }
             }

@@ -23,7 +23,8 @@ impl Omission {
     }
 
     pub(crate) fn is_like(&self, other: &Self) -> bool {
-        (&self.directive.name, &self.directive.args) == (&other.directive.name, &other.directive.args)
+        (&self.directive.name, &self.directive.args)
+            == (&other.directive.name, &other.directive.args)
     }
 }
 
@@ -51,7 +52,8 @@ pub(super) fn find(routes: &Routes, caches: impl Iterator<Item = bool>) -> Vec<O
             matches!(d.name.as_str(), "rewrite" | "if" | "include")
                 || route.setting(&d.name).iter().any(|own| std::ptr::eq(*own, *d))
         };
-        for directive in route.directives().filter(|d| caches && reason(d, route, module).is_some()) {
+        for directive in route.directives().filter(|d| caches && reason(d, route, module).is_some())
+        {
             let why = Some(directive).filter(in_force).and_then(|d| reason(d, route, module));
             why.into_iter().for_each(|why| add(directive, why));
         }

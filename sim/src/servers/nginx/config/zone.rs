@@ -105,7 +105,9 @@ impl Zone {
     /// Sets `keys_zone`, `max_size` or else `inactive`.
     pub(super) fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         match name {
-            "keys_zone" if parse_size(value)? < 2 * PAGE => return Err("keys_zone is under 8k".into()),
+            "keys_zone" if parse_size(value)? < 2 * PAGE => {
+                return Err("keys_zone is under 8k".into());
+            }
             "keys_zone" => self.keys_zone = parse_size(value)?,
             "max_size" => self.max_size = Some(parse_offset(value)?),
             _ => self.inactive_s = parse_seconds(value)?,
