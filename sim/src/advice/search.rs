@@ -76,7 +76,8 @@ fn best(candidates: &[Forecast], goal: Goal) -> &Forecast {
 
 fn best_of_each_policy(candidates: &[Forecast], goal: Goal) -> Vec<Forecast> {
     let best_with = |policy: Replacement| {
-        let runs_it = |rival: &&Forecast| rival.config.policies().iter().all(|&own| own == policy);
+        let runs_it =
+            |rival: &&Forecast| rival.config.policies().iter().all(|&own| own == Some(policy));
         let rivals: Vec<_> = candidates.iter().filter(runs_it).cloned().collect();
         (!rivals.is_empty()).then(|| best(&rivals, goal).clone())
     };

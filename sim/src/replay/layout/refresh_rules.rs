@@ -18,7 +18,7 @@ const MAX_MINUTES: u64 = 365 * 24 * 60;
 pub struct RefreshRule {
     /// `None` matches every URL.
     urls: Option<Regex>,
-    pattern: RefreshPattern,
+    pub(crate) pattern: RefreshPattern,
     text: String,
 }
 

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 /// A value of `cache_replacement_policy` or `memory_replacement_policy`.
 ///
 /// It parses from Squid's spelling (`heap GDSF`) or from `sim`'s (`gdsf`), and prints as Squid's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum Replacement {
     /// `lru`: a list in order of use.

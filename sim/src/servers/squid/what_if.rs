@@ -7,6 +7,8 @@ use crate::{Error, Result};
 
 /// Tells the name of a Squid from that of a textbook policy.
 const MARK: &str = "model=squid";
+/// Stands for the policy of a rock store, which has none.
+const ROCK: &str = "rock";
 
 /// A policy to try in Squid, with any other settings: `POLICY[:directive=value]...`.
 ///
@@ -14,7 +16,7 @@ const MARK: &str = "model=squid";
 /// its own policy. The `policy` of a result has this form too.
 #[derive(Clone, Debug)]
 pub struct WhatIf {
-    policies: Vec<Replacement>,
+    policies: Vec<Option<Replacement>>,
     settings: Vec<Setting>,
 }
 
@@ -32,14 +34,30 @@ impl WhatIf {
 
     fn apply(&self, config: &mut Config) -> Result<()> {
         self.settings.iter().try_for_each(|setting| setting.apply(config))?;
-        match self.policies[..] {
-            [policy] => config.set_policy(policy),
-            ref each if each.len() == config.dirs.len() => {
-                config.dirs.iter_mut().zip(each).for_each(|(dir, &policy)| dir.set_policy(policy));
-            }
+        let present = config.policies();
+        let wanted = match self.policies[..] {
+            [policy] => vec![policy; present.len()],
+            ref each if each.len() == config.dirs.len() => each.to_vec(),
             ref each => {
                 let count = each.len();
                 return Err(Error::invalid(format!("{count} policies need {count} cache_dirs")));
+            }
+        };
+        for (index, (present, wanted)) in present.into_iter().zip(wanted).enumerate() {
+            match (present, wanted) {
+                (None, None) => {}
+                (Some(_), None) => {
+                    let problem = "rock is a type of cache_dir: give its squid.conf to --what-if";
+                    return Err(Error::invalid(problem));
+                }
+                (None, Some(_)) => config.note_ignored_policy("a rock cache_dir"),
+                (Some(_), Some(policy)) if config.dirs.is_empty() => {
+                    config.memory_replacement_policy = policy;
+                    if config.shares_memory() {
+                        config.note_ignored_policy("shared memory");
+                    }
+                }
+                (Some(_), Some(policy)) => config.dirs[index].policy = policy,
             }
         }
         Ok(())
@@ -52,7 +70,7 @@ impl Setting {
         if config.set(name, value).map_err(|why| Error::invalid(format!("{name}: {why}")))? {
             return Ok(());
         }
-        let known = config.settings().map(|(name, _)| name).join(", ");
+        let known = config.all_settings().map(|known| known.name).collect::<Vec<_>>().join(", ");
         Err(Error::invalid(format!("the Squid model has no setting '{name}', only {known}")))
     }
 }
@@ -62,7 +80,8 @@ impl FromStr for WhatIf {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut parts = text.split(':').map(str::trim).filter(|&part| part != MARK);
-        let policies = parts.next().unwrap_or_default().split('+').map(str::parse);
+        let policy = |name: &str| (name != ROCK).then(|| name.parse()).transpose();
+        let policies = parts.next().unwrap_or_default().split('+').map(policy);
         let setting = |part: &str| {
             let (name, value) = part.split_once('=').unwrap_or((part, ""));
             let setting = Setting { name: name.trim().into(), value: value.trim().into() };
@@ -94,12 +113,17 @@ impl Config {
     /// The policies and every setting, as a [`WhatIf`] reads them.
     pub(crate) fn name(&self) -> String {
         let policies = self.spell_policies(|policy| policy.name().into(), "+");
-        let settings = self.settings().map(|(name, value)| format!("{name}={value}")).join(":");
-        format!("{policies}:{MARK}:{settings}")
+        let settings = self.named_settings().map(|own| format!(":{}={}", own.name, own.value));
+        format!("{policies}:{MARK}{}", settings.collect::<String>())
+    }
+
+    fn note_ignored_policy(&mut self, store: &str) {
+        self.note(format!("{store} has no replacement policy, so another changes nothing there"));
     }
 
     /// The one policy of all `cache_dir`s, or else that of each.
     pub(crate) fn spell_policies(&self, spell: fn(&Replacement) -> String, joint: &str) -> String {
+        let spell = |policy: &Option<Replacement>| policy.as_ref().map_or(ROCK.into(), spell);
         match &self.policies()[..] {
             [first, rest @ ..] if rest.iter().all(|policy| policy == first) => spell(first),
             each => each.iter().map(spell).collect::<Vec<_>>().join(joint),

@@ -54,21 +54,38 @@ fn included_files_count_where_they_are_named() {
 }
 
 #[test]
+fn each_worker_has_its_own_folders_but_rock_is_shared() {
+    for (dirs, megabytes) in [
+        ("cache_dir ufs /a${process_number} 10 1 1", 30),
+        ("cache_dir rock /a 10", 10),
+        ("if ${process_number} = 2\ncache_dir ufs /a 010 1 1\nendif", 8),
+    ] {
+        assert_eq!(config(&format!("workers 3\n{dirs}")).disk_size(), megabytes * MB, "{dirs}");
+    }
+}
+
+#[test]
 fn what_is_not_modelled_is_named_with_its_line() {
     for (line, caveat) in [
-        ("cache_dir rock /a 100", ":2: rock is not modelled"),
-        ("workers 4", ":2: SMP is not modelled"),
-        ("cache deny all", ":2: rules that deny caching are not modelled"),
+        ("include /nowhere/*.conf", ":2: include /nowhere/*.conf matches no file"),
+        ("cache deny localhost", ":2: 'cache deny localhost' is not applied in full"),
+        ("cache_mem 256", ":2: cache_mem has no unit, so it is 256 bytes"),
+        ("cache_mem 256MB", ":2: Squid refuses 'cache_mem 256MB'"),
+        ("cache_dir ufs /a 1 1 1 max-size=4MB", ":2: Squid reads max-size=4MB as 4 bytes"),
+        ("cache_dir ufs \"/a\" 1 1 1", ":2: Squid takes these quotes as part of the path"),
+        ("refresh_pattern . 0 0% 0 ignore-auth", ":2: ignore-auth is obsolete"),
+        ("workers 2\ncache_dir ufs /a 1 1 1", "several workers share the cache_dir /a"),
+        ("workers 2\ncache_mem ${process_number} MB", "cache_mem differs between workers"),
         ("cache_dir null /tmp", ":2: Squid ignores a cache_dir of type 'null'"),
         ("cache_replacement_policy heap gdsf", ":2: Squid runs heap LRU"),
         ("maximum_object_size none", ":2: with this maximum_object_size Squid stores nothing"),
-        (r"refresh_pattern (a)\1 0 20% 60", ":2: this line is left out"),
+        (r"refresh_pattern (a)\1 0 20% 60", "cannot be read as a regular expression"),
         ("cache_dir \x1b[2J /a", r"'\x1b[2J'"),
         ("", "refresh_pattern is left out"),
     ] {
         assert!(caveats(&format!("\n{line}")).contains(caveat), "{line}");
     }
-    assert!(!caveats("workers 1\ncache allow all").contains("not modelled"));
+    assert!(!caveats("workers 2\ncache_dir rock /a 9\ncache deny all").contains(":2:"));
 }
 
 #[test]

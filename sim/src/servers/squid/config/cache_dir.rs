@@ -1,15 +1,19 @@
 //! One `cache_dir` line.
 
-use std::fmt;
+use std::ops::RangeInclusive;
 
-use cuttle_tracetool::text::escape_terminal;
+use cuttle_tracetool::squid_conf::{Branch, Directive};
+use serde::Serialize;
 
+use super::values::integer;
 use crate::servers::squid::{MEGABYTE, Replacement};
 
 /// The unit of a rock store without a `slot-size`.
 const ROCK_SLOT_SIZE: u64 = 16 << 10;
+/// What a rock slot spends on its own header.
+const ROCK_SLOT_HEADER: u64 = 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Storage {
     Ufs,
     Aufs,
@@ -18,13 +22,13 @@ pub(crate) enum Storage {
 }
 
 impl Storage {
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    pub(super) fn named(name: &str) -> Option<Self> {
         [Self::Ufs, Self::Aufs, Self::Diskd, Self::Rock]
             .into_iter()
-            .find(|kind| kind.name() == name)
+            .find(|kind| kind.name().eq_ignore_ascii_case(name))
     }
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Ufs => "ufs",
             Self::Aufs => "aufs",
@@ -34,10 +38,10 @@ impl Storage {
     }
 }
 
-#[derive(Clone, Debug)]
+/// One store. A line that several workers read makes one for each, unless it is rock.
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct CacheDir {
     pub storage: Storage,
-    pub path: String,
     /// In bytes.
     pub size: u64,
     pub policy: Replacement,
@@ -46,36 +50,62 @@ pub(crate) struct CacheDir {
     pub no_store: bool,
     /// What a rock store allocates in place of file system blocks.
     pub slot_size: Option<u64>,
-    /// The words after the size, to be written out again.
-    rest: Vec<String>,
+    /// The only worker that uses it, from 1. `None` if all do.
+    pub worker: Option<u32>,
+    #[serde(skip)]
+    pub(super) path: String,
+    #[serde(skip)]
+    pub(super) written: Written,
+}
+
+/// How a line stood in its file, to be written out again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Written {
+    /// With its macros and quotes.
+    pub path: String,
+    /// The words after the size.
+    pub rest: Vec<String>,
+    pub branch: Option<Branch>,
 }
 
 impl CacheDir {
     /// The line that Squid's packages suggest.
-    pub(crate) fn usual(size: u64, policy: Replacement) -> Self {
-        let dir = Self::new(Storage::Ufs, "/var/spool/squid", size, &["16".into(), "256".into()]);
-        Self { policy, ..dir }
+    pub(super) fn usual(storage: Storage, size: u64, policy: Replacement) -> Self {
+        let levels =
+            if storage == Storage::Rock { vec![] } else { vec!["16".into(), "256".into()] };
+        let written = Written { path: "/var/spool/squid".into(), rest: levels, branch: None };
+        let mut dir = Self::new(storage, written.path.clone(), size, written);
+        dir.set_policy(policy);
+        dir
     }
 
-    fn new(storage: Storage, path: &str, size: u64, rest: &[String]) -> Self {
+    fn new(storage: Storage, path: String, size: u64, written: Written) -> Self {
         Self {
             storage,
-            path: path.into(),
             size,
             policy: Replacement::Lru,
             min_size: None,
             max_size: None,
             no_store: false,
             slot_size: (storage == Storage::Rock).then_some(ROCK_SLOT_SIZE),
-            rest: rest.to_vec(),
+            worker: None,
+            path,
+            written,
         }
     }
 
-    /// Reads the words after the type: `PATH MEGABYTES [L1 L2] [OPTION]...`.
-    pub(crate) fn parse(storage: Storage, words: &[String]) -> Result<Self, String> {
+    /// Reads `cache_dir TYPE PATH MEGABYTES [L1 L2] [OPTION]...`, and adds to `surprises` what
+    /// Squid takes otherwise than it looks.
+    pub(super) fn parse(
+        storage: Storage,
+        directive: &Directive,
+        surprises: &mut Vec<String>,
+    ) -> Result<Self, String> {
         let levels = if storage == Storage::Rock { &[][..] } else { &["L1", "L2"] };
-        let (path, megabytes, rest) = match words {
-            [path, megabytes, rest @ ..] if rest.len() >= levels.len() => (path, megabytes, rest),
+        let (path, megabytes, rest) = match &directive.args[..] {
+            [_, path, megabytes, rest @ ..] if rest.len() >= levels.len() => {
+                (path, megabytes, rest)
+            }
             _ => {
                 let shape = [&[storage.name(), "PATH", "MEGABYTES"], levels].concat().join(" ");
                 return Err(format!("expected {shape}"));
@@ -85,12 +115,20 @@ impl CacheDir {
         for (name, word) in levels.iter().zip(rest) {
             positive(name, word)?;
         }
-        let mut dir = Self::new(storage, path, size, rest);
-        rest[levels.len()..].iter().try_for_each(|option| dir.set_option(option))?;
+        let written = Written {
+            path: directive.written_args[1].clone(),
+            rest: directive.written_args[3..].to_vec(),
+            branch: directive.branch.clone(),
+        };
+        let mut dir = Self::new(storage, path.clone(), size, written);
+        for option in &rest[levels.len()..] {
+            surprises.extend(dir.set_option(option)?);
+        }
         Ok(dir)
     }
 
-    fn set_option(&mut self, option: &str) -> Result<(), String> {
+    /// Gives what is surprising in how Squid takes the option.
+    fn set_option(&mut self, option: &str) -> Result<Option<String>, String> {
         let (name, value) = option.split_once('=').unwrap_or((option, ""));
         // Squid reads the digits and ignores any unit. A negative limit is none.
         let digits = value.trim_end_matches(char::is_alphabetic);
@@ -98,14 +136,31 @@ impl CacheDir {
             Ok(bytes) => Ok(u64::try_from(bytes).ok()),
             Err(_) => Err(format!("{name} takes a number of bytes, not '{value}'")),
         };
+        let is_rock = self.storage == Storage::Rock;
         match name {
             "min-size" => self.min_size = bytes()?,
             "max-size" => self.max_size = bytes()?,
-            "slot-size" => self.slot_size = bytes()?,
+            "slot-size" if is_rock => {
+                let slot = bytes()?.filter(|&slot| slot > ROCK_SLOT_HEADER);
+                let too_small = || format!("slot-size must be over {ROCK_SLOT_HEADER} bytes");
+                self.slot_size = Some(slot.ok_or_else(too_small)?);
+            }
             "no-store" | "read-only" => self.no_store = value != "0",
-            _ => {}
+            "swap-timeout" | "max-swap-rate" if is_rock => {
+                return Ok(Some(format!("{name} is not modelled: the disk is taken to keep up")));
+            }
+            "IOEngine" | "Q1" | "Q2" if !is_rock => return Ok(None),
+            _ => {
+                let kind = self.storage.name();
+                return Err(format!("Squid has no option '{name}' for {kind}"));
+            }
         }
-        Ok(())
+        Ok((digits != value).then(|| format!("Squid reads {option} as {digits} bytes")))
+    }
+
+    /// The sizes that it takes, with their headers. Its own limits override the general ones.
+    pub(crate) fn object_sizes(&self, minimum: u64, maximum: u64) -> RangeInclusive<u64> {
+        self.min_size.unwrap_or(minimum)..=self.max_size.unwrap_or(maximum.min(self.size))
     }
 
     /// A rock store has no policy to set.
@@ -114,19 +169,24 @@ impl CacheDir {
             self.policy = policy;
         }
     }
+
+    pub(crate) fn set_max_size(&mut self, bytes: u64) {
+        self.max_size = Some(bytes);
+        self.rewrite_option("max-size", bytes);
+    }
+
+    pub(crate) fn set_slot_size(&mut self, bytes: u64) {
+        self.slot_size = Some(bytes);
+        self.rewrite_option("slot-size", bytes);
+    }
+
+    fn rewrite_option(&mut self, name: &str, bytes: u64) {
+        self.written.rest.retain(|option| option.split('=').next() != Some(name));
+        self.written.rest.push(format!("{name}={bytes}"));
+    }
 }
 
 fn positive(name: &str, word: &str) -> Result<u32, String> {
-    let number = word.parse().ok().filter(|&number| number > 0);
+    let number = integer(word).filter(|&number| number > 0);
     number.ok_or_else(|| format!("{name} must be a whole number above 0, not '{word}'"))
-}
-
-impl fmt::Display for CacheDir {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let path =
-            if self.path.contains(' ') { format!("{:?}", self.path) } else { self.path.clone() };
-        let start = format!("cache_dir {} {path} {}", self.storage.name(), self.size / MEGABYTE);
-        let line = self.rest.iter().fold(start, |line, word| line + " " + word);
-        f.write_str(&escape_terminal(line.as_bytes()))
-    }
 }

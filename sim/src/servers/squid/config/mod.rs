@@ -2,20 +2,32 @@
 
 mod cache_dir;
 mod read;
+mod rules;
 mod settings;
+mod values;
+mod workers;
+mod write;
 
 pub(crate) use cache_dir::{CacheDir, Storage};
-pub(crate) use settings::{DirChoice, MemoryMode, spell_size};
+pub(crate) use rules::{Reloads, UrlRules};
+pub(crate) use settings::{DirChoice, MemoryMode};
+pub(crate) use values::spell_size;
 
+use std::sync::Arc;
+
+use cuttle_tracetool::squid_conf::Warning;
+use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::trace::{Columns, Summary};
+use serde::Serialize;
 
 use super::{MEGABYTE, Replacement};
 use crate::{Freshness, RefreshRule};
+use rules::RuleSet;
 
 /// What a squid.conf says about caching. The default is Squid's own: 256 MB of memory and no disk.
 ///
 /// Fields are named after their directives, and sizes are in bytes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Config {
     /// The size of the memory cache.
@@ -39,11 +51,38 @@ pub struct Config {
     /// The policy that a further `cache_dir` would get.
     pub(crate) cache_replacement_policy: Replacement,
     pub(crate) dirs: Vec<CacheDir>,
-    pub(crate) is_from_file: bool,
+    pub(crate) workers: u32,
+    memory_cache_shared: Option<bool>,
+    pub(crate) collapsed_forwarding: bool,
+    reload_into_ims: bool,
+    /// In seconds.
+    pub(crate) negative_ttl: u64,
+    /// `None` finishes every download that its client leaves.
+    pub(crate) quick_abort_min: Option<u64>,
+    pub(crate) quick_abort_max: u64,
+    pub(crate) quick_abort_pct: u8,
+    #[serde(serialize_with = "serialize_shared")]
+    rule_set: Arc<RuleSet>,
+    #[serde(skip)]
     refresh_patterns: Vec<RefreshRule>,
+    pub(crate) is_from_file: bool,
     logs_reply_headers: bool,
-    /// What the model lacks of the file, and what Squid takes otherwise than it reads.
-    file_caveats: Vec<String>,
+    /// `configuration_includes_quoted_values`, at the end of the file.
+    reads_quotes: bool,
+    /// Whether the file has several workers in one folder, which the written lines mend.
+    pub(crate) has_shared_folder: bool,
+    /// The settings that differ between workers.
+    pub(crate) uneven: Vec<&'static str>,
+    /// What the model lacks of a line, and what Squid takes otherwise than it looks.
+    #[serde(skip)]
+    warnings: Vec<Warning>,
+    /// The same of the file as a whole.
+    #[serde(skip)]
+    notes: Vec<String>,
+}
+
+fn serialize_shared<S: serde::Serializer>(set: &Arc<RuleSet>, to: S) -> Result<S::Ok, S::Error> {
+    RuleSet::serialize(set, to)
 }
 
 impl Default for Config {
@@ -61,10 +100,23 @@ impl Default for Config {
             store_dir_select_algorithm: DirChoice::LeastLoad,
             cache_replacement_policy: Replacement::Lru,
             dirs: Vec::new(),
+            workers: 1,
+            memory_cache_shared: None,
+            collapsed_forwarding: false,
+            reload_into_ims: false,
+            negative_ttl: 0,
+            quick_abort_min: Some(16 << 10),
+            quick_abort_max: 16 << 10,
+            quick_abort_pct: 95,
+            rule_set: Arc::default(),
             is_from_file: false,
             refresh_patterns: Vec::new(),
             logs_reply_headers: false,
-            file_caveats: Vec::new(),
+            reads_quotes: false,
+            has_shared_folder: false,
+            uneven: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
         }
     }
 }
@@ -94,7 +146,22 @@ impl Config {
                  (--keep-urls adds them)",
             )
         };
-        self.file_caveats.iter().cloned().chain(refresh.map(String::from)).collect()
+        let of_rules = self.rule_set.rules.warnings(&|_| trace.has_urls);
+        let of_lines = self.warnings.iter().chain(&of_rules).map(Warning::to_string);
+        let of_file = self.notes.iter().map(|note| escape_terminal(note.as_bytes()));
+        of_lines.chain(of_file).chain(refresh.map(String::from)).collect()
+    }
+
+    pub(super) fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Whether the memory cache is the shared one. A rock store has a process of its own.
+    pub(crate) fn shares_memory(&self) -> bool {
+        let is_smp = self.workers > 1 || self.dirs.iter().any(|dir| dir.storage == Storage::Rock);
+        self.memory_cache_shared.unwrap_or(is_smp) && self.cache_mem > 0
     }
 
     /// As much of `refresh_pattern` as the trace has the facts for.
@@ -109,11 +176,12 @@ impl Config {
         self.refresh_patterns.first().is_some_and(RefreshRule::needs_urls)
     }
 
-    /// The policy of each `cache_dir`, or else that of memory.
-    pub(crate) fn policies(&self) -> Vec<Replacement> {
+    /// The policy of each `cache_dir`, or else that of memory. Rock has none.
+    pub(crate) fn policies(&self) -> Vec<Option<Replacement>> {
+        let of_dir = |dir: &CacheDir| (dir.storage != Storage::Rock).then_some(dir.policy);
         match &self.dirs[..] {
-            [] => vec![self.memory_replacement_policy],
-            dirs => dirs.iter().map(|dir| dir.policy).collect(),
+            [] => vec![Some(self.memory_replacement_policy)],
+            dirs => dirs.iter().map(of_dir).collect(),
         }
     }
 
@@ -130,7 +198,8 @@ impl Config {
         if total == 0 {
             self.dirs.clear();
         } else if self.dirs.is_empty() {
-            self.dirs.push(CacheDir::usual(total, self.cache_replacement_policy));
+            let storage = if self.workers > 1 { Storage::Rock } else { Storage::Ufs };
+            self.dirs.push(CacheDir::usual(storage, total, self.cache_replacement_policy));
         }
         let (mut old_rest, mut new_rest) = (self.disk_size(), total);
         for dir in &mut self.dirs {
@@ -139,25 +208,6 @@ impl Config {
             dir.size = share.min(new_rest.into()) as u64;
             new_rest -= dir.size;
         }
-    }
-
-    /// The lines of squid.conf that advice is about, in an order in which they take effect.
-    pub(crate) fn lines(&self) -> Vec<String> {
-        let mut lines = vec![
-            format!("cache_mem {}", spell_size(self.cache_mem)),
-            format!("memory_replacement_policy {}", self.memory_replacement_policy),
-        ];
-        if !self.dirs.is_empty() {
-            lines.push(format!("maximum_object_size {}", spell_size(self.maximum_object_size)));
-        }
-        let mut in_force = None;
-        for dir in &self.dirs {
-            if dir.storage != Storage::Rock && in_force.replace(dir.policy) != Some(dir.policy) {
-                lines.push(format!("cache_replacement_policy {}", dir.policy));
-            }
-            lines.push(dir.to_string());
-        }
-        lines
     }
 }
 

@@ -1,82 +1,131 @@
-//! Gives the directives of a squid.conf their meaning.
+//! Gives the directives that one worker reads their meaning.
 
-use std::path::Path;
+use std::sync::Arc;
 
-use cuttle_tracetool::squid_conf::{self, Directive};
-use cuttle_tracetool::text::escape_terminal;
+use cuttle_tracetool::squid_conf::{self, Directive, Reading, Rules, Warning};
 
-use super::settings::NO_SIZE;
+use super::rules::{Refresh, RuleSet};
+use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
+use crate::RefreshRule;
 use crate::servers::squid::Replacement;
-use crate::{Error, RefreshRule};
 
 /// Squid's own limit.
 const MAX_CACHE_DIRS: usize = 64;
+/// More than any machine runs. The file is read once for each.
+const MAX_WORKERS: u32 = 256;
+const SIZES: [&str; 4] =
+    ["cache_mem", "maximum_object_size", "maximum_object_size_in_memory", "minimum_object_size"];
+const RULES: [&str; 6] =
+    ["cache", "no_cache", "store_miss", "send_hit", "refresh_pattern", "range_offset_limit"];
+
+/// A configuration under way.
+struct Reader {
+    config: Config,
+    rule_set: RuleSet,
+    /// What Squid takes otherwise than it looks, or the model lacks, of the directive at hand.
+    surprises: Vec<String>,
+}
+
+/// The configuration of the worker that made `reading`.
+pub(super) fn interpret(reading: Reading) -> Result<Config, squid_conf::Error> {
+    let mut reader = Reader {
+        config: Config { is_from_file: true, warnings: reading.warnings, ..Config::default() },
+        rule_set: RuleSet { rules: Rules::new(&reading.directives), ..RuleSet::default() },
+        surprises: Vec::new(),
+    };
+    for directive in &reading.directives {
+        let at_fault = |problem| directive.error(format!("{}: {problem}", directive.name));
+        reader.apply(directive).map_err(at_fault)?;
+        for what in reader.surprises.drain(..) {
+            reader.config.warn(directive.warning(what));
+        }
+    }
+    Ok(Config { rule_set: Arc::new(reader.rule_set), ..reader.config })
+}
 
 impl Config {
-    /// Reads a squid.conf and the files that it includes. What the model lacks is kept for
-    /// [`caveats`](Self::caveats).
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be read, or a directive about caching is malformed.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, squid_conf::Error> {
-        let mut config = Self { is_from_file: true, ..Self::default() };
-        for directive in squid_conf::read(path)? {
-            let at_fault = |problem| directive.error(format!("{}: {problem}", directive.name));
-            config.apply(&directive).map_err(at_fault)?;
+    /// Keeps a warning, at the first line that gives rise to it.
+    pub(super) fn warn(&mut self, warning: Warning) {
+        if !self.warnings.iter().any(|kept| kept.what == warning.what) {
+            self.warnings.push(warning);
         }
-        Ok(config)
     }
+}
 
+impl Reader {
     fn apply(&mut self, directive: &Directive) -> Result<(), String> {
-        let value = directive.args.join(" ");
-        match directive.name.as_str() {
+        let (name, value) = (directive.name.as_str(), directive.args.join(" "));
+        if RULES.contains(&name) {
+            self.rule_set.lines.push(format!("{name} {value}"));
+        }
+        match name {
             "cache_dir" => self.add_dir(directive)?,
-            "cache_replacement_policy" => self.cache_replacement_policy = self.policy(directive)?,
+            "cache_replacement_policy" => {
+                self.config.cache_replacement_policy = self.policy(directive)?;
+            }
             "memory_replacement_policy" => {
-                self.memory_replacement_policy = self.policy(directive)?;
+                self.config.memory_replacement_policy = self.policy(directive)?;
             }
-            "refresh_pattern" => match RefreshRule::from_words(&directive.args) {
-                Ok(rule) => self.refresh_patterns.push(rule),
-                Err(Error::Invalid(problem)) => return Err(problem),
-                Err(why) => self.note(directive, &format!("this line is left out: {why}")),
-            },
+            "refresh_pattern" => {
+                self.rule_set.refreshes.push(Refresh::parse(directive, &mut self.surprises)?);
+                self.config.refresh_patterns.extend(RefreshRule::from_words(&directive.args));
+            }
+            "range_offset_limit" => {
+                let number = directive.args.first().map_or("", String::as_str);
+                let bytes = squid_size(&value, 1).map_or_else(|| limit(number, 1), Ok)?;
+                self.rule_set.range_offset_limits.push(bytes.unwrap_or(u64::MAX));
+            }
+            "workers" => {
+                let workers = integer(&value).filter(|&workers| workers <= MAX_WORKERS);
+                let problem = || format!("'{value}' is not a number up to {MAX_WORKERS}");
+                self.config.workers = workers.ok_or_else(problem)?.max(1);
+            }
             "store_dir_select_algorithm" if !value.eq_ignore_ascii_case("round-robin") => {
-                self.store_dir_select_algorithm = DirChoice::LeastLoad;
+                self.config.store_dir_select_algorithm = DirChoice::LeastLoad;
             }
-            "log_mime_hdrs" => self.logs_reply_headers |= value == "on",
-            "logformat" => self.logs_reply_headers |= directive.text.contains("<h"),
-            name => {
-                self.set(name, &value)?;
-                caveat(name, &value).inspect(|what| self.note(directive, what));
+            "configuration_includes_quoted_values" => self.config.reads_quotes = switch(&value)?,
+            "log_mime_hdrs" => self.config.logs_reply_headers |= value == "on",
+            "logformat" => self.config.logs_reply_headers |= directive.text.contains("<h"),
+            _ => {
+                self.config.set(name, &value)?;
+                self.surprises.extend(surprise(name, &value));
             }
         }
         Ok(())
     }
 
     fn add_dir(&mut self, directive: &Directive) -> Result<(), String> {
-        let (kind, words) = directive.args.split_first().ok_or("expected a type, such as ufs")?;
+        let kind = directive.args.first().ok_or("expected a type, such as ufs")?;
         let Some(storage) = Storage::named(kind) else {
-            self.note(directive, &format!("Squid ignores a cache_dir of type '{kind}'"));
+            self.surprises.push(format!("Squid ignores a cache_dir of type '{kind}'"));
             return Ok(());
         };
-        if storage == Storage::Rock {
-            self.note(
-                directive,
-                "rock is not modelled: an lru cache_dir stands in for it, so the figures are rough",
-            );
+        let mut dir = CacheDir::parse(storage, directive, &mut self.surprises)?;
+        if dir.written.path.starts_with(['"', '\'']) && !self.config.reads_quotes {
+            let what = "Squid takes these quotes as part of the path: it needs \
+                        configuration_includes_quoted_values on before this line";
+            self.surprises.push(what.into());
         }
-        let mut dir = CacheDir::parse(storage, words)?;
-        if let Some(same) = self.dirs.iter_mut().find(|other| other.path == dir.path) {
-            // A second line for a path changes its size and options, but not its policy.
-            dir.set_policy(same.policy);
-            *same = dir;
-        } else if self.dirs.len() == MAX_CACHE_DIRS {
-            return Err(format!("Squid takes at most {MAX_CACHE_DIRS}"));
-        } else {
-            dir.set_policy(self.cache_replacement_policy);
-            self.dirs.push(dir);
+        let dirs = &mut self.config.dirs;
+        let count = dirs.len();
+        match dirs.iter_mut().find(|other| other.path.eq_ignore_ascii_case(&dir.path)) {
+            Some(same) if same.storage != storage => {
+                self.surprises.push("Squid ignores a second type for one path".into());
+            }
+            // A second line for a path changes its options, but neither its policy nor rock's size.
+            Some(same) => {
+                dir.set_policy(same.policy);
+                dir.size = if storage == Storage::Rock { same.size } else { dir.size };
+                *same = dir;
+            }
+            None if count == MAX_CACHE_DIRS => {
+                return Err(format!("Squid takes at most {MAX_CACHE_DIRS}"));
+            }
+            None => {
+                dir.set_policy(self.config.cache_replacement_policy);
+                dirs.push(dir);
+            }
         }
         Ok(())
     }
@@ -90,7 +139,7 @@ impl Config {
             ["heap", "LFUDA", ..] => Replacement::Lfuda,
             ["heap", key, ..] => {
                 let what = format!("Squid runs heap LRU, as '{key}' is not GDSF, LFUDA or LRU");
-                self.note(directive, &what);
+                self.surprises.push(what);
                 Replacement::HeapLru
             }
             _ => {
@@ -99,40 +148,40 @@ impl Config {
             }
         })
     }
-
-    /// Notes a caveat, at the first line that gives rise to it.
-    fn note(&mut self, directive: &Directive, what: &str) {
-        let what = escape_terminal(what.as_bytes());
-        if !self.file_caveats.iter().any(|noted| noted.ends_with(&what)) {
-            let file = escape_terminal(directive.file.as_os_str().as_encoded_bytes());
-            self.file_caveats.push(format!("{file}:{}: {what}", directive.line));
-        }
-    }
 }
 
 /// What an operator should know of a directive that changes Squid's hits.
-fn caveat(name: &str, value: &str) -> Option<&'static str> {
-    Some(match name {
-        "workers" if value.parse().is_ok_and(|workers: u32| workers > 1) => {
-            "SMP is not modelled: the first worker, with its cache_dir paths, stands in for all, \
-             so the figures are rough"
-        }
-        "memory_cache_shared" if value == "on" => {
-            "the shared memory cache is not modelled: the ordinary one stands in for it"
-        }
-        "cache" | "no_cache" | "store_miss" | "send_hit" if value.starts_with("deny") => {
-            "rules that deny caching are not modelled: leave their URLs out with --exclude"
-        }
+fn surprise(name: &str, value: &str) -> Option<String> {
+    if SIZES.contains(&name) {
+        return size_surprise(name, value);
+    }
+    let what = match name {
         "cache_peer" if value.contains("proxy-only") => {
-            "proxy-only is not modelled: what comes from that peer counts as stored"
+            "proxy-only is not modelled: what comes from that peer looks as if it cannot be stored"
         }
         "store_id_program" | "storeurl_rewrite_program" => {
             "Store-ID is not modelled: each logged URL is an object of its own"
         }
-        "maximum_object_size" if NO_SIZE.contains(&value) => {
-            "with this maximum_object_size Squid stores nothing on disk; give it a size"
-        }
         "offline_mode" if value == "on" => "offline_mode is not modelled",
+        _ => return None,
+    };
+    Some(what.into())
+}
+
+fn size_surprise(name: &str, value: &str) -> Option<String> {
+    Some(match (name, squid_size(value, 1)) {
+        (_, None) => {
+            format!("Squid refuses '{name} {value}': it takes a space, and bytes, KB, MB or GB")
+        }
+        ("maximum_object_size", Some(None)) => {
+            format!("with this {name} Squid stores nothing on disk; give it a size")
+        }
+        ("cache_mem" | "maximum_object_size_in_memory", Some(None)) => {
+            format!("with this {name} Squid keeps nothing in memory; give it a size")
+        }
+        (_, Some(Some(bytes @ 1..))) if !value.contains(' ') => {
+            format!("{name} has no unit, so it is {bytes} bytes")
+        }
         _ => return None,
     })
 }

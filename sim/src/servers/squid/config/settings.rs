@@ -1,20 +1,15 @@
 //! The directives that have one value each, to and from text.
 
-use clap::ValueEnum;
-use cuttle_tracetool::units::parse_size;
+use serde::Serialize;
 
 use super::Config;
+use super::values::{
+    choice, limit, name_of, percentage, seconds, size, spell_size, spell_switch, switch,
+};
 use crate::servers::squid::Replacement;
 
-/// Largest first. Squid has nothing above GB.
-const SIZE_UNITS: [(&str, u64); 4] =
-    [("GB", 1 << 30), ("MB", 1 << 20), ("KB", 1 << 10), ("bytes", 1)];
-
-/// Squid reads these as a limit of -1, which no object is within.
-pub(crate) const NO_SIZE: [&str; 2] = ["none", "-1"];
-
 /// Where the objects that memory keeps may come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum MemoryMode {
     Always,
     Disk,
@@ -22,11 +17,28 @@ pub(crate) enum MemoryMode {
     Never,
 }
 
+const MEMORY_MODES: [(&str, MemoryMode); 4] = [
+    ("always", MemoryMode::Always),
+    ("disk", MemoryMode::Disk),
+    ("network", MemoryMode::Network),
+    ("never", MemoryMode::Never),
+];
+
 /// How a new object's `cache_dir` is chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum DirChoice {
     LeastLoad,
     RoundRobin,
+}
+
+const DIR_CHOICES: [(&str, DirChoice); 2] =
+    [("least-load", DirChoice::LeastLoad), ("round-robin", DirChoice::RoundRobin)];
+
+/// A directive with its value, as a result's name has it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Setting {
+    pub name: &'static str,
+    pub value: String,
 }
 
 impl Config {
@@ -43,61 +55,70 @@ impl Config {
             "maximum_object_size" => self.maximum_object_size = size(value)?,
             "maximum_object_size_in_memory" => self.maximum_object_size_in_memory = size(value)?,
             "minimum_object_size" => self.minimum_object_size = size(value)?,
-            "memory_cache_mode" => self.memory_cache_mode = choice(value)?,
-            "store_dir_select_algorithm" => self.store_dir_select_algorithm = choice(value)?,
+            "memory_cache_mode" if value.starts_with("net") => {
+                self.memory_cache_mode = MemoryMode::Network;
+            }
+            "memory_cache_mode" => self.memory_cache_mode = choice(value, &MEMORY_MODES)?,
+            "store_dir_select_algorithm" => {
+                self.store_dir_select_algorithm = choice(value, &DIR_CHOICES)?;
+            }
             "block_size" => self.block_size = size(value)?,
+            "memory_cache_shared" => self.memory_cache_shared = Some(switch(value)?),
+            "collapsed_forwarding" => self.collapsed_forwarding = switch(value)?,
+            "reload_into_ims" => self.reload_into_ims = switch(value)?,
+            "negative_ttl" => self.negative_ttl = seconds(value)?,
+            "quick_abort_min" => self.quick_abort_min = limit(value, 1 << 10)?,
+            "quick_abort_max" => self.quick_abort_max = limit(value, 1 << 10)?.unwrap_or(0),
+            "quick_abort_pct" => self.quick_abort_pct = percentage(value)?,
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    /// Every name that [`set`](Self::set) knows, with its value.
-    pub(crate) fn settings(&self) -> [(&'static str, String); 10] {
-        let size = |bytes| spell_size(bytes).replace(' ', "");
+    /// The settings that every result's name has.
+    fn usual_settings(&self) -> [Setting; 10] {
         [
-            ("cache_mem", size(self.cache_mem)),
+            ("cache_mem", tight_size(self.cache_mem)),
             ("memory_replacement_policy", self.memory_replacement_policy.name().into()),
             ("cache_swap_low", self.cache_swap_low.to_string()),
             ("cache_swap_high", self.cache_swap_high.to_string()),
-            ("maximum_object_size", size(self.maximum_object_size)),
-            ("maximum_object_size_in_memory", size(self.maximum_object_size_in_memory)),
-            ("minimum_object_size", size(self.minimum_object_size)),
-            ("memory_cache_mode", name_of(&self.memory_cache_mode)),
-            ("store_dir_select_algorithm", name_of(&self.store_dir_select_algorithm)),
-            ("block_size", size(self.block_size)),
+            ("maximum_object_size", tight_size(self.maximum_object_size)),
+            ("maximum_object_size_in_memory", tight_size(self.maximum_object_size_in_memory)),
+            ("minimum_object_size", tight_size(self.minimum_object_size)),
+            ("memory_cache_mode", name_of(&self.memory_cache_mode, &MEMORY_MODES)),
+            ("store_dir_select_algorithm", name_of(&self.store_dir_select_algorithm, &DIR_CHOICES)),
+            ("block_size", tight_size(self.block_size)),
         ]
+        .map(|(name, value)| Setting { name, value })
+    }
+
+    /// Those that it has only where they differ from Squid's defaults.
+    fn rare_settings(&self) -> [Setting; 7] {
+        [
+            ("memory_cache_shared", self.memory_cache_shared.map(spell_switch).unwrap_or_default()),
+            ("collapsed_forwarding", spell_switch(self.collapsed_forwarding)),
+            ("reload_into_ims", spell_switch(self.reload_into_ims)),
+            ("negative_ttl", format!("{}seconds", self.negative_ttl)),
+            ("quick_abort_min", self.quick_abort_min.map_or("-1".into(), tight_size)),
+            ("quick_abort_max", tight_size(self.quick_abort_max)),
+            ("quick_abort_pct", self.quick_abort_pct.to_string()),
+        ]
+        .map(|(name, value)| Setting { name, value })
+    }
+
+    /// Every name that [`set`](Self::set) knows, with its value.
+    pub(crate) fn all_settings(&self) -> impl Iterator<Item = Setting> + use<> {
+        self.usual_settings().into_iter().chain(self.rare_settings())
+    }
+
+    /// The settings of a result's name.
+    pub(crate) fn named_settings(&self) -> impl Iterator<Item = Setting> + use<> {
+        let defaults = Self::default().rare_settings();
+        let rare = self.rare_settings().into_iter().filter(move |own| !defaults.contains(own));
+        self.usual_settings().into_iter().chain(rare)
     }
 }
 
-/// A size exactly, in the largest of Squid's units that will do.
-pub(crate) fn spell_size(bytes: u64) -> String {
-    match SIZE_UNITS.iter().find(|(_, worth)| bytes.is_multiple_of(*worth)) {
-        Some((unit, worth)) if bytes > 0 => format!("{} {unit}", bytes / worth),
-        _ => "0 MB".into(),
-    }
-}
-
-fn size(text: &str) -> Result<u64, String> {
-    if NO_SIZE.contains(&text) {
-        return Ok(0);
-    }
-    // Squid looks only at the start of a unit, so that `MBytes` will do.
-    let lower = text.to_ascii_lowercase();
-    let unit_end = lower.find('b').map_or(text.len(), |at| at + 1);
-    parse_size(&text[..unit_end]).map_err(|_| format!("'{text}' is not a size, such as 256 MB"))
-}
-
-fn percentage(text: &str) -> Result<u8, String> {
-    text.parse().map_err(|_| format!("'{text}' is not a whole number of percent, such as 90"))
-}
-
-fn choice<T: ValueEnum>(text: &str) -> Result<T, String> {
-    T::from_str(text, true).map_err(|_| {
-        let names: Vec<_> = T::value_variants().iter().map(name_of).collect();
-        format!("'{text}' is not one of {}", names.join(", "))
-    })
-}
-
-fn name_of(choice: &impl ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+fn tight_size(bytes: u64) -> String {
+    spell_size(bytes).replace(' ', "")
 }
