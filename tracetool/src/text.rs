@@ -32,7 +32,6 @@ pub fn escape_terminal(bytes: &[u8]) -> String {
 }
 
 /// The start of a line, safe to print.
-#[cfg(feature = "convert")]
 pub(crate) fn excerpt(line: &[u8]) -> String {
     const SHOWN: usize = 120;
     let ellipsis = if line.len() > SHOWN { "..." } else { "" };
