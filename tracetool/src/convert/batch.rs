@@ -8,35 +8,43 @@ use super::table::Fingerprint;
 use super::tally::{Amount, Reason, Tally};
 use crate::parse::{Line, Parser, Record};
 use crate::text::excerpt;
-use crate::trace::{ContentClass, Request, Verdict};
+use crate::trace::{self, ContentClass, Marks, Method, Request};
 
 /// How many unreadable lines are shown. One message for each has filled disks.
 pub(super) const SHOWN_FAULTS: usize = 5;
 
-/// A kept line, before its object has a number.
+/// A line, before its URL has a number.
 pub(super) struct Entry {
-    pub time_ms: i64,
+    pub line: trace::Line,
     pub object: Fingerprint,
     pub host: Option<Fingerprint>,
-    /// The logged size.
-    pub size: u64,
-    pub reply: Reply,
-    pub verdict: Verdict,
-    /// Where the URL is in the batch's `urls`.
-    pub url: Range<u32>,
+    /// `None` if the filter skips the line.
+    pub reply: Option<Reply>,
+    /// Whether a server logged it, so that it belongs to the whole log.
+    pub is_served: bool,
+    pub is_squid: bool,
+    /// Where the URL is in the batch's `urls`. The content type follows it, up to `type_end`.
+    url: Range<u32>,
+    type_end: u32,
     class: ContentClass,
-    elapsed_ms: Option<u32>,
-    last_modified: Option<i64>,
-    expires: Option<i64>,
 }
 
 impl Entry {
     /// The request, as far as the line alone tells it.
     #[inline]
     pub fn to_request(&self) -> Request {
-        let Self { elapsed_ms, verdict, class, last_modified, expires, .. } = *self;
-        let known = Request::new(self.time_ms, 0, self.size);
-        Request { elapsed_ms, verdict, class, last_modified, expires, ..known }
+        let trace::Line { time_ms, bytes, elapsed_ms, verdict, last_modified, expires, .. } =
+            self.line;
+        let known = Request::new(time_ms, 0, bytes);
+        Request { elapsed_ms, verdict, class: self.class, last_modified, expires, ..known }
+    }
+
+    pub fn url<'a>(&self, urls: &'a [u8]) -> &'a [u8] {
+        &urls[self.url.start as usize..self.url.end as usize]
+    }
+
+    pub fn content_type<'a>(&self, urls: &'a [u8]) -> &'a [u8] {
+        &urls[self.url.end as usize..self.type_end as usize]
     }
 }
 
@@ -53,7 +61,7 @@ pub(super) struct Fault {
 pub(super) struct Batch {
     pub text: Vec<u8>,
     pub entries: Vec<Entry>,
-    /// The entries' URLs, if they are to be kept.
+    /// The entries' URLs and content types, where they are needed.
     pub urls: Vec<u8>,
     pub tally: Tally,
     pub faults: Vec<Fault>,
@@ -83,35 +91,41 @@ impl Batch {
         let size = record.size.unwrap_or(0);
         self.tally.total.add(Amount::line(size));
         self.tally.squid_lines += u64::from(record.is_squid);
-        let reply = match settings.rules.judge(record) {
-            Ok(reply) => reply,
-            Err(reason) => return self.tally.skip(reason, size),
-        };
-        let url_start = self.urls.len() as u32;
-        if settings.keep_urls {
-            self.urls.extend_from_slice(&record.url);
+        if let Err(reason) = settings.rules.select(record) {
+            return self.tally.skip(reason, size);
+        }
+        let judged = settings.rules.judge(record);
+        let reply = judged.inspect_err(|&reason| self.tally.skip(reason, size)).ok();
+        let mut line = line_of(record);
+        let is_served = record.status.is_some() || record.method.is_some();
+        if reply.is_none() && !(is_served && line.is_client_request()) {
+            return;
         }
         let object = Fingerprint::of(&record.url);
-        let (mut last_modified, mut expires) =
-            (record.freshness.last_modified, record.freshness.expires);
-        let store_dates = settings.store_dates.as_ref();
-        if let Some(stored) = store_dates.and_then(|dates| dates.find(object, record)) {
-            last_modified = last_modified.or(stored.last_modified);
-            expires = stored.expires.or(expires);
-            self.tally.dated_by_store_log += 1;
+        if let Some(store_log) = &settings.store_dates {
+            line.marks |= store_log.marks(object);
+            if let Some(stored) = store_log.find(object, record) {
+                line.last_modified = line.last_modified.or(stored.last_modified);
+                line.expires = stored.expires.or(line.expires);
+                self.tally.dated_by_store_log += 1;
+            }
         }
+        let url_start = self.urls.len() as u32;
+        if is_served || settings.keep_urls {
+            self.urls.extend_from_slice(&record.url);
+        }
+        let url = url_start..self.urls.len() as u32;
+        self.urls.extend_from_slice(record.media_type());
         self.entries.push(Entry {
-            time_ms: record.time_ms,
+            line,
             object,
-            host: record.host().map(Fingerprint::of),
-            size,
+            host: reply.and(record.host()).map(Fingerprint::of),
             reply,
-            verdict: record.tag.verdict,
-            url: url_start..self.urls.len() as u32,
+            is_served,
+            is_squid: record.is_squid,
+            url,
+            type_end: self.urls.len() as u32,
             class: record.content_class(),
-            elapsed_ms: record.elapsed_ms,
-            last_modified,
-            expires,
         });
     }
 
@@ -126,5 +140,25 @@ impl Batch {
         if self.faults.len() < SHOWN_FAULTS {
             self.faults.push(Fault { index, description: format!("{flaw}: {}", excerpt(text)) });
         }
+    }
+}
+
+#[inline(always)]
+fn line_of(record: &Record<'_>) -> trace::Line {
+    let (method, headers) = (record.method.unwrap_or_default(), &record.freshness);
+    let tunnel = if method == Method::Connect { Marks::OUTSIDE } else { Marks::empty() };
+    trace::Line {
+        time_ms: record.time_ms,
+        bytes: record.size.unwrap_or(0),
+        elapsed_ms: record.elapsed_ms,
+        status: record.status.unwrap_or(200),
+        method,
+        verdict: record.tag.verdict,
+        marks: record.tag.marks | headers.marks | tunnel,
+        variant: headers.variant,
+        last_modified: headers.last_modified,
+        expires: headers.expires,
+        part: headers.part,
+        ..trace::Line::default()
     }
 }

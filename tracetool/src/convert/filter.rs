@@ -47,14 +47,19 @@ fn skip_if(applies: bool, reason: Reason) -> Result<(), Reason> {
 }
 
 impl Rules {
-    /// Keeps a record, or gives the first reason not to.
+    /// Whether a record is in the part of the log that was asked for, or the reason why not.
     #[inline]
-    pub fn judge(&self, record: &Record<'_>) -> Result<Reply, Reason> {
+    pub fn select(&self, record: &Record<'_>) -> Result<(), Reason> {
         let url = &record.url[..];
         skip_if(!self.times_ms.contains(&record.time_ms), Reason::TimeRange)?;
         skip_if(url.is_empty(), Reason::NoRequest)?;
         skip_if(self.include.as_ref().is_some_and(|set| !set.is_match(url)), Reason::UrlPattern)?;
-        skip_if(self.exclude.as_ref().is_some_and(|set| set.is_match(url)), Reason::UrlPattern)?;
+        skip_if(self.exclude.as_ref().is_some_and(|set| set.is_match(url)), Reason::UrlPattern)
+    }
+
+    /// Keeps a selected record as a request, or gives the first reason not to.
+    #[inline]
+    pub fn judge(&self, record: &Record<'_>) -> Result<Reply, Reason> {
         let is_partial = self.count_partial && matches!(record.status, Some(206 | 304));
         let reply = if is_partial { Reply::Partial } else { Reply::Whole };
         if self.filter == Filter::All {
@@ -79,7 +84,7 @@ impl Rules {
             Some(Exclusion::NoClient) => Err(Reason::NoClient),
             None => Ok(()),
         }?;
-        skip_if(record.method == Some(Method::Other), Reason::Method)?;
+        skip_if(record.method.is_some_and(|method| method != Method::Get), Reason::Method)?;
         if reply == Reply::Whole {
             skip_if(!matches!(record.status, None | Some(200 | 203)), Reason::Status)?;
             skip_if(matches!(record.size, None | Some(0)), Reason::NoSize)?;

@@ -63,7 +63,7 @@ pub(super) fn run(
     let mut states: Vec<_> = logs.into_iter().map(State::Waiting).collect();
     let mut merge = Merge {
         settings,
-        numbering: Numbering::new(out, settings.size_tolerance)?,
+        numbering: Numbering::new(out, settings)?,
         workers: Workers::new(),
         open_logs: 0,
         read_bytes,
@@ -109,7 +109,7 @@ impl<W: Write, P: FnMut(u64)> Merge<'_, W, P> {
         rank: usize,
         rival: Option<Turn>,
     ) -> Result<Option<Turn>, Error> {
-        let turn_of = |entry: &Entry| Turn { time_ms: entry.time_ms, rank };
+        let turn_of = |entry: &Entry| Turn { time_ms: entry.line.time_ms, rank };
         loop {
             let entries = &log.batch.entries[log.written..];
             let stop = rival.and_then(|rival| entries.iter().position(|e| turn_of(e) > rival));

@@ -6,6 +6,7 @@
 
 mod args;
 mod batch;
+mod catalog;
 mod error;
 mod filter;
 mod log;

@@ -3,11 +3,13 @@
 use std::io::Write;
 
 use super::batch::Entry;
+use super::catalog::Cataloguer;
 use super::filter::Reply;
+use super::settings::Settings;
 use super::table::Table;
 use super::tally::{Reason, Tally};
 use super::{Error, SizeTolerance};
-use crate::trace::Writer;
+use crate::trace::{Marks, UrlNumber, Writer};
 
 /// How many entries ahead table slots are prefetched.
 const LOOKAHEAD: usize = 16;
@@ -18,61 +20,114 @@ pub(super) struct Numbering<W: Write> {
     pub tally: Tally,
     objects: Table,
     hosts: Table,
+    cataloguer: Cataloguer,
+    modified: LatestModified,
     tolerance: SizeTolerance,
+    keep_urls: bool,
 }
 
 impl<W: Write> Numbering<W> {
-    pub fn new(out: W, tolerance: SizeTolerance) -> Result<Self, Error> {
-        let (objects, hosts) = (Table::new()?, Table::new()?);
-        Ok(Self { writer: Writer::new(out), tally: Tally::default(), objects, hosts, tolerance })
+    pub fn new(out: W, settings: &Settings) -> Result<Self, Error> {
+        Ok(Self {
+            writer: Writer::new(out),
+            tally: Tally::default(),
+            objects: Table::new()?,
+            hosts: Table::new()?,
+            cataloguer: Cataloguer::new(settings.keep_urls)?,
+            modified: LatestModified::default(),
+            tolerance: settings.size_tolerance,
+            keep_urls: settings.keep_urls,
+        })
     }
 
-    /// Writes the first `count` of `entries`. `urls` is their batch's, and empty if none are kept.
+    /// Writes the first `count` of `entries`. `urls` is their batch's.
     pub fn write(&mut self, entries: &[Entry], count: usize, urls: &[u8]) -> Result<(), Error> {
         for (at, entry) in entries[..count].iter().enumerate() {
             if let Some(ahead) = entries.get(at + LOOKAHEAD) {
                 self.objects.prefetch(ahead.object);
                 ahead.host.inspect(|&host| self.hosts.prefetch(host));
             }
-            self.write_one(entry, urls)?;
+            match entry.reply {
+                Some(reply) => self.write_request(entry, reply, urls)?,
+                None => self.write_skipped(entry, urls)?,
+            }
         }
         Ok(())
     }
 
     #[inline]
-    fn write_one(&mut self, entry: &Entry, urls: &[u8]) -> Result<(), Error> {
-        let mut request = entry.to_request();
+    fn write_request(&mut self, entry: &Entry, reply: Reply, urls: &[u8]) -> Result<(), Error> {
+        let (mut request, line) = (entry.to_request(), &entry.line);
         let mut is_new = false;
-        match (self.objects.get(entry.object), entry.reply) {
-            (Some(object), reply) => {
-                request.sent = (reply == Reply::Partial).then_some(entry.size);
+        match (self.objects.get(entry.object), reply) {
+            (Some(object), _) => {
+                request.sent = (reply == Reply::Partial).then_some(line.bytes);
                 // A hit is the stored copy again, whatever headers came with it this time.
-                request.changed = reply == Reply::Whole
-                    && !entry.verdict.is_hit()
-                    && object.size().abs_diff(entry.size) > self.tolerance.0;
-                if request.changed {
-                    object.set_size(entry.size);
+                let is_resized = reply == Reply::Whole
+                    && !line.verdict.is_hit()
+                    && object.size().abs_diff(line.bytes) > self.tolerance.0;
+                let is_later = self.modified.is_later(object.number(), line.last_modified);
+                let is_modified = is_later || line.marks.contains(Marks::MODIFIED);
+                request.changed = is_resized || is_modified && self.tolerance != SizeTolerance::ANY;
+                if request.changed && reply == Reply::Whole {
+                    object.set_size(line.bytes);
                 }
                 (request.id, request.size) = (object.number(), object.size());
             }
             (None, Reply::Whole) => {
-                (request.id, is_new) = (self.objects.insert(entry.object, entry.size)?, true);
+                (request.id, is_new) = (self.objects.insert(entry.object, line.bytes)?, true);
             }
             (None, Reply::Partial) => {
-                self.tally.skip(Reason::UnknownObject, entry.size);
-                return Ok(());
+                self.tally.skip(Reason::UnknownObject, line.bytes);
+                return self.write_skipped(entry, urls);
             }
         }
-        if let Some(host) = entry.host {
-            request.host = Some(match self.hosts.get(host) {
-                Some(known) => known.number(),
-                None => self.hosts.insert(host, 0)?,
-            });
+        if let Some(date) = line.last_modified {
+            self.modified.note(request.id, date, request.changed);
         }
-        self.writer.push_marked(&request)?;
-        if is_new && !urls.is_empty() {
-            self.writer.push_url(&urls[entry.url.start as usize..entry.url.end as usize])?;
+        if let Some(host) = entry.host {
+            request.host = Some(self.hosts.number(host, || Ok(()))?);
+        }
+        self.writer.push_with_line(&request, entry.is_served.then_some(line))?;
+        if is_new && entry.is_served {
+            self.cataloguer.add_object(request.id, entry, urls, &mut self.writer.whole_log)?;
+        }
+        if is_new && self.keep_urls {
+            self.writer.push_url(entry.url(urls))?;
         }
         Ok(())
+    }
+
+    fn write_skipped(&mut self, entry: &Entry, urls: &[u8]) -> Result<(), Error> {
+        let out = &mut self.writer.whole_log;
+        let url = match self.objects.get(entry.object) {
+            Some(object) => UrlNumber::Object(object.number()),
+            None => UrlNumber::Other(self.cataloguer.number_other(entry, urls, out)?),
+        };
+        Ok(out.add_skipped(&entry.line, url)?)
+    }
+}
+
+/// The Last-Modified of each object's present version. It stays empty for a log that has none.
+#[derive(Default)]
+struct LatestModified(Vec<i64>);
+
+impl LatestModified {
+    const UNKNOWN: i64 = i64::MAX;
+
+    #[inline]
+    fn is_later(&self, id: u32, date: Option<i64>) -> bool {
+        date.is_some_and(|date| self.0.get(id as usize).is_some_and(|&known| date > known))
+    }
+
+    /// An earlier date without a change is a lagging mirror's, and is passed over.
+    fn note(&mut self, id: u32, date: i64, is_changed: bool) {
+        let id = id as usize;
+        if id >= self.0.len() {
+            self.0.resize(id + 1, Self::UNKNOWN);
+        }
+        if is_changed || self.0[id] == Self::UNKNOWN {
+            self.0[id] = date;
+        }
     }
 }

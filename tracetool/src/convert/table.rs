@@ -94,6 +94,19 @@ impl Table {
         Some(self.shards[key.shard()].probe(key)).filter(|slot| !slot.is_empty())
     }
 
+    /// The number of a key. If it is new, it gets the next one and `on_new` is called.
+    #[inline]
+    pub fn number(
+        &mut self,
+        key: Fingerprint,
+        on_new: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<u32, Error> {
+        match self.get(key) {
+            Some(known) => Ok(known.number()),
+            None => on_new().and_then(|()| self.insert(key, 0)),
+        }
+    }
+
     /// Gives the next number to a key that is not in the table.
     #[inline]
     pub fn insert(&mut self, key: Fingerprint, size: u64) -> Result<u32, Error> {

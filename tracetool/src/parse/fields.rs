@@ -205,6 +205,7 @@ impl<'a> Fields<'a> {
         if let Some(request) = self.get(Role::RequestLine).filter(|line| line.contains(&b' ')) {
             record.method = record.method.or(Some(clf::split_request(request).0));
         }
+        record.content_type = self.values[Role::ContentType as usize].take().unwrap_or_default();
         record.url = self.take_url();
         if let Some(host) = self.get(Role::Host) {
             record.set_virtual_host(host);

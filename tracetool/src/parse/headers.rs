@@ -1,10 +1,12 @@
 //! What logged reply headers say about storing and freshness.
 
 use memchr::{memchr, memmem};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::record::is_any;
 use super::time::{epoch, http_date};
 use super::token::{number, whole};
+use crate::trace::{Marks, Part};
 
 /// Times are in seconds since the epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +15,10 @@ pub(crate) struct Freshness {
     pub expires: Option<i64>,
     /// Whether the reply was `no-store` or `private`.
     pub is_unstorable: bool,
+    pub marks: Marks,
+    /// A number for the request's values of the headers that the reply varies by, or 0.
+    pub variant: u8,
+    pub part: Part,
 }
 
 /// Collects the headers of one reply.
@@ -26,7 +32,10 @@ pub(super) struct ReplyHeaders {
     max_age: Option<i64>,
     shared_max_age: Option<i64>,
     must_validate: bool,
-    is_unstorable: bool,
+    /// Whether a shared cache may store the reply to a request with credentials.
+    is_shared: bool,
+    marks: Marks,
+    part: Part,
 }
 
 impl ReplyHeaders {
@@ -43,13 +52,29 @@ impl ReplyHeaders {
             self.date = date(value);
         } else if is_any(name, &["Age"]) {
             self.age = seconds(value);
+        } else if is_any(name, &["Vary"]) {
+            self.marks |= if value == b"*" { Marks::PERSONAL } else { Marks::VARIES };
+        } else if is_any(name, &["ETag"]) {
+            self.marks |= Marks::ETAG;
+        } else if is_any(name, &["Set-Cookie"]) {
+            self.marks |= Marks::SETS_COOKIE;
+        } else if is_any(name, &["Content-Range"]) {
+            let mut numbers =
+                value.split(|byte| b" -/".contains(byte)).map(|word| whole(number, word));
+            self.part.first_byte = numbers.nth(1).flatten().unwrap_or(0);
+            self.part.whole_size = numbers.nth(1).flatten().unwrap_or(0);
         }
     }
 
     fn add_directive(&mut self, directive: &[u8]) {
         let mut parts = directive.splitn(2, |&byte| byte == b'=').map(<[u8]>::trim_ascii);
         let (name, value) = (parts.next().unwrap_or_default(), parts.next());
-        self.is_unstorable |= is_any(name, &["no-store", "private"]);
+        if is_any(name, &["no-store"]) {
+            self.marks |= Marks::NO_STORE;
+        } else if is_any(name, &["private"]) {
+            self.marks |= Marks::PRIVATE;
+        }
+        self.is_shared |= is_any(name, &["public", "must-revalidate", "s-maxage", "no-cache"]);
         self.must_validate |= is_any(name, &["no-cache"]);
         if is_any(name, &["max-age"]) {
             self.max_age = value.and_then(seconds);
@@ -68,7 +93,10 @@ impl ReplyHeaders {
             last_modified: self.last_modified,
             expires: (lifetime.map(|lifetime| made + lifetime))
                 .or(self.expires.map(|expires| expires.unwrap_or(made))),
-            is_unstorable: self.is_unstorable,
+            is_unstorable: self.marks.intersects(Marks::NO_STORE | Marks::PRIVATE),
+            marks: self.marks,
+            variant: 0,
+            part: self.part,
         }
     }
 }
@@ -88,26 +116,63 @@ fn seconds(value: &[u8]) -> Option<i64> {
 /// Reads the ` [request headers] [reply headers]` that `log_mime_hdrs` appends to a line. Squid
 /// escapes the brackets inside them.
 pub(super) fn from_blocks(trailing: &[u8], time_ms: i64) -> Freshness {
+    let Some(end) = memchr(b']', trailing) else { return Freshness::default() };
+    let request = trailing[..end].trim_ascii_start().strip_prefix(b"[").unwrap_or_default();
+    let reply = trailing[end + 1..].trim_ascii_start().strip_prefix(b"[").unwrap_or_default();
+    let reply = &reply[..memchr(b']', reply).unwrap_or(reply.len())];
     let mut headers = ReplyHeaders::default();
-    let reply = memchr(b']', trailing)
-        .and_then(|end| trailing[end + 1..].trim_ascii_start().strip_prefix(b"["));
-    if let Some(reply) = reply {
-        add_block(&mut headers, &reply[..memchr(b']', reply).unwrap_or(reply.len())]);
+    add_block(&mut headers, reply);
+    let mut freshness = headers.freshness(time_ms);
+    for (name, value) in fields_of(request) {
+        freshness.marks |= Marks::REQUEST_HEADERS | request_marks(name, value, headers.is_shared);
     }
-    headers.freshness(time_ms)
+    if freshness.marks.contains(Marks::VARIES | Marks::REQUEST_HEADERS) {
+        freshness.variant = variant(request, reply);
+    }
+    freshness
 }
 
-/// Notes the headers of a block in which each ends with the four characters `\r\n`. One that was
-/// cut off before that is left out.
-pub(super) fn add_block(headers: &mut ReplyHeaders, block: &[u8]) {
-    let mut start = 0;
-    for end in memmem::find_iter(block, br"\r\n") {
-        let line = &block[start..end];
-        if let Some(colon) = memchr(b':', line) {
-            headers.add(&line[..colon], &line[colon + 1..]);
-        }
-        start = end + 4;
+fn request_marks(name: &[u8], value: &[u8], is_shared: bool) -> Marks {
+    let has = |directive| value.split(|&b| b == b',').any(|d| is_any(d.trim_ascii(), &[directive]));
+    let mut marks = Marks::empty();
+    if is_any(name, &["Cache-Control", "Pragma"]) {
+        marks.set(Marks::RELOAD, has("no-cache"));
+        marks.set(Marks::REVALIDATE, has("max-age=0"));
+        marks.set(Marks::PERSONAL, has("no-store"));
+    } else if is_any(name, &["Authorization"]) {
+        marks.set(Marks::PERSONAL, !is_shared);
     }
+    marks
+}
+
+/// One byte tells the usual variants apart, and is too little to tell a user by a cookie.
+fn variant(request: &[u8], reply: &[u8]) -> u8 {
+    let lists = fields_of(reply).filter(|(name, _)| is_any(name, &["Vary"]));
+    let names =
+        lists.flat_map(|(_, list)| list.split(|&byte| byte == b',').map(<[u8]>::trim_ascii));
+    // Real replies name a few. The limit keeps a line's cost in proportion to its length.
+    let hash = names.take(16).fold(0, |hash, varied| {
+        let field = fields_of(request).find(|(name, _)| name.eq_ignore_ascii_case(varied));
+        xxh3_64_with_seed(field.map_or(&[], |(_, value)| value), hash)
+    });
+    (hash % 255) as u8 + 1
+}
+
+/// Notes the headers of a block in which each ends with the four characters `\r\n`.
+pub(super) fn add_block(headers: &mut ReplyHeaders, block: &[u8]) {
+    fields_of(block).for_each(|(name, value)| headers.add(name, value));
+    if block.ends_with(br"\r\n\r") || block.ends_with(br"\r\n\r\n") {
+        headers.marks |= Marks::REPLY_HEADERS;
+    }
+}
+
+/// The names and values in a block. A header that was cut off before its end is left out.
+fn fields_of(block: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let mut start = 0;
+    memmem::find_iter(block, br"\r\n").filter_map(move |end| {
+        let line = &block[std::mem::replace(&mut start, end + 4)..end];
+        memchr(b':', line).map(|colon| (&line[..colon], line[colon + 1..].trim_ascii()))
+    })
 }
 
 #[cfg(test)]

@@ -6,7 +6,8 @@ use memchr::{memchr2, memrchr};
 
 use super::headers::Freshness;
 use super::tag::Tag;
-use crate::trace::ContentClass;
+pub(crate) use crate::trace::Method;
+use crate::trace::{ContentClass, split_url};
 
 /// One logged transaction. What a format does not log keeps its default.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,6 +21,7 @@ pub(crate) struct Record<'a> {
     pub status: Option<u16>,
     pub elapsed_ms: Option<u32>,
     pub tag: Tag,
+    pub content_type: Cow<'a, [u8]>,
     /// The class of the logged content type.
     pub class: Option<ContentClass>,
     pub freshness: Freshness,
@@ -28,20 +30,17 @@ pub(crate) struct Record<'a> {
     pub is_not_http: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    Get,
-    Connect,
-    Other,
-}
-
 impl Method {
     #[inline]
-    pub fn from_name(name: &[u8]) -> Self {
+    pub(crate) fn from_name(name: &[u8]) -> Self {
         match name {
             b"GET" | b"get" => Self::Get,
             b"CONNECT" => Self::Connect,
-            _ => Self::Other,
+            b"HEAD" => Self::Head,
+            b"OPTIONS" | b"TRACE" | b"PROPFIND" | b"REPORT" | b"SEARCH" | b"NONE" | b"-" => {
+                Self::Other
+            }
+            _ => Self::Unsafe,
         }
     }
 }
@@ -57,27 +56,22 @@ impl Record<'_> {
     /// The host and port in the URL.
     #[inline]
     pub fn host(&self) -> Option<&[u8]> {
-        let (authority, _) = self.split_at_path();
+        let (authority, _) = split_url(&self.url);
         Some(authority).filter(|authority| !authority.is_empty())
     }
 
     /// The URL from its path on.
     pub fn path(&self) -> &[u8] {
-        self.split_at_path().1
+        split_url(&self.url).1
     }
 
+    /// The content type. It is empty if none is logged.
     #[inline]
-    fn split_at_path(&self) -> (&[u8], &[u8]) {
-        let url = &self.url[..];
-        let after_scheme = match url {
-            [b'h', b't', b't', b'p', b':', rest @ ..] => rest,
-            _ => {
-                let scheme = url.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-                url[scheme..].strip_prefix(b":").unwrap_or(url)
-            }
-        };
-        let Some(rest) = after_scheme.strip_prefix(b"//") else { return (&[], url) };
-        rest.split_at(memchr2(b'/', b'?', rest).unwrap_or(rest.len()))
+    pub fn media_type(&self) -> &[u8] {
+        match &self.content_type[..] {
+            b"-" => &[],
+            logged => logged,
+        }
     }
 
     /// The class by content type, or else by the ending of the URL's path.

@@ -23,6 +23,7 @@ pub(super) fn parse(line: &[u8]) -> Option<Record<'_>> {
         status: Some(head.status),
         elapsed_ms: head.elapsed_ms,
         tag: Tag::parse(head.tag),
+        content_type: tail.content_type.into(),
         class: class_of_type(tail.content_type),
         is_squid: true,
         ..Record::default()

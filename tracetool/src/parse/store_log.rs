@@ -11,10 +11,14 @@ pub(crate) struct StoredReply<'a> {
     pub fetched_ms: i64,
     pub last_modified: Option<i64>,
     pub expires: Option<i64>,
+    /// Whether it had a file, or was only ever in memory or in transit.
+    pub was_on_disk: bool,
 }
 
 pub(crate) enum StoreLine<'a> {
     Reply(StoredReply<'a>),
+    /// The marker of a URL whose replies have a Vary header.
+    VaryMarker(&'a [u8]),
     /// A sound line that gives no dates for an object.
     Other,
     Malformed,
@@ -23,7 +27,8 @@ pub(crate) enum StoreLine<'a> {
 pub(crate) fn parse(line: &[u8]) -> StoreLine<'_> {
     let words: Vec<_> = words(wrapper::unwrap(line.trim_ascii())).collect();
     // A content type can hold spaces, so the last fields are counted from the right.
-    let [time, action, _, _, _, status, date, modified, expires, _, .., _, method, url] = words[..]
+    let [time, action, dir, _, _, status, date, modified, expires, kind, .., _, method, url] =
+        words[..]
     else {
         return StoreLine::Malformed;
     };
@@ -34,6 +39,9 @@ pub(crate) fn parse(line: &[u8]) -> StoreLine<'_> {
     if method != b"GET" || !matches!(status, b"200" | b"203") {
         return StoreLine::Other;
     }
+    if kind == b"x-squid-internal/vary" {
+        return StoreLine::VaryMarker(url);
+    }
     let seconds = |word| whole(number, word).filter(|&seconds| seconds < 1 << 40).map(|s| s as i64);
     let logged_ms = time.times_1000() as i64;
     // An object that never reaches the disk has only a RELEASE line, written long after its fetch.
@@ -43,5 +51,6 @@ pub(crate) fn parse(line: &[u8]) -> StoreLine<'_> {
         fetched_ms: date.map_or(logged_ms, |date| logged_ms.min(date * 1000)),
         last_modified: seconds(modified),
         expires: seconds(expires),
+        was_on_disk: dir != b"-1",
     })
 }

@@ -3,12 +3,13 @@
 //! New tags keep appearing, so a tag is judged by its words and none is refused.
 
 use super::record::is_any;
-use crate::trace::Verdict;
+use crate::trace::{Marks, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tag {
     pub verdict: Verdict,
     pub exclusion: Option<Exclusion>,
+    pub marks: Marks,
 }
 
 /// Why a tag shows that its line is no completed request to the cache.
@@ -32,9 +33,18 @@ impl Tag {
             b"TCP_MEM_HIT" => Verdict::MemoryHit,
             b"TCP_REFRESH_UNMODIFIED" => Verdict::RefreshHit,
             b"TCP_TUNNEL" => Verdict::Miss,
+            b"TCP_IMS_HIT" | b"TCP_INM_HIT" | b"HIT" => Verdict::Hit,
+            b"MISS" => Verdict::Miss,
+            b"TCP_REFRESH_MODIFIED" => {
+                return Self {
+                    verdict: Verdict::RefreshMiss,
+                    exclusion: None,
+                    marks: Marks::MODIFIED,
+                };
+            }
             _ => return Self::by_words(tag),
         };
-        Self { verdict, exclusion: None }
+        Self { verdict, ..Self::default() }
     }
 
     fn by_words(tag: &[u8]) -> Self {
@@ -64,7 +74,23 @@ impl Tag {
             } else {
                 Verdict::Unknown
             };
-        Self { verdict, exclusion }
+        let mut marks = match exclusion {
+            Some(Exclusion::Aborted) => Marks::ABORTED,
+            Some(Exclusion::Denied | Exclusion::Unclassified) => Marks::BYPASS,
+            Some(Exclusion::NoClient) => Marks::OUTSIDE,
+            None => Marks::empty(),
+        };
+        for (mark, applies) in [
+            (Marks::BYPASS, has(&["BYPASS", "REDIRECT", "NONE", "PASS", "PIPE", "SYNTH"])),
+            (Marks::RELOAD, has(&["CLIENT"]) && has(&["REFRESH"])),
+            // nginx's EXPIRED says only that the copy was old.
+            (Marks::MODIFIED, is_refresh && verdict == Verdict::RefreshMiss),
+            (Marks::REFRESH_FAILED, is_refresh && verdict == Verdict::StaleHit && !has(&["HIT"])),
+            (Marks::COLLAPSED, has(&["CF"])),
+        ] {
+            marks |= if applies { mark } else { Marks::empty() };
+        }
+        Self { verdict, exclusion, marks }
     }
 }
 
@@ -92,7 +118,8 @@ mod tests {
             (Verdict::Miss, "TCP_REFRESH TCP_REFRESH_IGNORED TCP_YET_TO_COME MISS"),
         ] {
             for tag in tags.split(' ') {
-                assert_eq!(Tag::parse(tag.as_bytes()), Tag { verdict, exclusion: None }, "{tag}");
+                let parsed = Tag::parse(tag.as_bytes());
+                assert_eq!((parsed.verdict, parsed.exclusion), (verdict, None), "{tag}");
             }
         }
     }

@@ -63,6 +63,13 @@ pub(super) enum Column {
     LastModified = 9,
     Expires = 10,
     Urls = 11,
+    Details = 12,
+    Skipped = 13,
+    Objects = 14,
+    Others = 15,
+    Folders = 16,
+    TypeNames = 17,
+    OtherUrls = 18,
 }
 
 impl Column {

@@ -63,6 +63,14 @@ impl Trace {
         &self.summary
     }
 
+    /// A hash of the content, which takes no decoding: the index has checksums of everything.
+    ///
+    /// Copies of a file agree in it, and so do conversions of one log by one release.
+    pub fn digest(&self) -> u128 {
+        let blocks_end = self.index.last().map_or(0, |entry| entry.range.end);
+        xxhash_rust::xxh3::xxh3_128(&self.storage.bytes()[blocks_end..])
+    }
+
     /// The number of blocks.
     pub fn block_count(&self) -> usize {
         self.index.len()

@@ -30,6 +30,8 @@ mod storage;
 mod summary;
 mod urls;
 mod verify;
+#[cfg_attr(not(feature = "convert"), allow(dead_code, unused_imports))]
+mod whole;
 mod writer;
 
 pub use block::Block;
@@ -40,4 +42,7 @@ pub use reader::Reader;
 pub use request::{ContentClass, MAX_SIZE, Request, Verdict};
 pub use summary::{Skipped, Source, Summary};
 pub use urls::Urls;
+pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, WholeLog};
+#[cfg(feature = "convert")]
+pub(crate) use whole::{NewUrl, UrlNumber, WholeWriter, folder_of, split_url};
 pub use writer::Writer;

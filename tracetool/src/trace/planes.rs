@@ -28,14 +28,16 @@ impl Encoder {
         Ok(Self { compressor, plane: Vec::new(), packed: Vec::new() })
     }
 
-    /// Appends the lowest `width` planes of `values`, the first `raw_planes` uncompressed.
+    /// Appends the planes of `values` that are not all zeros, and the first `raw_planes`
+    /// uncompressed in any case.
     pub fn encode(
         &mut self,
         values: &[u64],
-        width: u32,
         raw_planes: u32,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
+        let bits = values.iter().fold(0, |bits, value| bits | value);
+        let width = (u64::BITS - bits.leading_zeros()).div_ceil(8).max(raw_planes);
         out.push(width as u8);
         for plane in 0..width {
             self.plane.clear();

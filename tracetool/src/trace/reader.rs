@@ -42,6 +42,11 @@ impl<'a> Reader<'a> {
         Ok(Some(&self.block))
     }
 
+    /// The block that was decoded last.
+    pub(super) fn block(&self) -> &Block {
+        &self.block
+    }
+
     fn decode(&mut self, entry: &IndexEntry) -> Result<(), Error> {
         let directory = Directory::read(self.trace.storage.bytes(), entry)?;
         let mut chunks = Chunks { directory, decoder: &mut self.decoder, len: entry.requests };

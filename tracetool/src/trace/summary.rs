@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Columns, Error, MAX_SIZE, Request};
+use super::{Columns, Error, MAX_SIZE, Request, WholeLog};
 
 /// The totals of a trace.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +32,10 @@ pub struct Summary {
     pub has_urls: bool,
     /// The log that the trace was converted from.
     pub source: Option<Source>,
+    /// The totals of the whole log, if the trace has its [lines](super::Trace::lines). Only a
+    /// server's log gives them, and the first release did not store them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub whole_log: Option<WholeLog>,
 }
 
 /// What a trace remembers of its log.
@@ -106,6 +110,7 @@ impl Summary {
             && (self.objects == 0) == (self.requests == 0)
             && self.changes <= self.requests
             && self.max_size <= MAX_SIZE
+            && self.whole_log.is_none_or(|log| (self.objects..1 << 32).contains(&log.urls))
             && self.first_time_ms <= self.last_time_ms
             && self.source.as_ref().is_none_or(Source::is_printable)
     }

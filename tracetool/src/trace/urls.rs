@@ -8,7 +8,7 @@ use super::layout::{Cursor, Directory};
 use super::{Error, Trace};
 
 /// The longest URL that a trace holds.
-pub(super) const MAX_URL_LEN: usize = 4 << 20;
+const MAX_URL_LEN: usize = 4 << 20;
 /// A block ends early once its URLs take this many bytes.
 pub(super) const BLOCK_URL_BYTES: usize = 4 << 20;
 const MAX_CHUNK_BYTES: usize = 16 << 20;
@@ -28,6 +28,15 @@ impl Urls {
         let end = *self.ends.get(id)?;
         let start = id.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         Some(&self.text[start..end])
+    }
+
+    pub(super) fn len(&self) -> u64 {
+        self.ends.len() as u64
+    }
+
+    /// Adds the texts of a packed list.
+    pub(super) fn extend(&mut self, packed: Cursor<'_>) -> Result<(), Error> {
+        for_each_in(packed, |text| self.push(text))
     }
 
     fn push(&mut self, url: &[u8]) -> Result<(), Error> {
@@ -58,13 +67,10 @@ impl Trace {
         for entry in &self.index {
             let directory = Directory::read(self.storage.bytes(), entry)?;
             let Some(chunk) = directory.chunk(Column::Urls)? else { continue };
-            let list = unpack(Cursor(chunk))?;
-            let mut rest = Cursor(&list);
-            while !rest.0.is_empty() {
+            for_each_in(Cursor(chunk), |url| {
                 missing = missing.checked_sub(1).ok_or(Error::Damaged(MISFIT))?;
-                let len = rest.u32()? as usize;
-                visit(rest.bytes(len)?)?;
-            }
+                visit(url)
+            })?;
             self.storage.release(entry.range.clone());
         }
         check(missing == 0, MISFIT)
@@ -72,15 +78,32 @@ impl Trace {
 }
 
 /// Adds a URL to a block's list.
-pub(super) fn append(list: &mut Vec<u8>, url: &[u8]) {
+pub(super) fn append(list: &mut Vec<u8>, url: &[u8]) -> Result<(), Error> {
+    if url.len() > MAX_URL_LEN {
+        return Err(Error::Unstorable("a URL is longer than 4 MiB"));
+    }
     list.extend((url.len() as u32).to_le_bytes());
     list.extend_from_slice(url);
+    Ok(())
 }
 
 /// Appends the chunk for a block's list.
 pub(super) fn pack(list: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
     out.extend((list.len() as u32).to_le_bytes());
     out.extend(zstd::bulk::compress(list, 1)?);
+    Ok(())
+}
+
+fn for_each_in(
+    packed: Cursor<'_>,
+    mut visit: impl FnMut(&[u8]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let list = unpack(packed)?;
+    let mut rest = Cursor(&list);
+    while !rest.0.is_empty() {
+        let len = rest.u32()? as usize;
+        visit(rest.bytes(len)?)?;
+    }
     Ok(())
 }
 

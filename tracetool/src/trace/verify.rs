@@ -2,7 +2,7 @@
 
 use super::error::check;
 use super::writer::LatestSizes;
-use super::{Columns, Error, Summary, Trace};
+use super::{Columns, Error, Summary, Trace, WholeLog};
 
 impl Trace {
     /// Decodes everything, and checks the checksums, the order of ids, the marks of change and
@@ -13,6 +13,7 @@ impl Trace {
             columns: stored.columns,
             has_urls: stored.has_urls,
             source: stored.source.clone(),
+            whole_log: stored.whole_log,
             ..Summary::default()
         };
         let mut sizes = LatestSizes::default();
@@ -26,6 +27,19 @@ impl Trace {
             progress(counted.requests, stored.requests);
         }
         check(counted == *stored, "its summary does not match its requests")?;
-        self.for_each_url(|_| Ok(()))
+        match stored.whole_log {
+            Some(totals) => self.verify_lines(totals),
+            None => self.for_each_url(|_| Ok(())),
+        }
+    }
+
+    fn verify_lines(&self, stored: WholeLog) -> Result<(), Error> {
+        let catalog = self.catalog()?;
+        let mut counted = WholeLog { urls: stored.urls, ..WholeLog::default() };
+        let mut reader = self.lines(&catalog);
+        while let Some(lines) = reader.next_lines()? {
+            lines.iter().for_each(|line| counted.count(line));
+        }
+        check(counted == stored, "its summary does not match its lines")
     }
 }

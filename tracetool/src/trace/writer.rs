@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use super::column::{Column, encode_optional, zigzag};
 use super::layout::{self, BlockBuilder};
 use super::planes::Encoder;
-use super::{Columns, Error, Request, Source, Summary, urls};
+use super::whole::WholeWriter;
+use super::{Columns, Error, Line, Request, Source, Summary, urls};
 
 /// A decoded block of this many requests stays in a core's own cache.
 const BLOCK_REQUESTS: usize = 1 << 15;
@@ -16,6 +17,7 @@ pub struct Writer<W: Write> {
     summary: Summary,
     sizes: LatestSizes,
     pending: Pending,
+    pub(crate) whole_log: WholeWriter,
     builder: BlockBuilder,
     index: Vec<u8>,
     url_count: u64,
@@ -24,8 +26,8 @@ pub struct Writer<W: Write> {
 impl<W: Write> Writer<W> {
     /// A writer of an empty trace. It writes whole blocks, so `out` needs no buffer.
     pub fn new(out: W) -> Self {
-        let (summary, sizes, pending, builder, index) = Default::default();
-        Self { out, summary, sizes, pending, builder, index, url_count: 0 }
+        let (summary, sizes, pending, whole_log, builder, index) = Default::default();
+        Self { out, summary, sizes, pending, whole_log, builder, index, url_count: 0 }
     }
 
     /// Appends a request. Ids and host numbers must count from 0 in order of first request.
@@ -43,11 +45,22 @@ impl<W: Write> Writer<W> {
     /// Appends a request from a caller that follows sizes itself, which saves a table here.
     #[inline]
     pub(crate) fn push_marked(&mut self, request: &Request) -> Result<(), Error> {
-        if self.pending.is_full() {
+        self.push_with_line(request, None)
+    }
+
+    /// The same, with the request's line in a server's log.
+    #[inline(always)]
+    pub(crate) fn push_with_line(
+        &mut self,
+        request: &Request,
+        line: Option<&Line>,
+    ) -> Result<(), Error> {
+        if self.pending.is_full() || self.whole_log.is_full() && self.pending.len > 0 {
             self.write_block()?;
         }
         self.summary.add(request).map_err(Error::Unstorable)?;
         self.pending.push(request);
+        self.whole_log.add_request(request, line);
         Ok(())
     }
 
@@ -57,10 +70,7 @@ impl<W: Write> Writer<W> {
         if self.url_count + 1 != self.summary.objects {
             return Err(Error::Unstorable("a URL must follow its object's first request"));
         }
-        if url.len() > urls::MAX_URL_LEN {
-            return Err(Error::Unstorable("a URL is longer than 4 MiB"));
-        }
-        urls::append(&mut self.pending.urls, url);
+        urls::append(&mut self.pending.urls, url)?;
         self.url_count += 1;
         Ok(())
     }
@@ -79,6 +89,7 @@ impl<W: Write> Writer<W> {
         if (self.summary.first_time_ms, self.summary.last_time_ms) != (0, 0) {
             self.summary.columns |= Columns::TIME;
         }
+        self.summary.whole_log = self.whole_log.totals(self.summary.objects);
         self.write_block()?;
         let summary = serde_json::to_vec(&self.summary).map_err(io::Error::from)?;
         self.out.write_all(&layout::footer(&self.index, &summary))?;
@@ -99,11 +110,8 @@ impl<W: Write> Writer<W> {
         for (number, codes) in pending.codes.iter_mut().enumerate() {
             // The lowest plane of the ids is always there, and raw: see `Footer::read_index`.
             let raw_planes = u32::from(number == Column::Id as usize);
-            let bits = codes.iter().fold(0, |bits, code| bits | code);
-            let width = (u64::BITS - bits.leading_zeros()).div_ceil(8).max(raw_planes);
-            if width > 0 {
-                self.builder
-                    .add(number as u8, |out| encoder.encode(codes, width, raw_planes, out))?;
+            if raw_planes > 0 || codes.iter().any(|&code| code != 0) {
+                self.builder.add(number as u8, |out| encoder.encode(codes, raw_planes, out))?;
                 self.summary.columns |= Columns::from_bits_truncate(1 << number);
             }
             codes.clear();
@@ -112,6 +120,7 @@ impl<W: Write> Writer<W> {
             self.builder.add(Column::Urls as u8, |out| urls::pack(&pending.urls, out))?;
             pending.urls.clear();
         }
+        self.whole_log.finish_block(&mut self.builder)?;
         let requests = std::mem::take(&mut pending.len);
         self.builder.finish(requests, pending.base_time_ms, &mut self.index, &mut self.out)
     }

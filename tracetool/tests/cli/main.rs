@@ -10,4 +10,5 @@ mod merging;
 mod recordings;
 mod support;
 mod trace_file;
+mod whole_log;
 mod wrappers;
