@@ -26,6 +26,7 @@ class Section:
     query: float = 0
     post: float = 0
     range: float = 0
+    accept_ranges: bool = False  # without the header, nginx answers a range with the whole
     abort: float = 0
     conditional: float | None = None  # in place of the family's share
 

@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import contextlib
+import gzip
 import time
 from dataclasses import dataclass
 from email.utils import formatdate
@@ -42,6 +43,8 @@ def caching_headers(resource: Resource) -> Headers:
         headers["Expires"] = formatdate(time.time() + resource.max_age, usegmt=True)
     if resource.policy == "cookie":
         headers["Set-Cookie"] = "visit=1"
+    if resource.section.accept_ranges:
+        headers["Accept-Ranges"] = "bytes"
     if resource.vary:
         headers["Vary"] = resource.vary
     return headers
@@ -76,21 +79,31 @@ def answer(resource: Resource, method: str, asked: Headers, start: int) -> Reply
             return Reply(304, headers, 0)
     if "range" in asked:
         first, last = map(int, asked["range"].removeprefix("bytes=").split("-"))
+        if first >= size:
+            return Reply(416, headers | {"Content-Range": f"bytes */{size}"}, 0)
         last = min(last, size - 1)
         headers["Content-Range"] = f"bytes {first}-{last}/{size}"
         return Reply(206, headers, last - first + 1)
     return Reply(200, headers, size)
 
 
+def zipped_body(size: int) -> bytes:
+    """Real gzip, as Varnish demands, of three times `size`. A comment pads it to `size`."""
+    packed = gzip.compress(bytes(3 * size), compresslevel=1, mtime=0)
+    comment = b"." * (size - len(packed) - 1) + b"\0"
+    return (packed[:3] + b"\x10" + packed[4:10] + comment + packed[10:])[:size]
+
+
 async def send(writer: asyncio.StreamWriter, reply: Reply, with_body: bool) -> None:
     length = {} if reply.status == 304 else {"Content-Length": str(reply.size)}
     first = f"HTTP/1.1 {reply.status} {HTTPStatus(reply.status).phrase}"
     size = reply.size if with_body else 0
-    writer.write(format_head(first, reply.headers | length) + CHUNK[:size])
+    body = zipped_body(size) if size and "Content-Encoding" in reply.headers else b""
+    writer.write(format_head(first, reply.headers | length) + (body[: len(CHUNK)] or CHUNK[:size]))
     await writer.drain()
     for sent in range(len(CHUNK), size, len(CHUNK)):
         await asyncio.sleep(CHUNK_PAUSE)
-        writer.write(CHUNK[: size - sent])
+        writer.write(body[sent : sent + len(CHUNK)] or CHUNK[: size - sent])
         await writer.drain()
 
 
