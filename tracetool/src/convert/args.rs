@@ -25,6 +25,9 @@ pub struct InputArgs {
     /// The squid.conf of the Squid that wrote the log
     #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub squid_conf: Option<PathBuf>,
+    /// The nginx.conf of the nginx that wrote the log, or the output of `nginx -T`
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", conflicts_with = "squid_conf"))]
+    pub nginx_conf: Option<PathBuf>,
     /// Take Last-Modified and expiry times from Squid's store.log (repeatable)
     #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub store_log: Vec<PathBuf>,

@@ -1,11 +1,15 @@
 //! Describes each new URL of a server's log by numbers, so that models need no URLs.
 
+use std::sync::Arc;
+
 use memchr::{memchr, memrchr2};
 
 use super::Error;
 use super::batch::Entry;
+use super::settings::Settings;
 use super::table::{Fingerprint, Table};
-use crate::trace::{NewUrl, WholeWriter, folder_of, split_url};
+use crate::nginx_conf::Routes;
+use crate::trace::{NewUrl, Routing, WholeWriter, folder_of, split_url};
 
 /// No real content type is longer, nor any real ending of a path.
 const MAX_TYPE_LEN: usize = 100;
@@ -22,12 +26,20 @@ struct Groups {
     hosts: Table,
     folders: Table,
     types: Table,
+    nginx_routes: Option<Arc<Routes>>,
+    nginx_keys: Table,
 }
 
 impl Cataloguer {
-    pub fn new(keep_urls: bool) -> Result<Self, Error> {
-        let groups = Groups { hosts: Table::new()?, folders: Table::new()?, types: Table::new()? };
-        Ok(Self { others: Table::new()?, groups, keep_urls })
+    pub fn new(settings: &Settings) -> Result<Self, Error> {
+        let groups = Groups {
+            hosts: Table::new()?,
+            folders: Table::new()?,
+            types: Table::new()?,
+            nginx_routes: settings.nginx_routes.clone(),
+            nginx_keys: Table::new()?,
+        };
+        Ok(Self { others: Table::new()?, groups, keep_urls: settings.keep_urls })
     }
 
     pub fn add_object(
@@ -74,7 +86,13 @@ impl Groups {
         let name = &name[..memchr(b';', name).unwrap_or(name.len()).min(MAX_TYPE_LEN)];
         // An ending is a part of the URL, so it gets a number but no name.
         let kind = if name.is_empty() { ending(&url[..query.unwrap_or(url.len())]) } else { name };
+        let routing = self.nginx_routes.as_ref().map(|routes| {
+            let place = routes.place(url);
+            let key = self.nginx_keys.number(Fingerprint::of(&place.key), || Ok(()))?;
+            Ok::<_, Error>(Routing { route: place.route, key })
+        });
         Ok(NewUrl {
+            routing: routing.transpose()?,
             folder,
             content_type: self.types.number(Fingerprint::of(kind), || Ok(out.add_type(name)?))?,
             has_query: query.is_some(),

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::{squid_conf, trace};
+use crate::{nginx_conf, squid_conf, trace};
 
 /// A failure to convert or load. Each message is one line, and names the input at fault.
 #[derive(Debug, thiserror::Error)]
@@ -22,6 +22,9 @@ pub enum Error {
     /// The squid.conf cannot be read.
     #[error(transparent)]
     SquidConf(#[from] squid_conf::Error),
+    /// The nginx.conf cannot be read.
+    #[error(transparent)]
+    NginxConf(#[from] nginx_conf::Error),
     /// The trace cannot be written.
     #[error(transparent)]
     Write(#[from] trace::Error),

@@ -33,7 +33,7 @@ impl<W: Write> Numbering<W> {
             tally: Tally::default(),
             objects: Table::new()?,
             hosts: Table::new()?,
-            cataloguer: Cataloguer::new(settings.keep_urls)?,
+            cataloguer: Cataloguer::new(settings)?,
             modified: LatestModified::default(),
             tolerance: settings.size_tolerance,
             keep_urls: settings.keep_urls,

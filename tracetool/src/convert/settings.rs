@@ -10,6 +10,7 @@ use regex::bytes::{RegexSet, RegexSetBuilder};
 use super::filter::Rules;
 use super::store_dates::StoreDates;
 use super::{Error, Format, InputArgs, SizeTolerance};
+use crate::nginx_conf::{self, Routes};
 use crate::parse::{Clock, Detector, SiteLayout, Template};
 use crate::squid_conf::{self, Directive};
 
@@ -20,6 +21,7 @@ pub(super) struct Settings {
     pub size_tolerance: SizeTolerance,
     pub keep_urls: bool,
     pub strict: bool,
+    pub nginx_routes: Option<Arc<Routes>>,
     /// The files that flags name.
     pub files: Vec<PathBuf>,
 }
@@ -28,6 +30,8 @@ impl Settings {
     pub fn new(args: &InputArgs) -> Result<Self, Error> {
         let zone = args.time_zone.as_deref().map_or(Ok(TimeZone::UTC), time_zone)?;
         let has_store_log = !args.store_log.is_empty();
+        let nginx = args.nginx_conf.as_ref().map(nginx_conf::read).transpose()?;
+        let configs = args.squid_conf.iter().chain(&args.nginx_conf);
         Ok(Self {
             rules: rules(args, &zone)?,
             detector: detector(args, zone)?,
@@ -35,7 +39,8 @@ impl Settings {
             size_tolerance: args.size_tolerance.unwrap_or_default(),
             keep_urls: args.keep_urls,
             strict: args.strict,
-            files: args.store_log.iter().chain(&args.squid_conf).cloned().collect(),
+            nginx_routes: nginx.as_deref().map(Routes::new).transpose()?.map(Arc::new),
+            files: args.store_log.iter().chain(configs).cloned().collect(),
         })
     }
 }

@@ -42,7 +42,7 @@ pub use reader::Reader;
 pub use request::{ContentClass, MAX_SIZE, Request, Verdict};
 pub use summary::{Skipped, Source, Summary};
 pub use urls::Urls;
-pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, WholeLog};
+pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, Routing, WholeLog};
 #[cfg(feature = "convert")]
 pub(crate) use whole::{NewUrl, UrlNumber, WholeWriter, folder_of, split_url};
 pub use writer::Writer;

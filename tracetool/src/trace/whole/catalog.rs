@@ -29,11 +29,23 @@ pub struct Resource {
     pub is_stripped: bool,
 }
 
+/// Where the nginx.conf that a trace was made with sends a URL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Routing {
+    /// As in [`Place`](crate::nginx_conf::Place).
+    pub route: u32,
+    /// The same for URLs that share a cache key.
+    pub key: u32,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     folder: u32,
     content_type: u32,
     flags: u8,
+    route: u32,
+    key: u32,
 }
 
 /// The URLs of a log, by number: first the trace's objects, then those of skipped lines only.
@@ -68,7 +80,7 @@ impl Catalog {
     /// If `url` is not below [`url_count`](Self::url_count).
     #[inline]
     pub fn resource(&self, url: u32) -> Resource {
-        let Entry { folder, content_type, flags } = self.entries[url as usize];
+        let Entry { folder, content_type, flags, .. } = self.entries[url as usize];
         let known = |number: u32| (number != UNKNOWN).then_some(number);
         Resource {
             host: self.hosts.get(folder as usize).copied().and_then(known),
@@ -77,6 +89,13 @@ impl Catalog {
             has_query: u64::from(flags) & HAS_QUERY != 0,
             is_stripped: u64::from(flags) & IS_STRIPPED != 0,
         }
+    }
+
+    /// A URL's route and key, if the trace was made with `--nginx-conf`.
+    #[inline]
+    pub fn routing(&self, url: u32) -> Option<Routing> {
+        let &Entry { route, key, .. } = self.entries.get(url as usize)?;
+        (route != UNKNOWN).then_some(Routing { route, key })
     }
 
     /// The URL as it was logged, if the trace was made with its URLs. It is not safe to print.
@@ -103,10 +122,17 @@ impl Catalog {
         self.type_names.get(number).filter(|name| !name.is_empty())
     }
 
-    fn entry(&self, [folder, content_type, flags]: [u64; 3]) -> Result<Entry, Error> {
+    fn entry(&self, row: [u64; codes::URL]) -> Result<Entry, Error> {
+        let [folder, content_type, flags, _, _, route, key] = row;
         let is_sound = folder <= self.hosts.len() as u64 && content_type <= self.type_names.len();
         check(is_sound, MISFIT)?;
-        Ok(Entry { folder: number(folder), content_type: number(content_type), flags: flags as u8 })
+        Ok(Entry {
+            folder: number(folder),
+            content_type: number(content_type),
+            flags: flags as u8,
+            route: number(route),
+            key: key as u32,
+        })
     }
 }
 
@@ -117,7 +143,8 @@ fn number(code: u64) -> u32 {
 impl Trace {
     /// Loads what is known of each URL. Without a whole log, that is only its host.
     pub fn catalog(&self) -> Result<Catalog, Error> {
-        let blank = Entry { folder: UNKNOWN, content_type: UNKNOWN, flags: 0 };
+        let blank =
+            Entry { folder: UNKNOWN, content_type: UNKNOWN, flags: 0, route: UNKNOWN, key: 0 };
         let mut loader = Loader::default();
         loader.catalog.entries = vec![blank; self.summary().objects as usize];
         loader.catalog.object_urls = self.urls()?;
@@ -174,17 +201,16 @@ impl Loader {
             Ok(())
         })?;
         for_each_row::<{ codes::URL }>(directory.chunk(Column::Others)?, decoder, |row| {
-            let [facts @ .., _, _] = row;
-            self.other_entries.push(catalog.entry(facts)?);
+            self.other_entries.push(catalog.entry(row)?);
             catalog.others.push(UNKNOWN);
             Ok(())
         })?;
         for_each_row::<{ codes::URL }>(directory.chunk(Column::Objects)?, decoder, |row| {
-            let [facts @ .., gap, alias] = row;
+            let [_, _, _, gap, alias, ..] = row;
             let id = self.next_id.saturating_add(gap);
             check(id < catalog.entries.len() as u64, MISFIT)?;
             check(alias <= catalog.others.len() as u64, MISFIT)?;
-            catalog.entries[id as usize] = catalog.entry(facts)?;
+            catalog.entries[id as usize] = catalog.entry(row)?;
             decode_optional(alias).inspect(|&other| catalog.others[other as usize] = id as u32);
             self.next_id = id + 1;
             Ok(())

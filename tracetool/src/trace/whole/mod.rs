@@ -12,7 +12,7 @@ mod writer;
 
 use serde::{Deserialize, Serialize};
 
-pub use catalog::{Catalog, Resource};
+pub use catalog::{Catalog, Resource, Routing};
 pub use line::{Line, Marks, Method, Part};
 pub use reader::LineReader;
 pub(crate) use url::{folder_of, split_url};

@@ -2,7 +2,7 @@
 
 use super::codes::{self, HAS_QUERY, IS_STRIPPED};
 use super::pages::Rows;
-use super::{Line, WholeLog};
+use super::{Line, Routing, WholeLog};
 use crate::trace::column::{Column, encode_optional};
 use crate::trace::layout::{BlockBuilder, MAX_BLOCK_REQUESTS};
 use crate::trace::planes::Encoder;
@@ -27,6 +27,7 @@ pub(crate) struct NewUrl {
     pub content_type: u32,
     pub has_query: bool,
     pub is_stripped: bool,
+    pub routing: Option<Routing>,
 }
 
 #[derive(Default)]
@@ -143,6 +144,8 @@ impl NewUrl {
             (u64::from(self.has_query) * HAS_QUERY) | (u64::from(self.is_stripped) * IS_STRIPPED),
             gap,
             encode_optional(alias.map(u64::from)),
+            encode_optional(self.routing.map(|routing| routing.route.into())),
+            self.routing.map_or(0, |routing| routing.key.into()),
         ]
     }
 }
