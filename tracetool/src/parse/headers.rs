@@ -86,19 +86,26 @@ impl ReplyHeaders {
     /// The outcome for a reply that was logged at `time_ms`.
     pub fn freshness(&self, time_ms: i64) -> Freshness {
         let now = time_ms.div_euclid(1000);
-        let made = self.date.unwrap_or(now).min(now - self.age.unwrap_or(0));
+        let made = trusted_date(self.date, now).min(now - self.age.unwrap_or(0));
+        let skew = self.date.map_or(0, |date| made - date);
         let lifetime =
             if self.must_validate { Some(0) } else { self.shared_max_age.or(self.max_age) };
         Freshness {
             last_modified: self.last_modified,
             expires: (lifetime.map(|lifetime| made + lifetime))
-                .or(self.expires.map(|expires| expires.unwrap_or(made))),
+                .or(self.expires.map(|expires| expires.map_or(made, |at| at + skew))),
             is_unstorable: self.marks.intersects(Marks::NO_STORE | Marks::PRIVATE),
             marks: self.marks,
             variant: 0,
             part: self.part,
         }
     }
+}
+
+/// When a reply that came at `now` was made. Squid distrusts a Date that is missing, in the future
+/// or over a day old, and moves the expiry along with it.
+pub(super) fn trusted_date(date: Option<i64>, now: i64) -> i64 {
+    date.filter(|date| (now - 86_400..=now).contains(date)).unwrap_or(now)
 }
 
 fn date(value: &[u8]) -> Option<i64> {

@@ -1,6 +1,7 @@
 //! Squid's store.log:
 //! `time action dir file key status date modified expires type length/length method URL`.
 
+use super::headers::trusted_date;
 use super::token::{decimal, number, whole, words};
 use super::wrapper;
 
@@ -45,12 +46,34 @@ pub(crate) fn parse(line: &[u8]) -> StoreLine<'_> {
     let seconds = |word| whole(number, word).filter(|&seconds| seconds < 1 << 40).map(|s| s as i64);
     let logged_ms = time.times_1000() as i64;
     // An object that never reaches the disk has only a RELEASE line, written long after its fetch.
-    let date = seconds(date).filter(|_| action == b"RELEASE");
+    let (date, is_late) = (seconds(date), action == b"RELEASE");
+    let now = logged_ms / 1000;
+    let made = if is_late { date.unwrap_or(now).min(now) } else { trusted_date(date, now) };
+    let skew = date.map_or(0, |date| made - date);
     StoreLine::Reply(StoredReply {
         url,
-        fetched_ms: date.map_or(logged_ms, |date| logged_ms.min(date * 1000)),
+        fetched_ms: if is_late && date.is_some() { made * 1000 } else { logged_ms },
         last_modified: seconds(modified),
-        expires: seconds(expires),
+        expires: seconds(expires).map(|at| at + skew),
         was_on_disk: dir != b"-1",
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_expiry_moves_with_a_date_that_squid_distrusts() {
+        for (date, expires, expected) in [
+            (999_990, 1_000_090, 1_000_090),
+            (500_000, 500_100, 1_000_100),
+            (1_000_500, 1_000_600, 1_000_100),
+            (-1, 1_000_000, 1_000_000),
+        ] {
+            let line = format!("1000000.5 SWAPOUT 00 0 K 200 {date} -1 {expires} a/b 2/2 GET /");
+            let StoreLine::Reply(reply) = parse(line.as_bytes()) else { panic!("{line}") };
+            assert_eq!(reply.expires, Some(expected), "{line}");
+        }
+    }
 }
