@@ -6,6 +6,7 @@ use memchr::{memchr, memrchr2};
 
 use super::Error;
 use super::batch::Entry;
+use super::outcomes::Outcomes;
 use super::settings::Settings;
 use super::table::{Fingerprint, Table};
 use crate::nginx_conf::Routes;
@@ -28,6 +29,7 @@ struct Groups {
     types: Table,
     nginx_routes: Option<Arc<Routes>>,
     nginx_keys: Table,
+    outcomes: Outcomes,
 }
 
 impl Cataloguer {
@@ -38,6 +40,7 @@ impl Cataloguer {
             types: Table::new()?,
             nginx_routes: settings.nginx_routes.clone(),
             nginx_keys: Table::new()?,
+            outcomes: Outcomes::new(settings.url_tests.clone()),
         };
         Ok(Self { others: Table::new()?, groups, keep_urls: settings.keep_urls })
     }
@@ -93,6 +96,7 @@ impl Groups {
         });
         Ok(NewUrl {
             routing: routing.transpose()?,
+            outcome: self.outcomes.number(url, out)?,
             folder,
             content_type: self.types.number(Fingerprint::of(kind), || Ok(out.add_type(name)?))?,
             has_query: query.is_some(),

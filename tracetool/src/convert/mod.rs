@@ -12,6 +12,7 @@ mod filter;
 mod log;
 mod merge;
 mod numbering;
+mod outcomes;
 mod report;
 mod settings;
 mod store_dates;

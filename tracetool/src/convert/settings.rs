@@ -12,7 +12,7 @@ use super::store_dates::StoreDates;
 use super::{Error, Format, InputArgs, SizeTolerance};
 use crate::nginx_conf::{self, Routes};
 use crate::parse::{Clock, Detector, SiteLayout, Template};
-use crate::squid_conf::{self, Directive};
+use crate::squid_conf::{self, Directive, UrlTest};
 
 pub(super) struct Settings {
     pub detector: Detector,
@@ -22,6 +22,7 @@ pub(super) struct Settings {
     pub keep_urls: bool,
     pub strict: bool,
     pub nginx_routes: Option<Arc<Routes>>,
+    pub url_tests: Vec<UrlTest>,
     /// The files that flags name.
     pub files: Vec<PathBuf>,
 }
@@ -31,15 +32,17 @@ impl Settings {
         let zone = args.time_zone.as_deref().map_or(Ok(TimeZone::UTC), time_zone)?;
         let has_store_log = !args.store_log.is_empty();
         let nginx = args.nginx_conf.as_ref().map(nginx_conf::read).transpose()?;
+        let squid = args.squid_conf.as_ref().map(squid_conf::read).transpose()?.unwrap_or_default();
         let configs = args.squid_conf.iter().chain(&args.nginx_conf);
         Ok(Self {
             rules: rules(args, &zone)?,
-            detector: detector(args, zone)?,
+            detector: detector(args, zone, &squid)?,
             store_dates: has_store_log.then(|| StoreDates::read(&args.store_log)).transpose()?,
             size_tolerance: args.size_tolerance.unwrap_or_default(),
             keep_urls: args.keep_urls,
             strict: args.strict,
             nginx_routes: nginx.as_deref().map(Routes::new).transpose()?.map(Arc::new),
+            url_tests: squid_conf::Rules::new(&squid).url_tests().to_vec(),
             files: args.store_log.iter().chain(configs).cloned().collect(),
         })
     }
@@ -88,7 +91,7 @@ fn patterns(flag: &str, patterns: &[String]) -> Result<Option<RegexSet>, Error> 
     })
 }
 
-fn detector(args: &InputArgs, zone: TimeZone) -> Result<Detector, Error> {
+fn detector(args: &InputArgs, zone: TimeZone, squid: &[Directive]) -> Result<Detector, Error> {
     let (mut format, mut logformat) = (args.format, None);
     if let Some(text) = &args.logformat {
         if !matches!(format, Format::Auto | Format::Squid) {
@@ -108,11 +111,10 @@ fn detector(args: &InputArgs, zone: TimeZone) -> Result<Detector, Error> {
     if !args.columns().is_empty() && !matches!(format, Format::Auto | Format::Csv | Format::Json) {
         return Err(Error::Usage("--columns is for the csv and json formats".into()));
     }
-    let directives = args.squid_conf.as_ref().map(squid_conf::read).transpose()?;
     Ok(Detector {
         format,
         logformat,
-        site_layouts: site_layouts(&directives.unwrap_or_default(), &zone),
+        site_layouts: site_layouts(squid, &zone),
         choices: args.columns().to_vec(),
         clock: Clock { zone, pattern: args.time_format.clone() },
     })

@@ -70,6 +70,7 @@ pub(super) enum Column {
     Folders = 16,
     TypeNames = 17,
     OtherUrls = 18,
+    Answers = 19,
 }
 
 impl Column {

@@ -1,8 +1,11 @@
 //! What a trace knows of each URL in its log.
 
+use std::collections::{HashMap, HashSet};
+
 use super::codes::{self, HAS_QUERY, IS_STRIPPED};
 use super::pages::{Pages, Rows};
 use super::url::{folder_of, split_url};
+use crate::squid_conf::UrlTest;
 use crate::trace::column::{Column, decode_optional};
 use crate::trace::error::check;
 use crate::trace::layout::Directory;
@@ -46,6 +49,7 @@ struct Entry {
     flags: u8,
     route: u32,
     key: u32,
+    outcome: u32,
 }
 
 /// The URLs of a log, by number: first the trace's objects, then those of skipped lines only.
@@ -55,6 +59,8 @@ pub struct Catalog {
     /// The host of each folder.
     hosts: Vec<u32>,
     type_names: Urls,
+    /// By the digest of each test that was made, the outcomes that pass it.
+    answers: HashMap<u64, HashSet<u32>>,
     /// The number of each URL that a skipped line introduced.
     pub(super) others: Vec<u32>,
     /// For each URL after the objects, its place among `others`.
@@ -98,6 +104,15 @@ impl Catalog {
         (route != UNKNOWN).then_some(Routing { route, key })
     }
 
+    /// Whether a URL passes `test`, if the trace was made with a squid.conf that has this test, or
+    /// with its URLs.
+    pub fn passes(&self, url: u32, test: &UrlTest) -> Option<bool> {
+        match (self.answers.get(&test.digest()), self.entries.get(url as usize)?) {
+            (Some(passing), entry) => Some(passing.contains(&entry.outcome)),
+            (None, _) => self.url(url).map(|url| test.passes(url)),
+        }
+    }
+
     /// The URL as it was logged, if the trace was made with its URLs. It is not safe to print.
     pub fn url(&self, url: u32) -> Option<&[u8]> {
         match (url as usize).checked_sub(self.entries.len() - self.places.len()) {
@@ -123,7 +138,7 @@ impl Catalog {
     }
 
     fn entry(&self, row: [u64; codes::URL]) -> Result<Entry, Error> {
-        let [folder, content_type, flags, _, _, route, key] = row;
+        let [folder, content_type, flags, _, _, route, key, outcome] = row;
         let is_sound = folder <= self.hosts.len() as u64 && content_type <= self.type_names.len();
         check(is_sound, MISFIT)?;
         Ok(Entry {
@@ -132,6 +147,7 @@ impl Catalog {
             flags: flags as u8,
             route: number(route),
             key: key as u32,
+            outcome: outcome as u32,
         })
     }
 }
@@ -143,8 +159,14 @@ fn number(code: u64) -> u32 {
 impl Trace {
     /// Loads what is known of each URL. Without a whole log, that is only its host.
     pub fn catalog(&self) -> Result<Catalog, Error> {
-        let blank =
-            Entry { folder: UNKNOWN, content_type: UNKNOWN, flags: 0, route: UNKNOWN, key: 0 };
+        let blank = Entry {
+            folder: UNKNOWN,
+            content_type: UNKNOWN,
+            flags: 0,
+            route: UNKNOWN,
+            key: 0,
+            outcome: 0,
+        };
         let mut loader = Loader::default();
         loader.catalog.entries = vec![blank; self.summary().objects as usize];
         loader.catalog.object_urls = self.urls()?;
@@ -198,6 +220,15 @@ impl Loader {
         for_each_row::<{ codes::FOLDER }>(directory.chunk(Column::Folders)?, decoder, |[host]| {
             check(host <= catalog.hosts.len() as u64 + 1, MISFIT)?;
             catalog.hosts.push(number(host));
+            Ok(())
+        })?;
+        for_each_row::<{ codes::ANSWER }>(directory.chunk(Column::Answers)?, decoder, |row| {
+            let [test, outcome] = row;
+            catalog
+                .answers
+                .entry(test)
+                .or_default()
+                .extend((outcome > 0).then_some(outcome as u32));
             Ok(())
         })?;
         for_each_row::<{ codes::URL }>(directory.chunk(Column::Others)?, decoder, |row| {

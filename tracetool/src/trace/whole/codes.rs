@@ -7,8 +7,10 @@ use crate::trace::column::{VERDICTS, decode_optional, encode_optional, unzigzag,
 /// How many numbers a row has: of a request's details, a skipped line, a URL and a folder.
 pub(super) const DETAILS: usize = 7;
 pub(super) const SKIPPED: usize = 7 + DETAILS;
-pub(super) const URL: usize = 7;
+pub(super) const URL: usize = 8;
 pub(super) const FOLDER: usize = 1;
+/// A test on URLs, and an outcome that passes it.
+pub(super) const ANSWER: usize = 2;
 
 pub(super) const HAS_QUERY: u64 = 1;
 pub(super) const IS_STRIPPED: u64 = 2;

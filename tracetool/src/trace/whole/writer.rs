@@ -28,6 +28,8 @@ pub(crate) struct NewUrl {
     pub has_query: bool,
     pub is_stripped: bool,
     pub routing: Option<Routing>,
+    /// Stands for the tests that it passes. 0 is none.
+    pub outcome: u32,
 }
 
 #[derive(Default)]
@@ -44,6 +46,7 @@ pub(crate) struct WholeWriter {
     objects: Table<{ codes::URL }>,
     others: Table<{ codes::URL }>,
     folders: Table<{ codes::FOLDER }>,
+    answers: Table<{ codes::ANSWER }>,
     type_names: Texts,
     other_urls: Texts,
     /// The requests that no line was added for.
@@ -96,6 +99,11 @@ impl WholeWriter {
         self.folders.push([encode_optional(host.map(u64::from))])
     }
 
+    /// Notes that the URLs of `outcome` pass a test. Outcome 0 notes only that it was made.
+    pub fn add_answer(&mut self, test_digest: u64, outcome: u32) -> Result<(), Error> {
+        self.answers.push([test_digest, outcome.into()])
+    }
+
     pub fn add_type(&mut self, name: &[u8]) -> Result<(), Error> {
         self.type_names.push(name)
     }
@@ -122,6 +130,7 @@ impl WholeWriter {
             (Column::Objects, self.objects.close_page(1)?),
             (Column::Others, self.others.close_page(1)?),
             (Column::Folders, self.folders.close_page(1)?),
+            (Column::Answers, self.answers.close_page(1)?),
             (Column::TypeNames, self.type_names.close_page()?),
             (Column::OtherUrls, self.other_urls.close_page()?),
         ] {
@@ -146,6 +155,7 @@ impl NewUrl {
             encode_optional(alias.map(u64::from)),
             encode_optional(self.routing.map(|routing| routing.route.into())),
             self.routing.map_or(0, |routing| routing.key.into()),
+            self.outcome.into(),
         ]
     }
 }
