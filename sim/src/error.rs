@@ -33,11 +33,37 @@ pub enum Error {
     /// Shards do not make a whole.
     #[error("{0}")]
     Shards(String),
+    /// The trace of this name could not be read.
+    #[error("{name}")]
+    #[non_exhaustive]
+    InTrace {
+        /// The trace's name.
+        name: String,
+        /// What is wrong with it.
+        source: trace::Error,
+    },
+    /// A squid.conf could not be read.
+    #[error(transparent)]
+    SquidConf(#[from] cuttle_tracetool::squid_conf::Error),
+    /// The logs could not be read.
+    #[cfg(feature = "convert")]
+    #[error(transparent)]
+    Logs(cuttle_tracetool::convert::Error),
 }
 
 impl Error {
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
+    }
+}
+
+#[cfg(feature = "convert")]
+impl From<cuttle_tracetool::convert::Error> for Error {
+    fn from(error: cuttle_tracetool::convert::Error) -> Self {
+        match error {
+            cuttle_tracetool::convert::Error::Usage(problem) => Self::Invalid(problem),
+            other => Self::Logs(other),
+        }
     }
 }
 

@@ -19,25 +19,37 @@
 //! # Ok::<(), cuttle_sim::Error>(())
 //! ```
 //!
-//! [`PolicySpec::custom`] runs a policy of your own.
+//! [`PolicySpec::custom`] runs a policy of your own. A [`Run`] does all that the `sim` program does.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `convert` | reading logs, as `Input::Files` |
+//! | `charts` | the module `report`: SVG and HTML |
+//! | `cli` (default) | both, the program, and clap's traits |
 
 pub mod results;
 
 mod advice;
 mod budget;
 mod describe;
+mod driver;
 mod error;
 mod load;
 mod measure;
+mod observer;
 mod present;
 mod replay;
 mod servers;
 
 pub use budget::Resources;
-pub use describe::{CacheSize, Measure, Warmup, parse_share, parse_watermarks};
+pub use describe::{
+    CacheSize, Input, Layout, Measure, ModelKind, Replication, Run, ServerChoice, Warmup,
+    parse_share, parse_watermarks,
+};
 pub use error::{Error, Result};
 pub use load::Sample;
 pub use measure::{analysis, run, shard, threshold};
+pub use observer::Observer;
 pub use replay::layout::{CacheOptions, Freshness, MemoryTier, RefreshRule, Tiering};
 pub use replay::policy::PolicySpec;
 pub use replay::{Simulation, dense, genetic, policy};
@@ -49,6 +61,7 @@ pub mod nginx {
     pub use crate::servers::nginx::Config;
 }
 
+#[cfg(feature = "charts")]
 pub mod report {
     //! Results for people: as text, as charts, and as an HTML report.
     //!

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Warmup;
 
 /// What to count, besides hits and bytes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Measure {
     /// The requests to leave uncounted at the start.
@@ -40,6 +40,10 @@ impl Default for Measure {
 }
 
 impl Measure {
+    pub(crate) fn assumes_another_age(&self) -> bool {
+        self.assume_age != Self::default().assume_age
+    }
+
     /// Whether nothing is wanted but hits and bytes after the warm-up.
     pub(crate) fn wants_only_counts(&self) -> bool {
         !(self.every.is_some() || self.by_class || self.latency || self.strength || self.bound)

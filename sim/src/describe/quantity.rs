@@ -22,7 +22,7 @@ fn percent_of(percent: f64, whole: u64) -> u64 {
 }
 
 /// A cache size: `4096`, `128MB`, `128MiB` or `1%`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub enum CacheSize {
     /// This many bytes.
@@ -55,7 +55,7 @@ impl FromStr for CacheSize {
 }
 
 /// The first requests of a trace, which fill the cache and are not counted: `10000` or `20%`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub enum Warmup {
     /// This many requests.

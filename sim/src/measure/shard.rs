@@ -44,7 +44,7 @@ impl Part {
 ///
 /// Names every shard that is missing, doubled, or of another sweep.
 pub fn merge(shards: impl IntoIterator<Item = (String, Results)>) -> Result<Results> {
-    let parts: Vec<Part> = shards
+    let mut parts: Vec<Part> = shards
         .into_iter()
         .map(|(name, results)| Part::new(name, results))
         .collect::<Result<_>>()?;
@@ -77,12 +77,13 @@ pub fn merge(shards: impl IntoIterator<Item = (String, Results)>) -> Result<Resu
         return Err(Error::Shards(problems.join("; ")));
     }
 
-    let row_at = |position: usize| {
-        let part = by_index[&(((position + 1) % count as usize) as u32)];
-        part.results.rows[position / count as usize].clone()
-    };
-    let mut whole =
-        Results { rows: (0..first.stamp.rows).map(row_at).collect(), ..first.results.clone() };
+    // Rows are moved, since their windows can be large.
+    let total = first.stamp.rows;
+    parts.sort_by_key(|part| part.stamp.shard.index.checked_sub(1).unwrap_or(count - 1));
+    let take_rows = |part: &mut Part| std::mem::take(&mut part.results.rows).into_iter();
+    let mut rows: Vec<_> = parts.iter_mut().map(take_rows).collect();
+    let rows = (0..total).filter_map(|position| rows[position % count as usize].next()).collect();
+    let mut whole = Results { rows, ..parts.swap_remove(0).results };
     whole.compare_strengths();
     Ok(whole)
 }

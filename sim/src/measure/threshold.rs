@@ -7,11 +7,12 @@ use cuttle_tracetool::trace::{Columns, Trace};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::Meter;
 use crate::replay::bounds::NextUse;
 use crate::replay::policy::Site;
 use crate::replay::{Batch, Cuts, Served, Tier, for_each_batch};
 use crate::results::Totals;
-use crate::{Counts, Error, PolicySpec, Resources, Result};
+use crate::{CacheOptions, Counts, Error, Measure, PolicySpec, Resources, Result};
 
 /// The paper's range, in KiB.
 const PAPER_RANGE_KIB: [u64; 13] =
@@ -103,9 +104,15 @@ pub fn search(
     thresholds: &[u64],
     resources: &Resources<'_>,
 ) -> Result<Search> {
-    let summary = trace.summary();
-    let limits = Limits::new(capacity);
-    let limits = watermarks.map_or(limits, |marks| limits.with_watermarks(marks));
+    let measure = Measure::default();
+    let limits = CacheOptions { watermarks, ..CacheOptions::default() }.plain_limits(capacity);
+    search_with(&Meter::new(trace, None, &measure, resources)?, limits, thresholds)
+}
+
+/// As [`search`], on what `meter` replays and after its warm-up. `limits` are scaled to that.
+pub(crate) fn search_with(meter: &Meter<'_>, limits: Limits, thresholds: &[u64]) -> Result<Search> {
+    let (trace, resources, warmup) = (meter.trace(), meter.resources, meter.cuts.warmup);
+    let (summary, capacity) = (trace.summary(), limits.capacity());
     let site = Site { objects: summary.objects as usize, limits, next_use: NextUse::default() };
     // The parents run beside each wave of candidates, as their ratios are needed in step.
     let each = "rasm".parse::<PolicySpec>()?.bytes_per_object() * summary.objects;
@@ -115,10 +122,12 @@ pub fn search(
     for wave in waves {
         let rasm = wave.iter().map(|threshold| format!("rasm:threshold={threshold}"));
         let names = ["gdsf".into(), "lfuda".into()].into_iter().chain(rasm);
-        let mut runs = names.map(|name| Run::new(&name, &site)).collect::<Result<Vec<_>>>()?;
+        let mut runs =
+            names.map(|name| Contender::new(&name, &site)).collect::<Result<Vec<_>>>()?;
         let mut comparisons = vec![Comparison::default(); wave.len()];
-        for_each_batch(trace, Columns::empty(), Cuts::default(), |batch| {
-            runs.par_iter_mut().for_each(|run| run.replay(batch));
+        for_each_batch(trace, Columns::empty(), meter.cuts, |batch| {
+            let is_counted = batch.positions().start >= warmup;
+            runs.par_iter_mut().for_each(|run| run.replay(batch, is_counted));
             let running: Vec<&[Running]> = runs.iter().map(|run| &run.running[..]).collect();
             let pairs = comparisons.par_iter_mut().zip(&running[2..]);
             pairs.for_each(|(comparison, rasm)| comparison.add(rasm, running[0], running[1]));
@@ -144,24 +153,27 @@ struct Running {
     bytes: f64,
 }
 
-struct Run {
+struct Contender {
     cache: Box<dyn Tier>,
     counts: Counts,
     /// After each request of the last batch.
     running: Vec<Running>,
 }
 
-impl Run {
+impl Contender {
     fn new(policy: &str, site: &Site) -> Result<Self> {
         let cache = policy.parse::<PolicySpec>()?.build(site)?;
         Ok(Self { cache, counts: Counts::default(), running: Vec::new() })
     }
 
-    fn replay(&mut self, batch: &Batch<'_>) {
+    fn replay(&mut self, batch: &Batch<'_>, is_counted: bool) {
         let mut served = vec![Served::empty(); batch.len()];
         self.cache.replay(batch, &mut served);
         let Counts { requests, mut hits, bytes, mut hit_bytes, .. } = self.counts;
         self.running.clear();
+        if !is_counted {
+            return;
+        }
         self.running.extend(served.iter().zip(batch.sent()).map(|(served, sent)| {
             let hit = u64::from(served.contains(Served::HIT));
             (hits, hit_bytes) = (hits + hit, hit_bytes.saturating_add(hit * sent));

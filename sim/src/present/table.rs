@@ -3,7 +3,6 @@
 use std::fmt;
 
 use cuttle_tracetool::text::escape_terminal;
-use maud::{Markup, Render, html};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Align {
@@ -91,10 +90,11 @@ impl fmt::Display for Table {
     }
 }
 
-impl Render for Table {
-    fn render(&self) -> Markup {
+#[cfg(feature = "charts")]
+impl maud::Render for Table {
+    fn render(&self) -> maud::Markup {
         let is_number = |column: &Column| column.align == Align::Right;
-        html! {
+        maud::html! {
             .table tabindex="0" {
                 table {
                     thead { tr {

@@ -108,6 +108,8 @@ macro_rules! row {
 row! {
     /// The trace, where there are several.
     input: String,
+    /// The file of the other configuration that this row is of.
+    what_if: String,
     /// Hits from the memory tier.
     memory_hits: u64,
     /// Their bytes.

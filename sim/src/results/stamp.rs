@@ -37,7 +37,17 @@ impl Shard {
     /// The stamp for this shard of a sweep of `rows` rows. Only shards whose `settings` print
     /// the same can be merged.
     pub fn stamp(self, rows: usize, settings: &impl Debug) -> Stamp {
-        let sweep = xxh3_64(format!("{} {settings:?}", env!("CARGO_PKG_VERSION")).as_bytes());
+        self.stamp_text(rows, &format!("{settings:?}"))
+    }
+
+    /// The same for settings that serialise the same.
+    pub(crate) fn stamp_with(self, rows: usize, settings: &impl Serialize) -> Result<Stamp> {
+        let json = serde_json::to_string(settings).map_err(|why| Error::Shards(why.to_string()))?;
+        Ok(self.stamp_text(rows, &json))
+    }
+
+    fn stamp_text(self, rows: usize, settings: &str) -> Stamp {
+        let sweep = xxh3_64(format!("{} {settings}", env!("CARGO_PKG_VERSION")).as_bytes());
         Stamp { shard: self, rows, sweep: format!("{sweep:016x}") }
     }
 

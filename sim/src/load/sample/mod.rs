@@ -43,7 +43,7 @@ impl Sample {
     ///
     /// If the trace is damaged, the file cannot be written, or no object is drawn.
     pub fn draw(trace: &Trace, share: f64) -> Result<Self> {
-        let mut file = tempfile::tempfile().map_err(trace::Error::from)?;
+        let mut file = cuttle_tracetool::spool::file().map_err(trace::Error::from)?;
         let mut writer = Writer::new(BufWriter::new(&file));
         let (mut ids, mut hosts) = (Renumbering::default(), Renumbering::default());
         let mut traffic = TrafficBySize::new();

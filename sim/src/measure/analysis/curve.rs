@@ -3,10 +3,12 @@
 use cuttle_tracetool::trace::{Summary, Trace};
 use serde::Serialize;
 
-use super::lines::{Line, line, read_lines};
+use super::lines::{Line, read_lines};
 use super::sizing::{Sizing, Target};
 use crate::measure::Meter;
-use crate::{CacheOptions, Measure, PolicySpec, Resources, Result, Results, Sample, Warmup};
+use crate::{
+    CacheOptions, Measure, PolicySpec, Resources, Result, Results, Sample, Simulation, Warmup,
+};
 
 /// How often the smallest default size doubles to become the largest.
 pub(crate) fn doublings(trace: &Summary) -> u32 {
@@ -75,8 +77,11 @@ impl Curve {
     ) -> Result<Curves> {
         let measure = Measure { warmup: self.warmup, ..Measure::default() };
         let meter = Meter::new(trace, sample, &measure, resources)?;
-        let options = meter.scale(&self.options);
-        let lines: Vec<_> = self.policies.iter().map(|policy| line(policy, &options)).collect();
+        let options = &meter.scale(&self.options);
+        let line = |policy| -> Line<'_> {
+            Box::new(move |capacity| Simulation::new(policy, capacity, options))
+        };
+        let lines: Vec<_> = self.policies.iter().map(line).collect();
         Curves::measure(&meter, &lines, &self.capacities, &self.targets)
     }
 }

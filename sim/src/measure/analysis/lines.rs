@@ -4,14 +4,10 @@ use cuttle_tracetool::trace::Columns;
 
 use super::lru_pass::LruPass;
 use crate::measure::Meter;
-use crate::{CacheOptions, PolicySpec, Result, Results, Simulation};
+use crate::{Result, Results, Simulation};
 
 /// One line of a chart: the same cache at any size.
 pub(crate) type Line<'a> = Box<dyn Fn(u64) -> Result<Simulation> + 'a>;
-
-pub(crate) fn line<'a>(policy: &'a PolicySpec, options: &'a CacheOptions) -> Line<'a> {
-    Box::new(move |capacity| Simulation::new(policy, capacity, options))
-}
 
 /// The largest object that `simulation` stores, if it is plain LRU and only counts are wanted.
 ///

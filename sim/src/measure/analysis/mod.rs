@@ -39,7 +39,9 @@ pub use popularity::{Popularity, Rank, Zipf};
 pub use sizing::{Ratio, Sizing, Target};
 pub use timeline::{Period, Timeline};
 
+#[cfg(feature = "charts")]
 pub(crate) use curve::doublings;
+pub(crate) use lines::Line;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -52,6 +54,9 @@ use crate::{Counts, Error, Resources, Result};
 use census::Census;
 use distribution::Histogram;
 use stack::Stack;
+
+/// What an object takes in the two lists of the top ones, with a usual URL.
+const LISTED_OBJECT_BYTES: u64 = 1024;
 
 /// A description of a trace. It prints as text, and serialises as the JSON of `sim analyze`.
 #[derive(Clone, Debug, Serialize)]
@@ -110,7 +115,8 @@ pub struct Reuse {
 pub fn analyze(trace: &Trace, top: usize, resources: &Resources<'_>) -> Result<Analysis> {
     let summary = trace.summary();
     let per_object = Census::BYTES_PER_OBJECT.max(Stack::BYTES_PER_OBJECT);
-    let side_by_side = resources.how_many_fit(per_object * summary.objects, 0)? > 1;
+    let listed = LISTED_OBJECT_BYTES * (top as u64).min(summary.objects);
+    let side_by_side = resources.how_many_fit(per_object * summary.objects, listed)? > 1;
     let done = AtomicU64::new(0);
     let advance = |requests| {
         resources.report(done.fetch_add(requests, Relaxed) + requests, 2 * summary.requests);

@@ -81,6 +81,9 @@ pub struct Sizing {
     /// The counts at that size, or else the most that any size gives.
     #[serde(flatten)]
     pub counts: Counts,
+    /// Why the sample cannot be trusted at that size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample_warning: Option<String>,
 }
 
 impl Sizing {
@@ -100,16 +103,22 @@ impl Sizing {
             let all_bytes = trace.bytes.max(trace.object_bytes).max(trace.max_size);
             tried.extend(try_sizes(&[all_bytes.saturating_mul(HEADROOM)])?);
         }
-        let sizing = |capacity, counts| Self { policy: policy.clone(), target, capacity, counts };
+        let sizing = |capacity, row: &Row| Self {
+            policy: policy.clone(),
+            target,
+            capacity,
+            counts: row.counts,
+            sample_warning: row.sample_warning.clone(),
+        };
         loop {
             tried.sort_by_key(|row| row.capacity);
             let Some(first) = tried.iter().position(|row| target.is_met(row)) else {
-                return Ok(sizing(None, tried.last().map(|row| row.counts).unwrap_or_default()));
+                return Ok(sizing(None, &tried[tried.len() - 1]));
             };
             let enough = tried[first].capacity;
             let too_small = first.checked_sub(1).map_or(0, |before| tried[before].capacity);
             if enough - too_small <= (enough / PRECISION).max(1) {
-                return Ok(sizing(Some(enough), tried[first].counts));
+                return Ok(sizing(Some(enough), &tried[first]));
             }
             let in_one_pass = is_stacked_from(meter, line, too_small);
             let at_once = if in_one_pass { STACK_SIZES_AT_ONCE } else { REPLAYS_AT_ONCE };

@@ -6,7 +6,7 @@ use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::units::format_size;
 
 use super::{write_table, write_totals};
-use crate::present::table::{Builder, Table};
+use crate::present::table::Table;
 use crate::present::words::{count, percent, points, short_name};
 use crate::results::ratio;
 use crate::{Baseline, Counts, Results, Row};
@@ -30,9 +30,10 @@ impl fmt::Display for Results {
             }
             write_totals(f, &baseline.trace, baseline.source.as_ref())?;
             caveats(baseline).iter().try_for_each(|caveat| writeln!(f, "{caveat}"))?;
-            for table in [table(baseline, &rows), classes(&rows), windows(&rows)] {
+            for table in [table(baseline, &rows), classes(&rows)] {
                 write_table(f, &table)?;
             }
+            write_windows(f, &rows)?;
         }
         Ok(())
     }
@@ -104,51 +105,49 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
             let (hits, bytes) = (line.row?.hit_ratio_gap?, line.row?.byte_hit_ratio_gap?);
             Some(format!("{} / {}", points(hits), points(bytes)))
         })
+        .left("sample", |line| line.row?.sample_warning.as_ref().map(|_| "not trusted".into()))
         .finish()
 }
 
-/// A table with a line for each part of each row.
-fn parts_table<'a, P: 'a>(
-    rows: &[&'a Row],
-    parts: fn(&Row) -> &[P],
-    add_columns: impl FnOnce(Builder<'_, (&'a Row, &'a P)>) -> Table,
-) -> Table {
-    let lines: Vec<_> =
-        rows.iter().flat_map(|&row| parts(row).iter().map(move |part| (row, part))).collect();
-    add_columns(
-        Table::of(&lines)
-            .left("policy", |(row, _)| short_name(&row.policy))
-            .right("size", |(row, _)| format_size(row.capacity)),
-    )
-}
-
 fn classes(rows: &[&Row]) -> Table {
-    parts_table(
-        rows,
-        |row| &row.classes,
-        |table| {
-            table
-                .left("class", |(_, class)| class.class.clone())
-                .right("requests", |(_, class)| count(class.counts.requests))
-                .right("hit ratio", |(_, class)| percent(class.counts.hit_ratio))
-                .right("byte hit ratio", |(_, class)| percent(class.counts.byte_hit_ratio))
-                .finish()
-        },
-    )
+    let lines: Vec<_> =
+        rows.iter().flat_map(|&row| row.classes.iter().map(move |class| (row, class))).collect();
+    Table::of(&lines)
+        .left("policy", |(row, _)| short_name(&row.policy))
+        .right("size", |(row, _)| format_size(row.capacity))
+        .left("class", |(_, class)| class.class.clone())
+        .right("requests", |(_, class)| count(class.counts.requests))
+        .right("hit ratio", |(_, class)| percent(class.counts.hit_ratio))
+        .right("byte hit ratio", |(_, class)| percent(class.counts.byte_hit_ratio))
+        .finish()
 }
 
-fn windows(rows: &[&Row]) -> Table {
-    parts_table(
-        rows,
-        |row| &row.windows,
-        |table| {
-            table
-                .right("requests", |(_, window)| count(window.running.requests))
-                .right("hit ratio", |(_, window)| percent(window.running.hit_ratio))
-                .right("byte hit ratio", |(_, window)| percent(window.running.byte_hit_ratio))
-                .right("window: hits", |(_, window)| percent(window.window_hit_ratio))
-                .right("window: bytes", |(_, window)| percent(window.window_byte_hit_ratio))
-                .finish()
-        },
-    )
+/// There can be millions of windows, so each line is written as it is made.
+fn write_windows(f: &mut fmt::Formatter<'_>, rows: &[&Row]) -> fmt::Result {
+    let rows: Vec<&Row> = rows.iter().copied().filter(|row| !row.windows.is_empty()).collect();
+    let width = |heading: &str, cell: &dyn Fn(&Row) -> String| {
+        rows.iter().map(|row| cell(row).chars().count()).fold(heading.len(), usize::max)
+    };
+    let policy = width("policy", &|row| short_name(&row.policy));
+    let size = width("size", &|row| format_size(row.capacity));
+    let requests = width("requests", &|row| count(row.counts.requests));
+    if !rows.is_empty() {
+        write!(f, "\n{:<policy$}  {:>size$}  {:>requests$}", "policy", "size", "requests")?;
+        writeln!(f, "  hit ratio  byte hit ratio  window: hits  window: bytes")?;
+    }
+    for row in rows {
+        let (name, capacity) = (short_name(&row.policy), format_size(row.capacity));
+        for window in &row.windows {
+            writeln!(
+                f,
+                "{name:<policy$}  {capacity:>size$}  {:>requests$}  {:>9}  {:>14}  {:>12}  {:>13}",
+                count(window.running.requests),
+                percent(window.running.hit_ratio),
+                percent(window.running.byte_hit_ratio),
+                percent(window.window_hit_ratio),
+                percent(window.window_byte_hit_ratio)
+            )?;
+        }
+    }
+    Ok(())
 }

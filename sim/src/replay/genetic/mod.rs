@@ -20,7 +20,8 @@ use crate::{CacheOptions, Error, PolicySpec, Result, Row, Simulation};
 use scheme::{Genetic, REPLICATED};
 
 /// Which objects the algorithm favours.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Fitness {
     /// Age at retrieval over time since retrieval: the freshness that the paper's text asks for

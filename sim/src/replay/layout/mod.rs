@@ -81,6 +81,11 @@ impl CacheOptions {
         marks.map_or(limits, |marks| limits.with_watermarks(marks))
     }
 
+    /// The limits of one cache, without tiers or purge.
+    pub(crate) fn plain_limits(&self, capacity: u64) -> Limits {
+        self.limits(capacity, self.watermarks, self.max_object_size)
+    }
+
     fn is_plain(&self) -> bool {
         self.reference_age.is_none() && self.memory.is_none() && self.freshness.is_none()
     }

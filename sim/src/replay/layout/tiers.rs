@@ -6,7 +6,8 @@ use super::purge::Purge;
 use crate::replay::{Served, Tier, Victim};
 
 /// How memory and disk work together.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Tiering {
     /// As in the RASM paper: memory's victims move to disk, and a disk hit moves back

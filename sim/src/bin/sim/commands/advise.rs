@@ -1,13 +1,10 @@
 //! `sim advise`: what to put in squid.conf.
 
-use std::io::{Write, stdout};
-
-use cuttle_sim::Resources;
-use cuttle_sim::squid::{Config, Goal, Room, advise_within};
+use cuttle_sim::squid::{Goal, Room};
 use cuttle_tracetool::units::parse_size;
 
-use crate::flags::{Input, Machine};
-use crate::output::print_json;
+use crate::flags::{InputFlags, Machine, ServerFlags};
+use crate::output::{Terminal, print_json, print_text};
 
 /// Find the best Squid settings for a log, and the squid.conf lines for them
 ///
@@ -27,35 +24,25 @@ pub struct Args {
     /// The most cache_mem to advise [default: four times as much, within a quarter of the disk]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
-    /// The block size of the file system under the cache_dirs [default: 4096]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    block_size: Option<u64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
+    #[command(flatten)]
+    server: ServerFlags,
     #[command(flatten)]
     machine: Machine,
 }
 
 impl Args {
-    pub fn run(mut self) -> anyhow::Result<()> {
-        self.machine.start()?;
-        let conversion = &mut self.input.conversion;
-        let from_file = conversion.squid_conf.as_ref().map(Config::read).transpose()?;
-        let mut config = from_file.unwrap_or_default();
-        config.block_size = self.block_size.unwrap_or(config.block_size);
-        conversion.keep_urls |= config.needs_urls(!conversion.store_log.is_empty());
+    pub fn run(self) -> anyhow::Result<()> {
+        let mut run = self.input.into_run();
+        self.machine.start(&mut run)?;
+        self.server.fill(&mut run);
         let mut room = Room::default();
         (room.disk, room.memory) = (self.max_disk, self.max_memory);
-
-        let advice = self.input.load()?.with(|trace| {
-            let work = |resources: &Resources<'_>| {
-                advise_within(trace, &config, self.goal, room, resources)
-            };
-            self.machine.with_resources("trying settings", work)
-        })?;
-        if self.json { print_json(&advice) } else { Ok(write!(stdout().lock(), "{advice}")?) }
+        let advice = run.advise(self.goal, room, &Terminal::default())?;
+        if self.json { print_json(&advice) } else { print_text(&advice) }
     }
 }

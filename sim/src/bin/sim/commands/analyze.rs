@@ -1,9 +1,7 @@
 //! `sim analyze`: what a trace is like.
 
-use cuttle_sim::analysis::analyze;
-
-use crate::flags::{Input, Machine};
-use crate::output::{print_json, print_text};
+use crate::flags::{InputFlags, Machine};
+use crate::output::{Terminal, print_json, print_text};
 
 /// Describe a trace or logs: sizes, popularity, reuse, rates and the top objects
 #[derive(clap::Args)]
@@ -16,19 +14,16 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
     #[command(flatten)]
     machine: Machine,
 }
 
 impl Args {
-    pub fn run(mut self) -> anyhow::Result<()> {
-        self.machine.start()?;
-        self.input.conversion.keep_urls |= self.top > 0;
-        let analysis = self.input.load()?.with(|trace| {
-            self.machine
-                .with_resources("analysing", |resources| analyze(trace, self.top, resources))
-        })?;
+    pub fn run(self) -> anyhow::Result<()> {
+        let mut run = self.input.into_run();
+        self.machine.start(&mut run)?;
+        let analysis = run.analyze(self.top, &Terminal::default())?;
         if self.json { print_json(&analysis) } else { print_text(&analysis) }
     }
 }

@@ -1,11 +1,12 @@
 //! `sim curve`: both ratios against size, and the size that reaches a target.
 
-use cuttle_sim::analysis::{Curve, Ratio, Target, spread_sizes};
-use cuttle_sim::{CacheSize, PolicySpec, Warmup, parse_share};
-use cuttle_tracetool::trace::Summary;
+use cuttle_sim::analysis::{Ratio, Target};
+use cuttle_sim::{CacheSize, parse_share};
 
-use crate::flags::{CacheFlags, Input, Machine, PlotFlag, SampleFlag};
-use crate::output::{Format, print_csv, print_json, print_text};
+use crate::flags::{
+    AgeFlag, CacheFlags, InputFlags, Machine, PlotFlag, SampleFlag, ServerFlags, WarmupFlag,
+};
+use crate::output::{Format, Terminal, print_csv, print_json, print_text};
 
 /// Give hit and byte hit ratio against cache size, or the size that reaches a ratio
 ///
@@ -16,9 +17,9 @@ use crate::output::{Format, print_csv, print_json, print_text};
     after_help = "Example:\n  sim curve access.log --policy lru,gdsf --target-hit-ratio 30% --plot curve.svg"
 )]
 pub struct Args {
-    /// Policies, each as name[:key=value]...; see `sim policies`
-    #[arg(short, long, value_name = "P,P", value_delimiter = ',', default_value = "lru")]
-    policy: Vec<PolicySpec>,
+    /// Policies, each as name[:key=value]...; see `sim policies` [default: lru, or the server's]
+    #[arg(short, long, value_name = "P,P", value_delimiter = ',')]
+    policy: Vec<String>,
     /// Sizes, as bytes, 128MB, or a share of the objects' bytes [default: see --points]
     #[arg(short, long, value_name = "S,S", value_delimiter = ',', allow_hyphen_values = true)]
     size: Vec<CacheSize>,
@@ -32,9 +33,10 @@ pub struct Args {
     /// The same for byte hit ratios
     #[arg(long, value_name = "R,R", value_delimiter = ',', value_parser = parse_share)]
     target_byte_hit_ratio: Vec<f64>,
-    /// Leave the first requests uncounted
-    #[arg(long, value_name = "N|P%")]
-    warmup: Option<Warmup>,
+    #[command(flatten)]
+    warmup: WarmupFlag,
+    #[command(flatten)]
+    age: AgeFlag,
     #[command(flatten)]
     sample: SampleFlag,
     #[command(flatten)]
@@ -42,7 +44,9 @@ pub struct Args {
     #[command(flatten)]
     plot: PlotFlag,
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
+    #[command(flatten)]
+    server: ServerFlags,
     #[command(flatten)]
     cache: CacheFlags,
     #[command(flatten)]
@@ -50,18 +54,21 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(mut self) -> anyhow::Result<()> {
-        self.machine.start()?;
-        let plot = self.plot.open(&self.input)?;
-        self.input.conversion.keep_urls |= self.cache.needs_urls();
-        let input = self.input.load()?;
-        let curves = input.with(|trace| {
-            let curve = self.curve(trace.summary());
-            let sample = self.sample.draw(trace, &curve.capacities)?;
-            self.machine.with_resources("simulating", |resources| {
-                curve.measure(trace, sample.as_ref(), resources)
-            })
-        })?;
+    pub fn run(self) -> anyhow::Result<()> {
+        let mut run = self.input.into_run();
+        self.machine.start(&mut run)?;
+        (run.policies, run.sizes) = (self.policy, self.size);
+        self.server.fill(&mut run);
+        self.sample.fill(&mut run);
+        self.cache.fill(&mut run);
+        self.warmup.fill(&mut run);
+        self.age.fill(&mut run);
+        let plot = self.plot.open(&run)?;
+        let hits = self.target_hit_ratio.iter().map(|&least| Target::new(Ratio::Hits, least));
+        let bytes =
+            self.target_byte_hit_ratio.iter().map(|&least| Target::new(Ratio::Bytes, least));
+        let targets: Vec<_> = hits.chain(bytes).collect();
+        let curves = run.curves(self.points.into(), &targets, &Terminal::default())?;
         plot.draw_results(&curves.results)?;
         match self.format {
             Format { json: true, .. } => print_json(&curves),
@@ -69,20 +76,5 @@ impl Args {
             Format { csv: true, .. } => self.format.print_results(&curves.results),
             _ => print_text(&curves),
         }
-    }
-
-    fn curve(&self, trace: &Summary) -> Curve {
-        let capacities = match &self.size[..] {
-            [] => spread_sizes(trace, self.points.into()),
-            sizes => sizes.iter().map(|size| size.bytes(trace)).collect(),
-        };
-        let mut curve = Curve::new(self.policy.clone(), capacities);
-        curve.options = self.cache.options(trace);
-        curve.warmup = self.warmup.unwrap_or_default();
-        let hits = self.target_hit_ratio.iter().map(|&least| Target::new(Ratio::Hits, least));
-        let bytes =
-            self.target_byte_hit_ratio.iter().map(|&least| Target::new(Ratio::Bytes, least));
-        curve.targets = hits.chain(bytes).collect();
-        curve
     }
 }

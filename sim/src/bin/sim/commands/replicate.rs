@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use cuttle_core::Watermarks;
-use cuttle_sim::genetic::{Fitness, Scheme};
-use cuttle_sim::{CacheSize, PolicySpec, Resources, parse_watermarks};
-use cuttle_tracetool::trace::Summary;
+use cuttle_sim::genetic::Fitness;
+use cuttle_sim::{CacheSize, PolicySpec, Replication, parse_watermarks};
 use cuttle_tracetool::units::parse_duration;
 
-use crate::flags::{Input, Machine, MeasureFlags, PlotFlag};
-use crate::output::Format;
+use crate::flags::{InputFlags, Machine, MeasureFlags, PlotFlag};
+use crate::output::{Format, Terminal};
 
 /// Run genetic caching with replicas for html, gif and jpeg
 ///
@@ -52,7 +51,7 @@ pub struct Args {
     #[command(flatten)]
     plot: PlotFlag,
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
     #[command(flatten)]
     measure: MeasureFlags,
     #[command(flatten)]
@@ -61,35 +60,18 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> anyhow::Result<()> {
-        self.machine.start()?;
-        let plot = self.plot.open(&self.input)?;
-        let results = self.input.load()?.with(|trace| {
-            let simulations = self.scheme(trace.summary()).with_controls(&self.generations)?;
-            let sweep = |resources: &Resources<'_>| {
-                cuttle_sim::run(trace, &simulations, &self.measure.measure(), resources)
-            };
-            let mut results = self.machine.with_resources("evolving", sweep)?;
-            for control in results.rows.iter_mut().filter(|row| row.replica_hits.is_none()) {
-                (control.replica_hits, control.replica_hit_bytes) = (Some(0), Some(0));
-                control.bytes_copied = Some(0);
-            }
-            Ok(results)
-        })?;
+        let mut run = self.input.into_run();
+        self.machine.start(&mut run)?;
+        (run.sizes, run.layout.watermarks) = (vec![self.size], self.watermarks);
+        self.measure.fill(&mut run);
+        let mut settings = Replication::default();
+        (settings.replica_size, settings.replica_policy) = (self.replica_size, self.replica_policy);
+        (settings.generations, settings.update_every) = (self.generations, self.update_every);
+        (settings.crossover, settings.mutation) = (self.crossover, self.mutation);
+        (settings.fitness, settings.seed) = (self.fitness, self.seed);
+        let plot = self.plot.open(&run)?;
+        let results = run.replicate(&settings, &Terminal::default())?;
         plot.draw_results(&results)?;
         self.format.print_results(&results)
-    }
-
-    fn scheme(&self, trace: &Summary) -> Scheme {
-        let mut scheme = Scheme::new(self.size.bytes(trace));
-        scheme.replica_capacity =
-            self.replica_size.map_or(scheme.replica_capacity, |size| size.bytes(trace));
-        scheme.replica_policy.clone_from(&self.replica_policy);
-        scheme.update_every = self.update_every.unwrap_or(scheme.update_every);
-        scheme.watermarks = self.watermarks;
-        scheme.fitness = self.fitness;
-        scheme.crossover = self.crossover.unwrap_or(scheme.crossover);
-        scheme.mutation = self.mutation.unwrap_or(scheme.mutation);
-        scheme.seed = self.seed;
-        scheme
     }
 }

@@ -1,35 +1,15 @@
 //! `sim run`: policies at sizes.
 
-mod squid;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
 
-use anyhow::Context;
 use cuttle_sim::shard::Shard;
-use cuttle_sim::squid::WhatIf;
-use cuttle_sim::{CacheSize, PolicySpec, Resources, Results, Sample, Simulation};
-use cuttle_tracetool::cli_support::UsageError;
-use cuttle_tracetool::trace::Summary;
-use cuttle_tracetool::units::parse_size;
+use cuttle_sim::{CacheSize, Measure, Run};
 
-use crate::flags::{CacheFlags, Input, Machine, MeasureFlags, PlotFlag, SampleFlag};
-use crate::output::Format;
-use squid::SquidSweep;
-
-const DEFAULT_SIZES: [CacheSize; 3] =
-    [CacheSize::Percent(0.1), CacheSize::Percent(1.0), CacheSize::Percent(10.0)];
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Model {
-    /// A cache that evicts just enough for each object
-    Textbook,
-    /// A real Squid, as --squid-conf sets it up, or else with its defaults
-    Squid,
-}
-
-/// What is swept, as far as that is known before the trace is read.
-enum Sweep {
-    Textbook(Vec<PolicySpec>),
-    Squid(Box<SquidSweep>),
-}
+use crate::flags::{
+    CacheFlags, InputFlags, Machine, MeasureFlags, PlotFlag, SampleFlag, ServerFlags,
+};
+use crate::output::{Format, Terminal, WindowLines};
 
 /// Replay a trace or logs through policies at cache sizes
 ///
@@ -49,12 +29,9 @@ pub struct Args {
     /// Sizes, as bytes, 128MB, or a share of the objects' bytes [default: 0.1%,1%,10%]
     #[arg(short, long, value_name = "S,S", value_delimiter = ',', allow_hyphen_values = true)]
     size: Vec<CacheSize>,
-    /// The kind of cache [default: squid with --squid-conf, else textbook]
-    #[arg(long, value_enum)]
-    model: Option<Model>,
-    /// The block size of the file system under Squid's cache_dirs [default: 4096]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    block_size: Option<u64>,
+    /// Add a row for another whole configuration of the server (repeatable)
+    #[arg(long, value_name = "FILE")]
+    what_if: Vec<PathBuf>,
     #[command(flatten)]
     sample: SampleFlag,
     /// Run share I of N of traces x policies x sizes, as JSON for `sim merge`
@@ -65,7 +42,9 @@ pub struct Args {
     #[command(flatten)]
     plot: PlotFlag,
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
+    #[command(flatten)]
+    server: ServerFlags,
     #[command(flatten)]
     cache: CacheFlags,
     #[command(flatten)]
@@ -75,91 +54,37 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(mut self) -> anyhow::Result<()> {
-        self.machine.start()?;
-        let sweep = self.sweep()?;
-        self.input.conversion.keep_urls |= match &sweep {
-            Sweep::Textbook(_) => self.cache.needs_urls(),
-            Sweep::Squid(squid) => squid.needs_urls(&self),
-        };
-        let (measure, plot) = (self.measure.measure(), self.plot.open(&self.input)?);
-        let (mut parts, mut whole_sweep, mut rows) = (Vec::new(), Vec::new(), 0);
-        for input in self.input.load_each_trace()? {
-            let capacities = self.capacities(input.trace.summary());
-            let sample = input.with(|trace| self.sample.draw(trace, &capacities))?;
-            let all = match &sweep {
-                Sweep::Textbook(policies) => {
-                    self.simulations(policies, input.trace.summary(), sample.as_ref())?
-                }
-                Sweep::Squid(squid) => squid.simulations(&self, input.trace.summary())?,
-            };
-            let in_shard =
-                |(_, position): &(_, usize)| self.shard.is_none_or(|shard| shard.has(*position));
-            let own: Vec<_> =
-                all.iter().cloned().zip(rows..).filter(in_shard).map(|(own, _)| own).collect();
-            let mut results = input.with(|trace| {
-                let trace = sample.as_ref().map_or(trace, Sample::trace);
-                let sweep =
-                    |resources: &Resources<'_>| cuttle_sim::run(trace, &own, &measure, resources);
-                self.machine.with_resources("simulating", sweep)
-            })?;
-            sample.inspect(|sample| sample.label(&mut results));
-            if matches!(sweep, Sweep::Squid(_)) && !measure.strength {
-                // Squid's model assumes no ages.
-                results.baseline.assumed_age_share = None;
-            }
-            rows += all.len();
-            whole_sweep.push((input.trace.summary().clone(), all));
-            parts.push((input.name, results));
+    pub fn run(self) -> anyhow::Result<()> {
+        let mut run = self.input.into_run();
+        self.machine.start(&mut run)?;
+        (run.policies, run.sizes, run.shard) = (self.policy, self.size, self.shard);
+        run.server.what_ifs = self.what_if;
+        self.server.fill(&mut run);
+        self.sample.fill(&mut run);
+        self.cache.fill(&mut run);
+        self.measure.fill(&mut run);
+        let plot = self.plot.open(&run)?;
+        if self.format.csv && !plot.is_wanted() && wants_only_windows(&run.measure) {
+            return stream_windows(&run);
         }
-        let mut results = Results::join(parts.into_iter());
-        results.shard = self.shard.map(|shard| shard.stamp(rows, &(whole_sweep, measure)));
-        self.format.json |= self.shard.is_some();
-        if matches!(sweep, Sweep::Squid(_)) && !self.format.json && !self.format.csv {
-            squid::print_common_settings(&mut results)?;
-        }
+        let results = run.sweep(&Terminal::default())?;
         plot.draw_results(&results)?;
-        self.format.print_results(&results)
+        Format { json: self.format.json || run.shard.is_some(), ..self.format }
+            .print_results(&results)
     }
+}
 
-    fn sweep(&self) -> anyhow::Result<Sweep> {
-        let implies_squid = self.input.conversion.squid_conf.is_some()
-            || self.policy.iter().any(|policy| WhatIf::is_named_by(policy));
-        if self.model.map_or(implies_squid, |model| model == Model::Squid) {
-            return Ok(Sweep::Squid(Box::new(SquidSweep::new(self)?)));
-        }
-        if self.block_size.is_some() {
-            return Err(
-                UsageError("--block-size needs --squid-conf or --model squid".into()).into()
-            );
-        }
-        let policies = self.policy.iter().map(|policy| policy.parse());
-        Ok(Sweep::Textbook(policies.collect::<cuttle_sim::Result<_>>().context("--policy")?))
-    }
+/// The other measures add columns, which are known only once all rows are.
+fn wants_only_windows(measure: &Measure) -> bool {
+    let Measure { every, by_class, latency, strength, bound, .. } = *measure;
+    every.is_some() && !(by_class || latency || strength || bound)
+}
 
-    fn capacities(&self, trace: &Summary) -> Vec<u64> {
-        let sizes = if self.size.is_empty() { &DEFAULT_SIZES } else { &self.size[..] };
-        sizes.iter().map(|size| size.bytes(trace)).collect()
-    }
-
-    fn simulations(
-        &self,
-        policies: &[PolicySpec],
-        trace: &Summary,
-        sample: Option<&Sample>,
-    ) -> anyhow::Result<Vec<Simulation>> {
-        let mut options = self.cache.options(trace);
-        if let Some(sample) = sample {
-            options = sample.scale(&options);
-        }
-        let mut policies = policies.to_vec();
-        if policies.is_empty() {
-            // The threshold purge is for only some of them.
-            policies = PolicySpec::main_policies();
-            policies.retain(|policy| {
-                Simulation::new(policy, 0, &options).is_ok() || policy.name() == "lru"
-            });
-        }
-        Ok(Simulation::grid(&policies, &self.capacities(trace), &options)?)
-    }
+fn stream_windows(run: &Run) -> anyhow::Result<()> {
+    let (terminal, mut lines) = (Terminal::default(), WindowLines::default());
+    let flow = run.sweep_in_parts(&terminal, |part| {
+        terminal.clear();
+        lines.print(&part).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    })?;
+    flow.break_value().map_or(Ok(()), Err)
 }

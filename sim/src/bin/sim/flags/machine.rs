@@ -1,8 +1,7 @@
 //! How much of the machine to use.
 
 use anyhow::Context;
-use cuttle_sim::Resources;
-use cuttle_tracetool::cli_support::Progress;
+use cuttle_sim::Run;
 use cuttle_tracetool::units::parse_size;
 
 #[derive(clap::Args)]
@@ -17,23 +16,10 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// Sets the number of threads. Call it before any work.
-    pub fn start(&self) -> anyhow::Result<()> {
+    /// Sets the number of threads, and the budget of `run`. Call it before any work.
+    pub fn start(self, run: &mut Run) -> anyhow::Result<()> {
+        run.memory_budget = self.memory_budget;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         pool.use_current_thread().build_global().context("cannot start threads")
-    }
-
-    /// Does `work` within the budget, under a progress bar.
-    pub fn with_resources<T>(
-        &self,
-        label: &'static str,
-        work: impl FnOnce(&Resources<'_>) -> T,
-    ) -> T {
-        let bar = Progress::new(label);
-        let progress = |done, total| bar.set(done, total);
-        let mut resources = Resources::default();
-        resources.memory_budget = self.memory_budget;
-        resources.progress = Some(&progress);
-        work(&resources)
     }
 }

@@ -3,12 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cuttle_sim::Results;
 use cuttle_sim::report::Figure;
 use cuttle_sim::threshold::Search;
+use cuttle_sim::{Input, Results, Run};
 use cuttle_tracetool::output::AtomicFile;
-
-use super::Input;
 
 #[derive(clap::Args)]
 pub struct PlotFlag {
@@ -24,30 +22,20 @@ fn parse_svg_path(text: &str) -> Result<PathBuf, &'static str> {
 
 impl PlotFlag {
     /// Starts the file, if one is wanted. Call it before the work, so that a bad path fails early.
-    pub fn open(&self, input: &Input) -> anyhow::Result<Plot> {
-        let file = self.plot.as_ref().map(|path| create_beside(path, input)).transpose()?;
-        Ok(Plot { file, name: title(input) })
+    pub fn open(&self, run: &Run) -> anyhow::Result<Plot> {
+        let file = self.plot.as_ref().map(|path| create_beside(path, run)).transpose()?;
+        Ok(Plot { file, name: run.input.title() })
     }
 }
 
 /// A file that can replace none of those that are read.
-pub fn create_beside(path: &Path, input: &Input) -> std::io::Result<AtomicFile> {
-    let logs = input.paths.iter().chain(&input.conversion.store_log);
-    AtomicFile::create(path, &logs.chain(&input.conversion.squid_conf).cloned().collect::<Vec<_>>())
-}
-
-/// The inputs without their folders, which mean nothing to other readers.
-pub fn title(input: &Input) -> String {
-    let name = |path: &PathBuf| match path.file_name().unwrap_or(path.as_os_str()) {
-        name if name == "-" => "standard input".into(),
-        name => name.to_string_lossy().into_owned(),
-    };
-    match &input.paths[..] {
-        [first, others @ ..] if others.len() > 2 => {
-            format!("{} and {} more", name(first), others.len())
-        }
-        few => few.iter().map(name).collect::<Vec<_>>().join(", "),
+pub fn create_beside(path: &Path, run: &Run) -> std::io::Result<AtomicFile> {
+    let mut read = run.server.what_ifs.clone();
+    if let Input::Files { paths, reading } = &run.input {
+        read.extend(paths.iter().chain(&reading.store_log).cloned());
+        read.extend(reading.squid_conf.iter().chain(&reading.nginx_conf).cloned());
     }
+    AtomicFile::create(path, &read)
 }
 
 /// Where a chart goes, if anywhere.
@@ -57,6 +45,10 @@ pub struct Plot {
 }
 
 impl Plot {
+    pub fn is_wanted(&self) -> bool {
+        self.file.is_some()
+    }
+
     pub fn draw_results(self, results: &Results) -> anyhow::Result<()> {
         self.draw(|name| Figure::of_results(name, results))
     }

@@ -1,8 +1,10 @@
 //! Results as a table, JSON or CSV, on standard output.
 
 mod csv;
+mod terminal;
 
-pub use csv::print_csv;
+pub use csv::{WindowLines, print_csv};
+pub use terminal::Terminal;
 
 use std::fmt::Display;
 use std::io::{BufWriter, Write, stdout};
@@ -24,6 +26,9 @@ impl Format {
     pub fn print_results(&self, results: &Results) -> anyhow::Result<()> {
         match self {
             Self { json: true, .. } => print_json(results),
+            Self { csv: true, .. } if results.rows.iter().any(|row| !row.windows.is_empty()) => {
+                WindowLines::default().print(results)
+            }
             Self { csv: true, .. } => print_csv(&csv::records(results)?),
             _ => print_text(results),
         }

@@ -3,9 +3,9 @@
 use cuttle_tracetool::units::format_size;
 
 use super::Report;
-use super::panels::sweep::BOUND;
-use super::words::{count_of, percent, points, short_name};
 use crate::measure::analysis::Ratio;
+use crate::present::panels::sweep::BOUND;
+use crate::present::words::{count_of, percent, points, short_name};
 use crate::{PolicySpec, Row};
 
 /// More space stops paying once a cache gets this share of what the infinite cache does.
@@ -85,7 +85,9 @@ impl Report {
                 count_of(possible, "hit")
             )
         });
-        self.sample_warning.clone().or(too_few)
+        let doubted = self.results.rows.iter().filter(|row| row.sample_warning.is_some());
+        let largest = doubted.max_by_key(|row| row.capacity);
+        largest.and_then(|row| row.sample_warning.clone()).or(too_few)
     }
 
     pub(super) fn findings(&self) -> Vec<Finding> {

@@ -7,14 +7,14 @@ use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 
 use super::Report;
 use super::answer::ENOUGH;
-use super::chart::{Panels, Rule, swatch};
-use super::panels::sweep::{BOUND, Span, Sweep, palette};
-use super::panels::{threshold, workload};
-use super::table::Table;
-use super::text::{self, coverage};
-use super::words::{count, count_of, number, percent, plain, short_name};
 use crate::advice::Advice;
 use crate::measure::analysis::Ratio;
+use crate::present::chart::{Panels, Rule, swatch};
+use crate::present::panels::sweep::{BOUND, Span, Sweep, palette};
+use crate::present::panels::{threshold, workload};
+use crate::present::table::Table;
+use crate::present::text::{self, coverage};
+use crate::present::words::{count, count_of, number, percent, plain, short_name};
 use crate::results::ratio;
 
 const STYLE: &str = include_str!("page.css");

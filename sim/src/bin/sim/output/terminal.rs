@@ -1,0 +1,38 @@
+//! Progress and warnings, on standard error.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use cuttle_sim::Observer;
+use cuttle_tracetool::cli_support::{Progress, warn};
+
+struct Stage {
+    name: &'static str,
+    bar: Progress,
+}
+
+/// Shows a bar for the stage under way, until it is dropped.
+#[derive(Default)]
+pub struct Terminal(Mutex<Option<Stage>>);
+
+impl Terminal {
+    fn stage(&self) -> MutexGuard<'_, Option<Stage>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn clear(&self) {
+        *self.stage() = None;
+    }
+}
+
+impl Observer for Terminal {
+    fn progress(&self, name: &'static str, done: u64, total: u64) {
+        let mut stage = self.stage();
+        stage.take_if(|stage| stage.name != name);
+        stage.get_or_insert_with(|| Stage { name, bar: Progress::new(name) }).bar.set(done, total);
+    }
+
+    fn warn(&self, warning: &str) {
+        self.clear();
+        warn(warning);
+    }
+}

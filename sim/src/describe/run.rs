@@ -1,0 +1,122 @@
+//! The one description that every command fills in.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::{CacheSize, Input, Layout, Measure};
+use crate::results::stamp::Shard;
+use crate::servers::squid::WhatIf;
+
+/// A kind of cache.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// A cache that evicts just enough for each object
+    Textbook,
+    /// A real Squid, as --squid-conf sets it up, or else with its defaults
+    Squid,
+}
+
+impl ModelKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Textbook => "textbook",
+            Self::Squid => "Squid",
+        }
+    }
+}
+
+/// The server that wrote the log, and others to try in its place. The default is none.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct ServerChoice {
+    /// The kind of cache. By default, the one whose configuration is given, or else the textbook's.
+    pub model: Option<ModelKind>,
+    /// The squid.conf of the Squid that wrote the log.
+    #[serde(skip)]
+    pub squid_conf: Option<PathBuf>,
+    /// Whole other configurations of the same kind of server. Each adds a row after all others.
+    #[serde(skip)]
+    pub what_ifs: Vec<PathBuf>,
+    /// The block size of the file system under the cache.
+    pub block_size: Option<u64>,
+}
+
+/// All that a run is given. Each of its methods asks one question, and refuses, with the reason,
+/// any setting that it could not honour.
+///
+/// It serialises as the settings that results depend on, without the input and the paths.
+///
+/// ```
+/// use cuttle_sim::{Input, Run};
+/// use cuttle_tracetool::trace::{Request, Trace, Writer};
+///
+/// let mut file = Vec::new();
+/// let mut writer = Writer::new(&mut file);
+/// for id in [0, 1, 0, 2, 0, 1] {
+///     writer.push(&Request::new(0, id, 100))?;
+/// }
+/// writer.finish()?;
+/// let trace = Trace::from_bytes(file)?.into();
+///
+/// let mut run = Run::new(Input::Trace { name: "six requests".into(), trace });
+/// run.policies = vec!["lru".into()];
+/// run.sizes = vec!["200".parse()?, "100%".parse()?];
+/// let rows = run.sweep(&())?.rows;
+/// assert_eq!([rows[0].counts.hits, rows[1].counts.hits], [2, 3]);
+///
+/// run.layout.memory_watermarks = Some(cuttle_sim::parse_watermarks("80,90")?);
+/// assert!(run.sweep(&()).is_err(), "there is no memory tier");
+/// # Ok::<(), cuttle_sim::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// The requests.
+    #[serde(skip)]
+    pub input: Input,
+    /// The real server to model, if any.
+    pub server: ServerChoice,
+    /// The cache around the policy.
+    pub layout: Layout,
+    /// Each as `name[:key=value]...`, in the terms of the model. Each question has its default.
+    pub policies: Vec<String>,
+    /// The sizes. Each question has its default.
+    pub sizes: Vec<CacheSize>,
+    /// Simulates this share of the objects, in caches scaled to match.
+    pub sample: Option<f64>,
+    /// What to count. The warm-up and the windows are in requests of the whole trace.
+    pub measure: Measure,
+    /// Runs only this share of a sweep's rows.
+    #[serde(skip)]
+    pub shard: Option<Shard>,
+    /// The bytes of memory that the run may take. By default, what is free.
+    #[serde(skip)]
+    pub memory_budget: Option<u64>,
+}
+
+impl Run {
+    /// A run with every default.
+    pub fn new(input: Input) -> Self {
+        Self {
+            input,
+            server: ServerChoice::default(),
+            layout: Layout::default(),
+            policies: Vec::new(),
+            sizes: Vec::new(),
+            sample: None,
+            measure: Measure::default(),
+            shard: None,
+            memory_budget: None,
+        }
+    }
+
+    /// The kind of cache that is named, outright or by its configuration.
+    pub(crate) fn named_model(&self) -> Option<ModelKind> {
+        let is_squid = self.server.squid_conf.is_some()
+            || self.policies.iter().any(|policy| WhatIf::is_named_by(policy));
+        self.server.model.or(is_squid.then_some(ModelKind::Squid))
+    }
+}

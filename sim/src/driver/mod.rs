@@ -1,0 +1,116 @@
+//! The one way from a [`Run`] to its answer: check, load, replay, measure.
+
+mod caches;
+mod questions;
+mod sweep;
+
+use std::sync::{Mutex, PoisonError};
+
+use cuttle_tracetool::trace::{Summary, Trace};
+
+use crate::describe::Task;
+use crate::load::{Loaded, Servers, Wanted};
+use crate::measure::Meter;
+use crate::{Error, ModelKind, Observer, PolicySpec, Resources, Result, Row, Run, Sample};
+
+/// A run that has been checked, with all that it names read.
+pub(crate) struct Driver<'a> {
+    run: &'a Run,
+    observer: &'a dyn Observer,
+    /// The policies that were named, for the textbook's cache.
+    pub(crate) policies: Vec<PolicySpec>,
+    pub(crate) servers: Option<Servers>,
+    /// At least one. Only a sweep has more.
+    pub(crate) inputs: Vec<Loaded>,
+    warned: Mutex<Vec<String>>,
+}
+
+impl<'a> Driver<'a> {
+    /// `lists_urls` is whether the answer names objects.
+    pub(crate) fn start(
+        run: &'a Run,
+        task: Task,
+        lists_urls: bool,
+        observer: &'a dyn Observer,
+    ) -> Result<Self> {
+        let remarks = run.check(task)?;
+        let servers = run.modelled_server(task).map(|kind| Servers::read(run, kind)).transpose()?;
+        let mut policies = Vec::new();
+        // A wrong policy is told before a long log is read.
+        for policy in &run.policies {
+            match servers.as_ref().filter(|_| run.model(task) != ModelKind::Textbook) {
+                Some(servers) => drop(servers.logging.varied(Some(policy), None)?),
+                None => policies.push(
+                    policy.parse().map_err(|why| Error::Invalid(format!("--policy: {why}")))?,
+                ),
+            }
+        }
+        let urls = lists_urls
+            || run.layout.needs_urls()
+            || servers.as_ref().is_some_and(|all| all.need_urls(run.input.has_store_log()));
+        let inputs = run.load(Wanted { urls, several: task == Task::Sweep }, observer)?;
+        let driver = Self { run, observer, policies, servers, inputs, warned: Mutex::default() };
+        remarks.iter().for_each(|remark| driver.warn(remark));
+        Ok(driver)
+    }
+
+    /// Warns once, however many traces or rows it is true of.
+    fn warn(&self, warning: &str) {
+        let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);
+        if !warned.iter().any(|earlier| earlier == warning) {
+            self.observer.warn(warning);
+            warned.push(warning.into());
+        }
+    }
+
+    /// Passes on the doubt about the largest cache that a sample cannot stand for.
+    pub(crate) fn warn_of_sample(&self, rows: &[Row]) {
+        let doubted = rows.iter().filter(|row| row.sample_warning.is_some());
+        if let Some(Row { sample_warning: Some(why), .. }) = doubted.max_by_key(|r| r.capacity) {
+            self.warn(why);
+        }
+    }
+
+    pub(crate) fn capacities(&self, trace: &Summary) -> Vec<u64> {
+        self.run.sizes.iter().map(|size| size.bytes(trace)).collect()
+    }
+
+    /// Does `work` on one input within the budget. `stage` names it to the observer.
+    fn with_resources<T>(
+        &self,
+        input: &Loaded,
+        stage: &'static str,
+        work: impl FnOnce(&Trace, &Resources<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let progress = |done, total| self.observer.progress(stage, done, total);
+        let resources =
+            Resources { memory_budget: self.run.memory_budget, progress: Some(&progress) };
+        input.with(|trace| work(trace, &resources))
+    }
+
+    fn measure_input<T>(
+        &self,
+        input: &Loaded,
+        stage: &'static str,
+        work: impl FnOnce(&Meter<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.with_resources(input, stage, |trace, resources| {
+            self.run.remark_on(trace.summary()).inspect(|remark| self.warn(remark));
+            let draw = |share| {
+                resources.how_many_fit(Sample::memory(trace.summary(), share), 0)?;
+                Sample::draw(trace, share)
+            };
+            let sample = self.run.sample.map(draw).transpose()?;
+            work(&Meter::new(trace, sample.as_ref(), &self.run.measure, resources)?)
+        })
+    }
+
+    /// Does `work` with a meter for the only input, under the run's sample, measure and budget.
+    pub(crate) fn measure<T>(
+        &self,
+        stage: &'static str,
+        work: impl FnOnce(&Meter<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.measure_input(&self.inputs[0], stage, work)
+    }
+}

@@ -1,0 +1,16 @@
+//! What a run tells while it works.
+
+/// Hears of a run's progress and warnings, from any thread. `()` ignores both.
+pub trait Observer: Sync {
+    /// `done` of `total` steps of the work that `stage` names. A `total` of 0 is unknown.
+    fn progress(&self, stage: &'static str, done: u64, total: u64) {
+        let _ = (stage, done, total);
+    }
+
+    /// Something that a reader of the results must know, in a sentence.
+    fn warn(&self, warning: &str) {
+        let _ = warning;
+    }
+}
+
+impl Observer for () {}
