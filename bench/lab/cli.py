@@ -9,6 +9,7 @@ from pathlib import Path
 
 from errors import print_errors
 from family import FAMILIES
+from ranges import print_ranges
 from record import record
 from recording import RECORDINGS, Recording
 from server import Failure, Ports, all_servers
@@ -47,7 +48,7 @@ def run_keep(args: argparse.Namespace) -> None:
         Recording(SERVERS[args.server], folder).keep()
 
 
-def run_errors(args: argparse.Namespace) -> None:
+def run_table(args: argparse.Namespace) -> None:
     if args.recordings and not args.server:
         raise Failure("--recordings needs --server")
     sim = args.sim or build_sim()
@@ -56,10 +57,10 @@ def run_errors(args: argparse.Namespace) -> None:
         folders = args.recordings or sorted((RECORDINGS / name).glob("*"))
         if not folders:
             raise Failure(f"there are no recordings of {name}")
-        misses += print_errors(sim, [Recording(SERVERS[name], folder) for folder in folders])
-    print("\nThe real server's figure, with the prediction's error in brackets; ! misses a target.")
+        misses += args.print_table(sim, [Recording(SERVERS[name], folder) for folder in folders])
+    print(f"\n{args.legend}")
     if misses:
-        raise Failure(f"targets missed: {misses}")
+        raise Failure(f"misses: {misses}")
 
 
 def parse_args() -> argparse.Namespace:
@@ -79,11 +80,17 @@ def parse_args() -> argparse.Namespace:
     command.add_argument("recordings", type=Path, nargs="+")
     command.set_defaults(run=run_keep)
 
-    command = commands.add_parser("errors", help="print the error table; exit with 1 on a miss")
-    command.add_argument("--server", choices=SERVERS, help="only this one")
-    command.add_argument("--recordings", type=Path, nargs="+", help="in place of the kept ones")
-    command.add_argument("--sim", type=Path, help="the sim binary (built with cargo)")
-    command.set_defaults(run=run_errors)
+    errors = commands.add_parser("errors", help="print the error table; exit with 1 on a miss")
+    legend = "The real server's figure, with the prediction's error in brackets; ! misses a target."
+    errors.set_defaults(print_table=print_errors, legend=legend)
+    ranges = commands.add_parser("ranges", help="the same for the ranges of advised gains")
+    legend = "The real gain in points, and the predicted range; ! marks a gain outside it."
+    ranges.set_defaults(print_table=print_ranges, legend=legend)
+    for command in (errors, ranges):
+        command.add_argument("--server", choices=SERVERS, help="only this one")
+        command.add_argument("--recordings", type=Path, nargs="+", help="in place of the kept ones")
+        command.add_argument("--sim", type=Path, help="the sim binary (built with cargo)")
+        command.set_defaults(run=run_table)
     return parser.parse_args()
 
 

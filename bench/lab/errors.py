@@ -5,10 +5,11 @@ import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from family import FAMILIES, read_family
 from recording import Recording, Totals
-from server import Failure
+from server import Failure, Server
 
 ROLES = ("given", "tuning", "held-out")
 HEADER = ("recording", "hit %", "byte hit %", "gain in hits", "memory hit %")
@@ -30,28 +31,26 @@ class Cell:
         return f"{self.real:.2f} ({self.predicted - self.real:+.2f}){' !' if self.is_miss else ''}"
 
 
-def predict(sim: Path, base: Recording, other: Recording) -> Totals:
+def ask_sim(sim: Path, command: str, base: Recording, others: list[Recording]) -> Any:
+    """sim's JSON for the log of `base`, with each of `others` as a what-if."""
     flags = base.server.sim_flags(base.folder)
-    if other != base:
+    for other in others:
         flags += base.server.what_if_flags(other.folder)
-    call = [str(sim), "run", str(base.log), *flags, "--json"]
+    call = [str(sim), command, str(base.log), *flags, "--json"]
     done = subprocess.run(call, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         raise Failure(f"{' '.join(call)} failed: {done.stderr.strip()}")
-    row = json.loads(done.stdout)["results"][-1]["whole_log"]
-    return Totals(**{field.name: row.get(field.name) or 0 for field in fields(Totals)})
+    return json.loads(done.stdout)
 
 
 def compare(sim: Path, family: list[Recording]) -> Iterator[tuple[Recording, list[Cell | None]]]:
-    """The cells of each recording of one family, under HEADER. The base comes first."""
-    server = family[0].server
-    base, *others = sorted(family, key=lambda recording: recording.config != server.base)
-    if base.config != server.base:
-        raise Failure(f"{base.family}-{server.base} is missing: the others are predicted from it")
-    real_base, predicted_base = base.totals(), predict(sim, base, base)
-    for recording in (base, *others):
-        real, predicted = recording.totals(), predict(sim, base, recording)
-        target = server.target(recording.family, recording.config)
+    """The cells of each recording of one family, under HEADER."""
+    base, *others = family
+    rows = [row["whole_log"] for row in ask_sim(sim, "run", base, others)["results"]]
+    predictions = [Totals(*(row.get(field.name, 0) for field in fields(Totals))) for row in rows]
+    real_base, predicted_base = base.totals(), predictions[0]
+    for recording, predicted in zip(family, predictions, strict=True):
+        real, target = recording.totals(), base.server.target(recording.family, recording.config)
         hits = Cell(real.hit_percent, predicted.hit_percent, target.hits)
         byte_hits = Cell(real.byte_percent, predicted.byte_percent, target.bytes)
         gain = memory = None
@@ -70,17 +69,29 @@ def role_of(family: str) -> str:
     return read_family(file).role if file.exists() else "given"
 
 
+def by_family(recordings: list[Recording]) -> dict[str, list[list[Recording]]]:
+    """The families of each role. Each starts with its base, from which the rest is predicted."""
+    roles: dict[str, list[list[Recording]]] = {role: [] for role in ROLES}
+    for name in sorted({recording.family for recording in recordings}):
+        own = (recording for recording in recordings if recording.family == name)
+        family = sorted(own, key=lambda recording: recording.config != recording.server.base)
+        if family[0].config != family[0].server.base:
+            raise Failure(f"{name}-{family[0].server.base} is missing")
+        roles[role_of(name)].append(family)
+    return {role: families for role, families in roles.items() if families}
+
+
+def print_heading(server: Server, role: str, header: tuple[str, ...]) -> None:
+    print(f"\n{server.name}, {role} families\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+
+
 def print_errors(sim: Path, recordings: list[Recording]) -> int:
     """Prints a Markdown table for each role of one server's recordings, and counts the misses."""
     misses = 0
-    families = sorted({recording.family for recording in recordings})
-    for role in ROLES:
-        chosen = [family for family in families if role_of(family) == role]
-        if chosen:
-            print(f"\n{recordings[0].server.name}, {role} families\n")
-            print(f"| {' | '.join(HEADER)} |\n|{'---|' * len(HEADER)}")
-        for family in chosen:
-            for recording, cells in compare(sim, [r for r in recordings if r.family == family]):
+    for role, families in by_family(recordings).items():
+        print_heading(recordings[0].server, role, HEADER)
+        for family in families:
+            for recording, cells in compare(sim, family):
                 texts = (str(cell or "") for cell in cells)
                 print(f"| {recording.name} | {' | '.join(texts)} |", flush=True)
                 misses += sum(cell.is_miss for cell in cells if cell)
