@@ -25,7 +25,7 @@ impl Outcomes {
         }
         if self.numbers.is_empty() {
             self.numbers.insert(Vec::new(), 0);
-            self.tests.iter().try_for_each(|test| out.add_answer(test.digest(), 0))?;
+            out.url_tests = self.tests.iter().map(UrlTest::digest).collect();
         }
         self.passed.clear();
         self.passed.extend(self.tests.iter().filter(|test| test.passes(url)).map(UrlTest::digest));

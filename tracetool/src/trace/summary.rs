@@ -36,6 +36,9 @@ pub struct Summary {
     /// server's log gives them, and the first release did not store them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub whole_log: Option<WholeLog>,
+    /// The [digests](crate::squid_conf::UrlTest::digest) of the tests that were made on its URLs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub url_tests: Vec<u64>,
 }
 
 /// What a trace remembers of its log.

@@ -14,6 +14,7 @@ impl Trace {
             has_urls: stored.has_urls,
             source: stored.source.clone(),
             whole_log: stored.whole_log,
+            url_tests: stored.url_tests.clone(),
             ..Summary::default()
         };
         let mut sizes = LatestSizes::default();

@@ -89,6 +89,7 @@ impl<W: Write> Writer<W> {
         if (self.summary.first_time_ms, self.summary.last_time_ms) != (0, 0) {
             self.summary.columns |= Columns::TIME;
         }
+        self.summary.url_tests = std::mem::take(&mut self.whole_log.url_tests);
         self.summary.whole_log = self.whole_log.totals(self.summary.objects);
         self.write_block()?;
         let summary = serde_json::to_vec(&self.summary).map_err(io::Error::from)?;

@@ -169,6 +169,8 @@ impl Trace {
         };
         let mut loader = Loader::default();
         loader.catalog.entries = vec![blank; self.summary().objects as usize];
+        let tests = self.summary().url_tests.iter();
+        loader.catalog.answers = tests.map(|&digest| (digest, HashSet::new())).collect();
         loader.catalog.object_urls = self.urls()?;
         let Some(whole_log) = self.summary().whole_log else {
             return self.add_hosts(loader.catalog);
@@ -224,11 +226,7 @@ impl Loader {
         })?;
         for_each_row::<{ codes::ANSWER }>(directory.chunk(Column::Answers)?, decoder, |row| {
             let [test, outcome] = row;
-            catalog
-                .answers
-                .entry(test)
-                .or_default()
-                .extend((outcome > 0).then_some(outcome as u32));
+            catalog.answers.entry(test).or_default().insert(outcome as u32);
             Ok(())
         })?;
         for_each_row::<{ codes::URL }>(directory.chunk(Column::Others)?, decoder, |row| {

@@ -49,6 +49,8 @@ pub(crate) struct WholeWriter {
     answers: Table<{ codes::ANSWER }>,
     type_names: Texts,
     other_urls: Texts,
+    /// The digests of the tests that each URL is put to.
+    pub url_tests: Vec<u64>,
     /// The requests that no line was added for.
     bare: WholeLog,
 }
@@ -99,7 +101,7 @@ impl WholeWriter {
         self.folders.push([encode_optional(host.map(u64::from))])
     }
 
-    /// Notes that the URLs of `outcome` pass a test. Outcome 0 notes only that it was made.
+    /// Notes that the URLs of `outcome` pass a test.
     pub fn add_answer(&mut self, test_digest: u64, outcome: u32) -> Result<(), Error> {
         self.answers.push([test_digest, outcome.into()])
     }

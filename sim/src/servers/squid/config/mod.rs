@@ -146,7 +146,10 @@ impl Config {
                  (--keep-urls adds them)",
             )
         };
-        let of_rules = self.rule_set.rules.warnings(&|_| trace.has_urls);
+        let of_rules = self
+            .rule_set
+            .rules
+            .warnings(&|test| trace.has_urls || trace.url_tests.contains(&test.digest()));
         let of_lines = self.warnings.iter().chain(&of_rules).map(Warning::to_string);
         let of_file = self.notes.iter().map(|note| escape_terminal(note.as_bytes()));
         of_lines.chain(of_file).chain(refresh.map(String::from)).collect()

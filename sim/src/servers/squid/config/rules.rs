@@ -93,10 +93,15 @@ pub(super) struct RuleSet {
     pub lines: Vec<String>,
 }
 
+impl RuleSet {
+    fn digests(&self) -> Vec<u64> {
+        self.rules.url_tests().iter().map(UrlTest::digest).collect()
+    }
+}
+
 impl Serialize for RuleSet {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let digests: Vec<u64> = self.rules.url_tests().iter().map(UrlTest::digest).collect();
-        (&self.lines, digests).serialize(serializer)
+        (&self.lines, self.digests()).serialize(serializer)
     }
 }
 
@@ -117,8 +122,9 @@ impl Config {
         }
     }
 
-    /// The tests on URLs that the rules make.
-    pub(crate) fn url_tests(&self) -> &[UrlTest] {
-        self.rule_set.rules.url_tests()
+    /// Whether its rules test URLs in ways that a trace made with `logging` has no answers for.
+    pub(crate) fn needs_urls_beside(&self, logging: &Self) -> bool {
+        let known = logging.rule_set.digests();
+        self.rule_set.digests().iter().any(|digest| !known.contains(digest))
     }
 }
