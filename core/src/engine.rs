@@ -82,6 +82,14 @@ impl<P: Policy> Engine<P> {
         self
     }
 
+    /// Has the policy divide and weigh as if the capacity were `bytes`. The limits stay.
+    ///
+    /// This is for a host that owns the space: it gives limits that never bind, and calls
+    /// [`evict`](Self::evict) when it wants room. It may change `bytes` at any time.
+    pub const fn plan_for(&mut self, bytes: u64) {
+        self.context.capacity = bytes;
+    }
+
     /// The policy.
     pub const fn policy(&self) -> &P {
         &self.policy

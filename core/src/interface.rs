@@ -30,7 +30,8 @@ impl Access {
 pub struct Context {
     /// The position of the current request, from 1.
     pub now: u64,
-    /// The cache's size in bytes.
+    /// The cache's size in bytes. Where [a host owns the space](crate::Engine::plan_for), the
+    /// bytes held, and even one object, may be above it.
     pub capacity: u64,
     /// The bytes held.
     pub used: u64,

@@ -75,7 +75,7 @@ typedef enum cuttle_status {
    */
   CUTTLE_STATUS_BAD_STRUCT_SIZE = 11,
   /**
-   * `slots` is 0, above 2^31, or more than the address space holds.
+   * `slots` is 0, above 2^31, more than the address space holds, or fewer than before.
    */
   CUTTLE_STATUS_BAD_SLOTS = 12,
   /**
@@ -293,6 +293,42 @@ enum cuttle_status cuttle_usage(struct cuttle_cache *cache, size_t *count, uint6
  * Describes a status in English. The text is never NULL, and is not to be freed.
  */
 const char *cuttle_status_text(int status);
+
+/**
+ * Has the policy divide and weigh as if the capacity were `bytes`. The limits stay.
+ *
+ * A host that owns the space sets `capacity` to UINT64_MAX, says here how much it means to keep,
+ * and calls cuttle_evict when it wants room. It may change `bytes` at any time.
+ */
+enum cuttle_status cuttle_plan_for(struct cuttle_cache *cache, uint64_t bytes);
+
+/**
+ * Succeeds if a new key would displace no entry or ghost from its slot, and else is ABSENT.
+ */
+enum cuttle_status cuttle_find_vacant_slot(struct cuttle_cache *cache);
+
+/**
+ * Sets `*bytes` to the memory that cuttle_grow needs for `slots`.
+ */
+enum cuttle_status cuttle_memory_to_grow(struct cuttle_cache *cache, uint32_t slots, size_t *bytes);
+
+/**
+ * Moves the entries into `slots` slots in new `memory`, in one pass. The policy's choices stay.
+ *
+ * After success, the memory of the cuttle_grow before this one may be freed. That of cuttle_init
+ * stays in use.
+ */
+enum cuttle_status cuttle_grow(struct cuttle_cache *cache,
+                               uint32_t slots,
+                               void *memory,
+                               size_t bytes);
+
+/**
+ * Checks a `policy`, and writes it with all its parameters to `text`, or else what is wrong.
+ *
+ * The text is cut to fit `size` bytes, with its NUL.
+ */
+enum cuttle_status cuttle_explain_policy(const char *policy, char *text, size_t size);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -43,6 +43,10 @@ pub(crate) trait AnyCache {
     fn for_each(&self, visit: &mut dyn FnMut(Held<'_, Key, Value>));
     fn len(&self) -> usize;
     fn used(&self) -> u64;
+    fn plan_for(&mut self, bytes: u64);
+    fn has_vacant_slot(&self) -> bool;
+    fn room_for(&self, slots: usize) -> Result<usize>;
+    fn grow(&mut self, slots: usize, arena: Arena) -> Result;
 }
 
 impl<P: Policy> AnyCache for CacheOf<P> {
@@ -109,6 +113,24 @@ impl<P: Policy> AnyCache for CacheOf<P> {
 
     fn used(&self) -> u64 {
         self.used()
+    }
+
+    fn plan_for(&mut self, bytes: u64) {
+        self.plan_for(bytes);
+    }
+
+    fn has_vacant_slot(&self) -> bool {
+        self.has_vacant_slot()
+    }
+
+    fn room_for(&self, slots: usize) -> Result<usize> {
+        let room = Arena::room_for::<Entry<Key, Value, P>>(slots);
+        room.filter(|_| slots >= self.slots()).ok_or(Status::BadSlots)
+    }
+
+    fn grow(&mut self, slots: usize, mut arena: Arena) -> Result {
+        let larger = arena.place_defaults(slots).ok_or(Status::TooLittleMemory)?;
+        self.grow_into(larger).map(drop).map_err(|_| Status::BadSlots)
     }
 }
 

@@ -112,19 +112,18 @@ impl Settings {
         let policy = unsafe { CStr::from_ptr(config.policy) };
         Ok(Self {
             policy: Spec::parse(policy.to_str().map_err(|_| Status::UnknownPolicy)?)?,
-            slots: config.slots()?,
+            slots: usable_slots(config.slots)?,
             limits: config.limits()?,
             hooks: config.hooks()?,
         })
     }
 }
 
-impl Config {
-    fn slots(&self) -> Result<usize> {
-        let is_usable = (1..=1 << 31).contains(&self.slots);
-        is_usable.then_some(self.slots as usize).ok_or(Status::BadSlots)
-    }
+pub(crate) fn usable_slots(slots: u32) -> Result<usize> {
+    (1..=1 << 31).contains(&slots).then_some(slots as usize).ok_or(Status::BadSlots)
+}
 
+impl Config {
     fn limits(&self) -> Result<Limits> {
         let mut limits = Limits::new(self.capacity);
         if self.max_object_size > 0 {

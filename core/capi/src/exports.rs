@@ -7,10 +7,10 @@ use core::ffi::{c_char, c_int, c_void};
 use core::mem::MaybeUninit;
 
 use crate::arena::Arena;
-use crate::cache::{AnyCache, Build, Cache, Measure};
-use crate::config::{Config, Hooks, Settings};
-use crate::key::Key;
-use crate::status::{Result, Status, text_of};
+use crate::cache::{Build, Cache, Measure};
+use crate::config::{Config, Settings};
+use crate::pointers::{put, required, status, with_entries, with_key};
+use crate::status::{Status, text_of};
 
 #[cfg(not(test))]
 unsafe extern "C" {
@@ -231,53 +231,4 @@ pub unsafe extern "C" fn cuttle_usage(
 #[unsafe(no_mangle)]
 pub extern "C" fn cuttle_status_text(status: c_int) -> *const c_char {
     text_of(status).as_ptr()
-}
-
-fn status(call: impl FnOnce() -> Result) -> Status {
-    call().err().unwrap_or(Status::Ok)
-}
-
-fn required<T>(pointer: *mut T) -> Result {
-    if pointer.is_null() { Err(Status::NullArgument) } else { Ok(()) }
-}
-
-/// # Safety
-///
-/// `place` must be null or writable.
-unsafe fn put<T>(place: *mut T, value: T) {
-    if !place.is_null() {
-        // SAFETY: it is not null, so it is writable.
-        unsafe { place.write(value) }
-    }
-}
-
-/// # Safety
-///
-/// `cache` must be null or come from [`cuttle_init`], and no other thread may be using it.
-unsafe fn with_entries(
-    cache: *mut Cache,
-    call: impl FnOnce(&mut dyn AnyCache, &Hooks) -> Result,
-) -> Status {
-    status(|| {
-        // SAFETY: the reference is shared, so a callback may make another.
-        let cache = unsafe { cache.as_ref() }.ok_or(Status::NullArgument)?;
-        call(*cache.entries()?, &cache.hooks)
-    })
-}
-
-/// # Safety
-///
-/// As for [`with_entries`] and [`Key::new`].
-unsafe fn with_key(
-    cache: *mut Cache,
-    start: *const c_void,
-    len: usize,
-    call: impl FnOnce(&mut dyn AnyCache, Key, &Hooks) -> Result,
-) -> Status {
-    // SAFETY: the caller answers for both calls.
-    unsafe {
-        with_entries(cache, |entries, hooks| {
-            call(entries, Key::new(start, len, |bytes| hooks.hash(bytes))?, hooks)
-        })
-    }
 }

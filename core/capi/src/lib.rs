@@ -1,7 +1,7 @@
 //! The keyed cache for C. `include/cuttle.h` is generated from this crate, and has the contract.
 //!
-//! Unsafe code is in four modules: `exports` and `config` read the caller's pointers, `key`
-//! reads keys that the caller keeps alive, and `arena` places values in the caller's memory.
+//! Unsafe code reads the caller's pointers (`exports`, `hosting`, `pointers`, `config`), reads keys
+//! that the caller keeps alive (`key`), and places values in the caller's memory (`arena`).
 
 #![no_std]
 
@@ -13,7 +13,11 @@ mod config;
 #[allow(unsafe_code)]
 mod exports;
 #[allow(unsafe_code)]
+mod hosting;
+#[allow(unsafe_code)]
 mod key;
+#[allow(unsafe_code)]
+mod pointers;
 mod status;
 
 /// No input leads here. If a bug does, stopping is better than serving from a broken cache.

@@ -34,7 +34,7 @@ pub enum Status {
     TooLittleMemory = 10,
     /// `struct_size` is not set, or a field is set that this version does not know.
     BadStructSize = 11,
-    /// `slots` is 0, above 2^31, or more than the address space holds.
+    /// `slots` is 0, above 2^31, more than the address space holds, or fewer than before.
     BadSlots = 12,
     /// The watermarks are out of order or above 100 percent.
     BadWatermarks = 13,
@@ -64,7 +64,7 @@ const TEXTS: [&CStr; Status::BadValue as usize + 1] = [
     c"a pointer that is needed is NULL",
     c"the memory is smaller than cuttle_memory_needed says",
     c"struct_size is not set, or a field is set that this version does not know",
-    c"slots is 0 or too large",
+    c"slots is 0, too large, or fewer than before",
     c"the watermarks are out of order or above 100 percent",
     c"neither hash_key nor hash is set",
     c"no online policy has this name",

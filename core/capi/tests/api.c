@@ -200,6 +200,51 @@ static void bad_arguments_are_refused(void) {
   stop(&p);
 }
 
+static void a_host_grows_the_cache_and_evicts_at_its_own_pace(void) {
+  proxy p;
+  cuttle_config config = config_of("lru");
+  config.capacity = UINT64_MAX;
+  start(&p, config);
+  EXPECT(OK, cuttle_plan_for(p.cache, 100));
+  uint32_t slots = config.slots;
+  void *grown = NULL;
+  size_t bytes;
+  for (int object = 0; object < 100; object++) {
+    if (cuttle_find_vacant_slot(p.cache) != CUTTLE_STATUS_OK) {
+      EXPECT(BAD_SLOTS, cuttle_memory_to_grow(p.cache, slots - 1, &bytes));
+      EXPECT(OK, cuttle_memory_to_grow(p.cache, slots *= 2, &bytes));
+      void *larger = malloc(bytes);
+      EXPECT(TOO_LITTLE_MEMORY, cuttle_grow(p.cache, slots, larger, bytes - 1));
+      EXPECT(NULL_ARGUMENT, cuttle_grow(p.cache, slots, NULL, bytes));
+      EXPECT(OK, cuttle_grow(p.cache, slots, larger, bytes));
+      free(grown);
+      grown = larger;
+    }
+    char url[8];
+    snprintf(url, sizeof url, "/%d", object);
+    EXPECT(OK, store(&p, url, 10));
+  }
+  CHECK(slots == 128);
+  check_usage(&p, 100, 1000);
+  EXPECT(OK, cuttle_get(p.cache, KEY("/0"), NULL));
+  EXPECT(OK, cuttle_evict(p.cache));
+  CHECK(strcmp(p.last_released, "/1") == 0);
+  stop(&p);
+  free(grown);
+}
+
+static void a_policy_is_explained_within_the_room_given(void) {
+  char text[32];
+  EXPECT(OK, cuttle_explain_policy("rasm", text, sizeof text));
+  CHECK(strcmp(text, "rasm:threshold=2MiB") == 0);
+  EXPECT(BAD_VALUE, cuttle_explain_policy("hlru:h=9", text, sizeof text));
+  CHECK(strcmp(text, "h is 1 to 8, not '9'") == 0);
+  EXPECT(UNKNOWN_POLICY, cuttle_explain_policy("belady", text, 8));
+  EXPECT(UNKNOWN_POLICY, cuttle_explain_policy("\xff", text, 0));
+  CHECK(strcmp(text, "unknown") == 0);
+  EXPECT(NULL_ARGUMENT, cuttle_explain_policy(NULL, text, sizeof text));
+}
+
 int main(void) {
   values_come_back_with_their_reason();
   pinned_values_stay();
@@ -207,5 +252,7 @@ int main(void) {
   bad_settings_name_their_fault();
   a_newer_header_works_until_it_uses_a_new_field();
   bad_arguments_are_refused();
+  a_host_grows_the_cache_and_evicts_at_its_own_pace();
+  a_policy_is_explained_within_the_room_given();
   return EXIT_SUCCESS;
 }

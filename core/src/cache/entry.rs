@@ -55,6 +55,11 @@ impl<K, V, P: Policy> Entry<K, V, P> {
         matches!(self.item, Item::Held { pins: 1.., .. })
     }
 
+    /// Takes all of `old` but its bucket, which belongs to an index of another length.
+    pub(super) fn take_over(&mut self, old: &mut Self) {
+        *self = Self { head: END, ..core::mem::take(old) };
+    }
+
     /// Moves the key and value out.
     #[inline]
     pub(super) fn take(&mut self) -> Option<(K, V)> {

@@ -18,6 +18,10 @@ pub(super) struct FreeSlots {
 impl FreeSlots {
     pub(super) const ALL: Self = Self { untouched: 0, vacant: NONE, ghosts: LinkedList::EMPTY };
 
+    pub(super) fn has_vacant<T>(&self, entries: &[T]) -> bool {
+        self.vacant != NONE || self.untouched < entry::slot_count(entries)
+    }
+
     #[inline]
     pub(super) fn take_vacant<K, V, P: Policy>(
         &mut self,

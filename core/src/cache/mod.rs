@@ -32,6 +32,7 @@
 mod changes;
 mod entry;
 mod free_slots;
+mod growth;
 mod hasher;
 mod pins;
 mod results;
@@ -122,6 +123,11 @@ impl<K, V, P: Policy, H, S: DerefMut<Target = [Entry<K, V, P>]>> Cache<K, V, P, 
     /// The byte limits.
     pub fn limits(&self) -> &Limits {
         self.engine.limits()
+    }
+
+    /// See [`Engine::plan_for`].
+    pub fn plan_for(&mut self, bytes: u64) {
+        self.engine.plan_for(bytes);
     }
 
     /// The policy.

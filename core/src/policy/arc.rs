@@ -61,7 +61,7 @@ impl<L: List> Arc<L> {
     #[inline(always)]
     fn trim_ghosts(&mut self, store: &mut impl StoreFor<Self>, capacity: u64) -> bool {
         let bytes = |list| self.lists.bytes(list);
-        let first_room = (capacity - self.incoming).checked_sub(bytes(T1));
+        let first_room = capacity.saturating_sub(self.incoming).checked_sub(bytes(T1));
         let others = bytes(T1).saturating_add(bytes(T2)).saturating_add(bytes(B1));
         self.lists.trim(store, B1, first_room.unwrap_or(0));
         self.lists.trim(store, B2, capacity.saturating_mul(2).saturating_sub(others));

@@ -3,6 +3,7 @@
 mod catalog;
 mod every_policy;
 mod for_ever;
+mod hosted;
 mod model;
 mod random_operations;
 mod same_as_engine;

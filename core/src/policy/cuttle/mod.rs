@@ -123,7 +123,7 @@ impl<Q: Queue> Policy for Cuttle<Q> {
         size: u64,
     ) -> bool {
         // The first test spares nearly all objects the others.
-        if size <= cache.capacity / 4 || size <= cache.capacity - cache.used {
+        if size <= cache.capacity / 4 || size <= cache.capacity.saturating_sub(cache.used) {
             return true;
         }
         let count = self.history.count(store, hash, size).saturating_add(ONE_REQUEST);
