@@ -24,7 +24,7 @@ impl Driver<'_> {
     /// Warns of what the model of `server` leaves out.
     fn simulation_of(&self, server: &Server, among: &Servers, trace: &Trace) -> Result<Simulation> {
         let simulation = among.simulation(server, trace.summary())?;
-        server.caveats(trace.summary()).iter().for_each(|caveat| self.warn(caveat));
+        among.caveats(server, trace)?.iter().for_each(|caveat| self.warn(caveat));
         Ok(simulation)
     }
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use cuttle_tracetool::trace::Summary;
+use cuttle_tracetool::trace::{Summary, Trace};
 use serde::Serialize;
 
 use crate::describe::basis_points;
-use crate::servers::squid;
+use crate::servers::{Learning, squid};
 use crate::{Error, Layout, ModelKind, Result, Run, ServerChoice, Simulation};
 
 /// One configuration of a real cache.
@@ -22,6 +22,8 @@ pub(crate) struct Servers {
     /// Whether the user described it. If not, it has its defaults.
     pub(crate) is_described: bool,
     pub(crate) what_ifs: Vec<Server>,
+    #[serde(skip)]
+    pub(crate) learning: Learning,
 }
 
 impl Servers {
@@ -29,8 +31,10 @@ impl Servers {
         let choice = &run.server;
         let file = choice.squid_conf.as_deref();
         let what_ifs = choice.what_ifs.iter().map(|file| Server::read(kind, Some(file), choice));
+        let logging = Server::read(kind, file, choice)?;
         Ok(Self {
-            logging: Server::read(kind, file, choice)?,
+            learning: logging.learning(),
+            logging,
             is_described: file.is_some(),
             what_ifs: what_ifs.collect::<Result<_>>()?,
         })
@@ -45,8 +49,13 @@ impl Servers {
     /// `server` in the place of the one that wrote the log.
     pub(crate) fn simulation(&self, server: &Server, trace: &Summary) -> Result<Simulation> {
         match server {
-            Server::Squid(config) => config.simulation(trace),
+            Server::Squid(config) => config.simulation_by(&self.learning, trace),
         }
+    }
+
+    /// What a simulation of `server` on this trace leaves out, a sentence each.
+    pub(crate) fn caveats(&self, server: &Server, trace: &Trace) -> Result<Vec<String>> {
+        Ok([server.caveats(trace.summary()), self.learning.caveats(trace)?].concat())
     }
 }
 
@@ -55,6 +64,13 @@ impl Server {
         let mut config = file.map(squid::Config::read).transpose()?.unwrap_or_default();
         config.block_size = choice.block_size.unwrap_or(config.block_size);
         Ok(Self::Squid(config))
+    }
+
+    /// What is to be learnt from a log that this server wrote.
+    fn learning(&self) -> Learning {
+        match self {
+            Self::Squid(config) => Learning::new(config),
+        }
     }
 
     /// What a simulation of this trace leaves out, a sentence each.

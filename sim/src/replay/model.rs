@@ -5,7 +5,8 @@ use cuttle_core::admission::Admission;
 use cuttle_core::policy::Access;
 
 use super::Batch;
-use crate::Row;
+use crate::results::WholeLog;
+use crate::{Result, Row};
 
 bitflags::bitflags! {
     /// How one request was answered. A plain miss has no flag, and every hit has `HIT`.
@@ -42,6 +43,12 @@ pub(crate) trait Model: Send {
 
     /// Moves what only the model can count, such as evictions, into `row`, and counts anew.
     fn take_counts(&mut self, row: &mut Row);
+
+    /// Takes the last counts. A model of a server also gives what the log's own tags show.
+    fn finish(&mut self, row: &mut Row) -> Result<Option<WholeLog>> {
+        self.take_counts(row);
+        Ok(None)
+    }
 }
 
 /// An object that a [`Tier`] evicted.

@@ -25,6 +25,8 @@ pub(crate) struct Needs {
     pub(crate) columns: Columns,
     pub(crate) next_use: bool,
     pub(crate) bytes_per_object: u64,
+    /// For each URL of the whole log, those of skipped lines too.
+    pub(crate) bytes_per_url: u64,
     /// The memory that it takes whatever the trace, such as a Bloom filter's.
     pub(crate) fixed_bytes: u64,
     pub(crate) splits: Splits,
@@ -44,7 +46,7 @@ pub(crate) trait Design: Send + Sync + std::fmt::Debug {
     fn needs(&self) -> Needs;
     /// One cache with all the model's space, which the bound is computed for.
     fn total_limits(&self) -> Limits;
-    fn build(&self, shared: &Shared<'_>) -> Result<Box<dyn Model>>;
+    fn build<'a>(&self, shared: &Shared<'a>) -> Result<Box<dyn Model + 'a>>;
     /// Whether the row is the bound itself, so that nothing is built.
     fn is_bound(&self) -> bool {
         false

@@ -1,11 +1,14 @@
 //! What a sweep finds. These types are the JSON output, field for field.
 
 pub(crate) mod stamp;
+mod whole_log;
 
 use std::ops::AddAssign;
 
 use cuttle_tracetool::trace::{Source, Summary};
 use serde::{Deserialize, Serialize};
+
+pub use whole_log::{Cause, Misses, Place, WholeLog};
 
 /// `part` of `whole`; 0 of nothing.
 pub(crate) fn ratio(part: u64, whole: u64) -> f64 {
@@ -101,6 +104,9 @@ macro_rules! row {
             /// The ratios by content class.
             #[serde(default, skip_serializing_if = "Vec::is_empty")]
             pub classes: Vec<ClassCounts>,
+            /// A modelled server's misses over the whole log, by cause.
+            #[serde(default, skip_serializing_if = "Vec::is_empty")]
+            pub misses: Vec<Misses>,
         }
     };
 }
@@ -108,6 +114,8 @@ macro_rules! row {
 row! {
     /// The trace, where there are several.
     input: String,
+    /// What a modelled server would log.
+    whole_log: WholeLog,
     /// The file of the other configuration that this row is of.
     what_if: String,
     /// Hits from the memory tier.
@@ -227,6 +235,9 @@ pub struct Baseline {
     /// What the log's own tags show, over the same requests.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub log: Option<Counts>,
+    /// What they show over the whole log, where a server is modelled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub whole_log: Option<WholeLog>,
     /// The share of objects whose Last-Modified was assumed, where it matters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assumed_age_share: Option<f64>,

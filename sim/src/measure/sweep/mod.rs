@@ -45,6 +45,7 @@ pub(super) fn sweep(
     let yardsticks = finished.first_mut().and_then(|first| first.yardsticks.take());
     let yardsticks = yardsticks.map_or_else(|| Yardsticks::count_alone(trace, plan.cuts), Ok)?;
     let mut baseline = Baseline::new(trace.summary(), yardsticks);
+    baseline.whole_log = finished.iter().find_map(|finished| finished.logged);
     baseline.assumed_age_share = origins.as_ref().map(Origins::share_without_last_modified);
 
     let mut replayed = finished.into_iter().map(|finished| finished.row);

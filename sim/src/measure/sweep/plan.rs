@@ -53,7 +53,8 @@ impl<'a> Plan<'a> {
         let memory = |Simulation(design): &Simulation| {
             let needs = design.needs();
             let per_object = needs.bytes_per_object + measuring;
-            needs.fixed_bytes + per_object * trace.objects
+            let urls = trace.whole_log.map_or(trace.objects, |log| log.urls);
+            needs.fixed_bytes + per_object * trace.objects + needs.bytes_per_url * urls
         };
         let each = self.simulations.iter().map(memory).max().unwrap_or(0);
         let windows = self.cuts.windows.map_or(0, Windows::memory);

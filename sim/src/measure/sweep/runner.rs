@@ -7,10 +7,12 @@ use super::plan::Plan;
 use super::tally::Tally;
 use crate::measure::strength::{Origins, Strength};
 use crate::replay::{Served, Shared, for_each_batch};
+use crate::results::WholeLog;
 use crate::{Result, Row, Simulation};
 
 pub(super) struct Finished {
     pub(super) row: Row,
+    pub(super) logged: Option<WholeLog>,
     pub(super) yardsticks: Option<Yardsticks>,
 }
 
@@ -58,9 +60,9 @@ impl Runner<'_> {
             (self.advance)(batch.len() as u64);
         })?;
         tally.finish(&mut row);
-        model.take_counts(&mut row);
+        let logged = model.finish(&mut row)?;
         row.strength =
             strength.zip(self.origins).map(|(strength, origins)| strength.of(&*model, origins));
-        Ok(Finished { row, yardsticks })
+        Ok(Finished { row, yardsticks, logged })
     }
 }

@@ -1,69 +1,74 @@
-//! A configuration as one simulation of a sweep.
+//! A configuration as a server to simulate.
 
-use std::sync::Arc;
-
-use cuttle_core::Limits;
-use cuttle_tracetool::trace::{Columns, Summary};
+use cuttle_tracetool::trace::{Catalog, Columns, Summary};
 
 use super::Config;
-use super::model::Squid;
-use crate::replay::Model;
-use crate::replay::layout::Versions;
-use crate::replay::{Design, Needs, Shared, Splits};
-use crate::{Error, Freshness, Result, Row, Simulation};
+use super::model::{Squid, largest_object, rules_of};
+use crate::servers::{Cache, Learning, Scene, Server, Witness};
+use crate::{Error, Result, Row, Simulation};
+
+/// About the least that the headers of a reply take.
+const HEADER_BYTES: u64 = 300;
 
 impl Config {
     /// This Squid, to be [`run`](crate::run) on the trace that has these totals.
     ///
-    /// The row's capacity is that of the `cache_dir`s, or else `cache_mem`.
+    /// The row's capacity is that of the `cache_dir`s, or else `cache_mem`. The log's tags are read
+    /// as if a Squid with the same limits on size and the same rules had written them.
     ///
     /// # Errors
     ///
     /// If the trace has no times, by which Squid purges.
     pub fn simulation(&self, trace: &Summary) -> Result<Simulation> {
+        self.simulation_by(&Learning::new(self), trace)
+    }
+
+    /// This Squid in the place of the one that `learning` is about.
+    pub(crate) fn simulation_by(&self, learning: &Learning, trace: &Summary) -> Result<Simulation> {
         if trace.requests > 0 && !trace.columns.contains(Columns::TIME) {
             let problem = "the trace has no times, which the Squid model needs for its purge";
             return Err(Error::Unsuitable(problem.into()));
         }
-        Ok(Simulation(Arc::new(Setup { config: self.clone(), freshness: self.freshness(trace) })))
+        Ok(learning.simulation(self.clone()))
     }
 }
 
-#[derive(Debug)]
-struct Setup {
-    config: Config,
-    freshness: Option<Freshness>,
-}
-
-impl Design for Setup {
+impl Server for Config {
     fn heading(&self) -> Row {
-        let config = &self.config;
-        let capacity = if config.dirs.is_empty() { config.cache_mem } else { config.disk_size() };
-        Row { policy: config.name(), capacity, ..Row::default() }
+        let capacity = if self.dirs.is_empty() { self.cache_mem } else { self.disk_size() };
+        Row { policy: self.name(), capacity, ..Row::default() }
     }
 
-    fn needs(&self) -> Needs {
-        let mut needs = Needs {
-            columns: Columns::TIME,
-            bytes_per_object: Squid::BYTES_PER_OBJECT,
-            splits: Splits { tiers: true, freshness: self.freshness.is_some(), replicas: false },
-            ..Needs::default()
+    fn capacity(&self) -> u64 {
+        let memories = if self.shares_memory() { 1 } else { self.workers.max(1).into() };
+        self.disk_size().saturating_add(self.cache_mem.saturating_mul(memories))
+    }
+
+    fn has_memory_tier(&self) -> bool {
+        true
+    }
+
+    fn witness(&self, catalog: &Catalog) -> Witness {
+        let is_kept_out = |url| {
+            let rules = rules_of(self, catalog, url, 200);
+            !(rules.may_store && rules.may_hit)
         };
-        if self.freshness.is_some() {
-            needs.columns |= Versions::COLUMNS;
-            needs.bytes_per_object += Versions::BYTES_PER_OBJECT;
+        let urls = if self.limits_access() { catalog.url_count() as u32 } else { 0 };
+        let smallest = Some(self.minimum_object_size).filter(|&size| size > 0);
+        Witness {
+            sizes: smallest.map_or(0, |size| size.saturating_add(2 * HEADER_BYTES))
+                ..=largest_object(self),
+            is_kept_out: (0..urls).map(is_kept_out).collect(),
+            header_bytes: HEADER_BYTES,
+            ..Witness::default()
         }
-        needs
     }
 
-    fn total_limits(&self) -> Limits {
-        Limits::new(self.config.disk_size().saturating_add(self.config.cache_mem))
+    fn bytes_per_key(&self) -> u64 {
+        Squid::bytes_per_key(self)
     }
 
-    fn build(&self, shared: &Shared<'_>) -> Result<Box<dyn Model>> {
-        let versions = self.freshness.as_ref().map(|freshness| Versions::new(freshness, shared));
-        let mut versions = versions.transpose()?;
-        versions.iter_mut().for_each(|versions| versions.assume_age = None);
-        Ok(Box::new(Squid::new(&self.config, shared.trace.summary(), versions)))
+    fn start(&self, scene: &Scene<'_>) -> Result<Box<dyn Cache>> {
+        Ok(Box::new(Squid::new(self, scene)))
     }
 }

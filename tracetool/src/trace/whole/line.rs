@@ -32,6 +32,8 @@ pub struct Line {
     pub part: Part,
     /// Whether the line is one of the trace's requests.
     pub is_kept: bool,
+    /// Whether it is one, and its object [changed](Request::changed).
+    pub is_changed: bool,
 }
 
 impl Line {
@@ -48,6 +50,7 @@ impl Line {
             last_modified: request.last_modified,
             expires: request.expires,
             is_kept: true,
+            is_changed: request.changed,
             ..Self::default()
         }
     }

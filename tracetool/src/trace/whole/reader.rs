@@ -17,7 +17,8 @@ const MISFIT: &str = "its skipped lines do not fit its requests";
 /// A trace without a [whole log](crate::trace::Summary::whole_log) gives its requests as GETs.
 pub struct LineReader<'a> {
     trace: &'a Trace,
-    catalog: &'a Catalog,
+    /// The URLs that skipped lines introduced.
+    others: Vec<u32>,
     requests: Reader<'a>,
     next_block: usize,
     /// The requests of the block at hand, and how many of them have been read.
@@ -36,10 +37,10 @@ pub struct LineReader<'a> {
 
 impl Trace {
     /// A reader at the log's first line. `catalog` must be this trace's.
-    pub fn lines<'a>(&'a self, catalog: &'a Catalog) -> LineReader<'a> {
+    pub fn lines(&self, catalog: &Catalog) -> LineReader<'_> {
         LineReader {
             trace: self,
-            catalog,
+            others: catalog.others.clone(),
             requests: self.reader(Columns::all() - Columns::HOST - Columns::CLASS),
             next_block: 0,
             block_len: 0,
@@ -118,8 +119,6 @@ impl LineReader<'_> {
                 codes::add_details(&mut line, details.row(at));
             } else if request.sent.is_some() {
                 line.status = 206;
-            } else if request.changed {
-                line.marks = Marks::MODIFIED;
             } else if request.verdict == Verdict::RefreshMiss {
                 let source = self.trace.summary().source.as_ref();
                 line.marks.set(Marks::MODIFIED, source.is_some_and(|source| source.is_squid));
@@ -133,7 +132,7 @@ impl LineReader<'_> {
         let number = row[0] >> 1;
         let url = match row[0] & 1 {
             0 => (number < self.trace.summary().objects).then_some(number as u32),
-            _ => self.catalog.others.get(number as usize).copied(),
+            _ => self.others.get(number as usize).copied(),
         };
         let line = codes::skipped_line(row, self.previous_ms);
         self.lines.push(Line { url: url.ok_or(Error::Damaged(MISFIT))?, ..line });

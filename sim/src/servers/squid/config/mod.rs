@@ -21,7 +21,7 @@ use cuttle_tracetool::trace::{Columns, Summary};
 use serde::Serialize;
 
 use super::{MEGABYTE, Replacement};
-use crate::{Freshness, RefreshRule};
+use crate::RefreshRule;
 use rules::RuleSet;
 
 /// What a squid.conf says about caching. The default is Squid's own: 256 MB of memory and no disk.
@@ -167,12 +167,9 @@ impl Config {
         self.memory_cache_shared.unwrap_or(is_smp) && self.cache_mem > 0
     }
 
-    /// As much of `refresh_pattern` as the trace has the facts for.
-    pub(crate) fn freshness(&self, trace: &Summary) -> Option<Freshness> {
-        let usable =
-            self.refresh_patterns.iter().filter(|rule| trace.has_urls || !rule.needs_urls());
-        has_object_times(trace)
-            .then(|| Freshness { rules: usable.cloned().collect(), ..Freshness::default() })
+    /// Whether any rule may keep a reply out of the cache.
+    pub(crate) fn limits_access(&self) -> bool {
+        self.rule_set.rules.limit_access()
     }
 
     fn matches_urls(&self) -> bool {

@@ -21,6 +21,11 @@ impl Clock {
     }
 
     #[inline(always)]
+    pub(super) fn now_ms(&self) -> u64 {
+        self.now_ms
+    }
+
+    #[inline(always)]
     pub(super) fn second(&self) -> u32 {
         (self.now_ms / SECOND_MS) as u32
     }

@@ -14,6 +14,8 @@ const PURGE_SLOPE: f64 = 300.0;
 
 pub(super) struct Dir {
     pub order: Order,
+    /// Its number among the rock stores, which keep their objects themselves.
+    pub rock: Option<usize>,
     used: u64,
     capacity: u64,
     low_mark: u64,
@@ -26,17 +28,17 @@ pub(super) struct Dir {
 }
 
 impl Dir {
-    fn new(dir: &CacheDir, config: &Config) -> Self {
+    fn new(dir: &CacheDir, rock: Option<usize>, config: &Config) -> Self {
         let capacity = dir.size.min(ENDLESS);
-        let largest = dir.max_size.unwrap_or(config.maximum_object_size.min(capacity));
         Self {
             order: Order::new(dir.policy),
+            rock,
             used: 0,
             capacity,
             low_mark: capacity * u64::from(config.cache_swap_low) / 100,
             high_mark: capacity * u64::from(config.cache_swap_high) / 100,
-            block_size: dir.slot_size.unwrap_or(config.block_size).clamp(1, ENDLESS),
-            object_sizes: dir.min_size.unwrap_or(0)..=largest,
+            block_size: config.block_size.clamp(1, ENDLESS),
+            object_sizes: dir.object_sizes(config.minimum_object_size, config.maximum_object_size),
             no_store: dir.no_store,
             is_loaded: dir.storage == Storage::Ufs,
         }
@@ -60,7 +62,7 @@ impl Dir {
 
     #[inline(always)]
     pub(super) fn wants_purge(&self) -> bool {
-        self.used >= self.low_mark
+        self.used >= self.low_mark && self.rock.is_none()
     }
 
     /// The most objects that a purge may evict now. The high mark only sets this pace.
@@ -90,14 +92,28 @@ pub(super) struct Disks {
 }
 
 impl Disks {
-    pub(super) fn new(config: &Config) -> Self {
-        let dirs = config.dirs.iter().map(|dir| Dir::new(dir, config)).collect();
+    /// Those that this worker uses.
+    pub(super) fn new(config: &Config, worker: u32) -> Self {
+        let (mut dirs, mut rocks) = (Vec::new(), 0..);
+        for dir in &config.dirs {
+            let rock = if dir.storage == Storage::Rock { rocks.next() } else { None };
+            if dir.worker.is_none_or(|only| only == worker) {
+                dirs.push(Dir::new(dir, rock, config));
+            }
+        }
         Self { dirs, choice: config.store_dir_select_algorithm, turn: 0 }
     }
 
     /// The index of the `cache_dir` for a new object, if any takes it.
     #[inline(always)]
-    pub(super) fn choose(&mut self, size: u64) -> Option<usize> {
+    pub(super) fn choose(
+        &mut self,
+        size: u64,
+        free_in_rock: impl Fn(usize) -> u64,
+    ) -> Option<usize> {
+        for dir in &mut self.dirs {
+            dir.rock.inspect(|&rock| dir.used = dir.capacity.saturating_sub(free_in_rock(rock)));
+        }
         let (dirs, count) = (&self.dirs, self.dirs.len());
         let takes = |index: &usize| dirs[*index].takes(size);
         match self.choice {

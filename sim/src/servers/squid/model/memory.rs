@@ -1,9 +1,13 @@
 //! The pages of the memory cache.
 //!
 //! An object is written into memory piece by piece. The first write of a clock second that finds
-//! no room evicts, but only enough for itself. If the whole object then does not fit, it is dropped.
+//! no room evicts, but only enough for itself. While memory is over its limit, each object whose
+//! request ends is dropped: those that were served during the transfer, and at last the newcomer.
+
+use std::collections::VecDeque;
 
 use super::order::Order;
+use super::worker::Moment;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::MemoryMode;
 
@@ -14,20 +18,50 @@ const PAGE_RECORD_SIZE: u64 = 4136;
 const ICON_PAGES: u64 = 54;
 /// The most that Squid reads from an origin at once: 64 KB.
 const READ_PAGES: u64 = 16;
+/// So many of the objects served last are remembered.
+const MAX_IDLE: usize = 256;
 
 /// Where an object comes into memory from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Source {
     Network,
     Disk,
+    /// The network, and it is freed as it is sent.
+    Relay,
+}
+
+/// Which objects a memory cache keeps.
+pub(super) struct Admission {
+    largest: u64,
+    mode: MemoryMode,
+}
+
+impl Admission {
+    pub(super) fn new(config: &Config) -> Self {
+        let largest = config.maximum_object_size_in_memory.min(config.cache_mem);
+        Self { largest, mode: config.memory_cache_mode }
+    }
+
+    #[inline(always)]
+    pub(super) fn wants(&self, size: u64, source: Source, is_on_disk: bool) -> bool {
+        let mode = if source == Source::Disk { MemoryMode::Disk } else { MemoryMode::Network };
+        size <= self.largest && ([MemoryMode::Always, mode].contains(&self.mode) || !is_on_disk)
+    }
+}
+
+/// An object in memory whose request has ended.
+struct Idle {
+    key: u32,
+    since_ms: u64,
 }
 
 pub(super) struct Memory {
     pub order: Order,
     free_pages: u64,
-    largest: u64,
-    mode: MemoryMode,
+    admission: Admission,
     last_purge: Option<u32>,
+    idle: VecDeque<Idle>,
+    k: [f32; 4],
 }
 
 impl Memory {
@@ -35,9 +69,10 @@ impl Memory {
         Self {
             order: Order::new(config.memory_replacement_policy),
             free_pages: (config.cache_mem / PAGE_RECORD_SIZE).saturating_sub(ICON_PAGES),
-            largest: config.maximum_object_size_in_memory.min(config.cache_mem),
-            mode: config.memory_cache_mode,
+            admission: Admission::new(config),
             last_purge: None,
+            idle: VecDeque::new(),
+            k: [0.0, 1.0, 0.0, 0.03],
         }
     }
 
@@ -55,27 +90,51 @@ impl Memory {
     /// The pages that the object has and asks for, at the first of its writes that finds too few.
     #[inline(always)]
     fn first_shortfall(&self, size: u64, source: Source) -> Option<u64> {
-        let (free, pages) = (self.free_pages, size.div_ceil(PAGE_SIZE));
+        let (free, pages) = (self.free_pages, self.pages_in_transit(size, source));
         match source {
             // A disk is read a page at a time.
-            Source::Disk => (self.wants(size, source, true) && pages > free).then_some(free + 1),
+            Source::Disk => (pages > free).then_some(free + 1),
             // The headers take a page, and each piece of the body asks for pages of its own.
-            Source::Network if free == 0 => Some(1),
-            Source::Network => {
-                // What is too large to keep is freed as it is sent.
-                let body = if size > self.largest { pages.min(READ_PAGES) } else { pages };
-                (body >= free).then(|| 1 + body.min(free.next_multiple_of(READ_PAGES)))
-            }
+            _ if free == 0 => Some(1),
+            _ => (pages >= free).then(|| 1 + pages.min(free.next_multiple_of(READ_PAGES))),
+        }
+    }
+
+    /// The most pages that an object takes on its way. What is not to be kept is freed as it is sent.
+    #[inline(always)]
+    fn pages_in_transit(&self, size: u64, source: Source) -> u64 {
+        let pages = size.div_ceil(PAGE_SIZE);
+        match source {
+            Source::Disk => pages * u64::from(self.admission.wants(size, source, true)),
+            Source::Network if size <= self.admission.largest => pages,
+            _ => pages.min(READ_PAGES),
         }
     }
 
     #[inline(always)]
-    fn wants(&self, size: u64, source: Source, is_on_disk: bool) -> bool {
-        let modes = match source {
-            Source::Network => [MemoryMode::Always, MemoryMode::Network],
-            Source::Disk => [MemoryMode::Always, MemoryMode::Disk],
+    pub(super) fn note_idle(&mut self, key: u32, now: &Moment) {
+        if self.idle.len() == MAX_IDLE {
+            self.idle.pop_front();
+        }
+        self.idle.push_back(Idle { key, since_ms: now.end_ms });
+    }
+
+    /// An object whose request ended while this one's transfer had memory over its limit.
+    #[inline(always)]
+    pub(super) fn crowded_out(&mut self, size: u64, source: Source, now: &Moment) -> Option<u32> {
+        let pages = self.pages_in_transit(size, source);
+        let excess = pages.checked_sub(self.free_pages).filter(|&excess| excess > 0)?;
+        let (base, transfer_ms) = match source {
+            Source::Disk => (self.k[2], pages as f32 * self.k[3]),
+            _ => (self.k[0], now.transfer_ms * self.k[1]),
         };
-        size <= self.largest && (modes.contains(&self.mode) || !is_on_disk)
+        let dither = (now.end_ms.wrapping_add(size).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56)
+            as f32
+            / 256.0;
+        let over_ms = (base + transfer_ms * excess as f32 / pages as f32 + dither) as u64;
+        let from_ms = now.start_ms.max(now.end_ms.saturating_sub(over_ms));
+        self.idle.back().filter(|idle| idle.since_ms > from_ms)?;
+        self.idle.pop_back().map(|idle| idle.key)
     }
 
     #[inline(always)]
@@ -87,7 +146,7 @@ impl Memory {
     #[inline(always)]
     pub(super) fn try_occupy(&mut self, size: u64, source: Source, is_on_disk: bool) -> bool {
         let pages = size.div_ceil(PAGE_SIZE);
-        let stays = self.wants(size, source, is_on_disk) && self.has_free(pages);
+        let stays = self.admission.wants(size, source, is_on_disk) && self.has_free(pages);
         if stays {
             self.free_pages -= pages;
         }

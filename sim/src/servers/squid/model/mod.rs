@@ -1,248 +1,233 @@
-//! One Squid at work: its index of objects, over its memory and its disks.
+//! One Squid at work: what it makes of each request. `stores` keeps the copies.
 
+mod anchors;
 mod clock;
 mod disk;
 mod memory;
 mod order;
+mod rules;
+mod stores;
+mod worker;
 
-use cuttle_core::store::Slot;
-use cuttle_tracetool::trace::{Request, Summary};
+use cuttle_tracetool::trace::{Marks, Method};
+
+pub(super) use rules::rules_of;
+pub(super) use stores::largest_object;
 
 use super::Config;
-use crate::Row;
-use crate::replay::dense::{LOOKAHEAD, filled, prefetch};
-use crate::replay::layout::{Validity, Versions};
-use crate::replay::{Batch, Model, Served};
+use super::config::{Reloads, UrlRules};
+use crate::results::Cause;
+use crate::servers::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Visit};
 use clock::Clock;
-use disk::Disks;
-use memory::{Memory, Source};
-use order::{Order, Usage};
+use rules::{RuleBook, is_negative, is_never_stored};
+use stores::{Found, Stores};
+use worker::{Moment, Stored};
 
-/// The slot of a copy that does not exist. An `Option` would make entries half as large again.
-const NO_COPY: Slot = Slot::MAX;
 /// A smallest reply that is longer than this says nothing about headers.
 const MAX_HEADER_SIZE: u64 = 512;
-
-/// What Squid knows of one object. The two tiers overlap, so it may have a copy in each.
-#[derive(Clone, Copy)]
-struct Entry {
-    size: u64,
-    last_use: u32,
-    /// As wide as Squid's count, which wraps.
-    uses: u16,
-    dir: u8,
-    disk_slot: Slot,
-    memory_slot: Slot,
-}
-
-impl Entry {
-    const ABSENT: Self =
-        Self { size: 0, last_use: 0, uses: 0, dir: 0, disk_slot: NO_COPY, memory_slot: NO_COPY };
-
-    fn is_on_disk(&self) -> bool {
-        self.disk_slot != NO_COPY
-    }
-
-    fn is_in_memory(&self) -> bool {
-        self.memory_slot != NO_COPY
-    }
-
-    fn is_held(&self) -> bool {
-        self.is_on_disk() || self.is_in_memory()
-    }
-
-    fn usage(&self, id: u32, now: u32) -> Usage {
-        let size_on_disk = if self.is_on_disk() { self.size.max(1) } else { 1 };
-        Usage { id, uses: self.uses, size_on_disk, last_use: self.last_use, now }
-    }
-}
+/// The object that stands for a URL with variants: headers, and no body.
+const MARKER_SIZE: u64 = 400;
 
 pub(super) struct Squid {
-    entries: Vec<Entry>,
-    memory: Memory,
-    disks: Disks,
-    minimum_object_size: u64,
+    stores: Stores,
+    book: RuleBook,
+    largest: u64,
     /// Logged sizes include headers, and the minimum does not. They are taken to be as long as the
     /// smallest reply so far.
     header_size: u64,
-    versions: Option<Versions>,
     /// Set by the first request.
     clock: Option<Clock>,
-    evictions: u64,
 }
 
 impl Squid {
-    pub(super) const BYTES_PER_OBJECT: u64 =
-        (size_of::<Entry>() + 2 * Order::BYTES_PER_OBJECT) as u64;
+    pub(super) fn bytes_per_key(config: &Config) -> u64 {
+        Stores::bytes_per_key(config)
+    }
 
-    pub(super) fn new(config: &Config, trace: &Summary, versions: Option<Versions>) -> Self {
+    pub(super) fn new(config: &Config, scene: &Scene<'_>) -> Self {
         Self {
-            entries: filled(Entry::ABSENT, trace.objects as usize),
-            memory: Memory::new(config),
-            disks: Disks::new(config),
-            minimum_object_size: config.minimum_object_size,
+            stores: Stores::new(config, scene),
+            book: RuleBook::new(config, scene.catalog),
+            largest: largest_object(config),
             header_size: MAX_HEADER_SIZE,
-            versions,
             clock: None,
-            evictions: 0,
         }
     }
 
     #[inline(always)]
-    fn serve(&mut self, request: &Request) -> Served {
-        let clock = self.clock.get_or_insert_with(|| Clock::starting_at(request.time_ms));
-        let (ticks, now) = (clock.advance(request.time_ms), clock.second());
-        if ticks > 0 {
-            self.purge_disks(ticks);
-        }
-        let is_held = self.entries[request.id as usize].is_held();
-        let validity = match &mut self.versions {
-            Some(versions) => versions.consult(request, is_held),
-            None if request.changed => Validity::Replaced,
-            None => Validity::Current,
+    fn look_up(&mut self, visit: &Visit, rules: &UrlRules, now: &Moment) -> Answer {
+        let ask = match (visit.ask, rules.refresh.reloads) {
+            (Ask::Reload, Reloads::Revalidate) => Ask::Revalidate,
+            (Ask::Reload, Reloads::Ignore) | (Ask::Revalidate, Reloads::Ignore) => Ask::Plain,
+            (Ask::Plain, _) if rules.refresh.refresh_ims && visit.reply == Reply::NotModified => {
+                Ask::Revalidate
+            }
+            (ask, _) => ask,
         };
-        if is_held && validity != Validity::Replaced {
-            return self.hit(request.id, now) | validity.flag();
+        let head = visit.head_key.filter(|_| visit.method == Method::Head);
+        let key = head.filter(|&head| self.stores.find(head).is_some()).unwrap_or(visit.key);
+        let found = self.stores.find(key);
+        let if_held = |cause| found.map(|_| cause);
+        if !rules.may_hit {
+            return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
         }
-        if is_held {
-            self.forget(request.id);
+        if ask == Ask::Reload {
+            // With no lookup made, the reply takes the marker for its old copy and replaces that.
+            if let Some(marker) = visit.marker.filter(|_| visit.reply == Reply::Whole) {
+                self.stores.forget(marker);
+            }
+            return self.fetch(visit, rules, now, if_held(Cause::Reloaded));
         }
-        self.miss(request.id, request.size, now)
-    }
-
-    #[inline(always)]
-    fn hit(&mut self, id: u32, now: u32) -> Served {
-        let entry = &mut self.entries[id as usize];
-        (entry.uses, entry.last_use) = (entry.uses.wrapping_add(1), now);
-        let entry = *entry;
-        let served = if entry.is_in_memory() {
-            self.memory.order.renew(entry.memory_slot, entry.usage(id, now));
-            Served::HIT | Served::MEMORY
-        } else {
-            self.offer_to_memory(id, Source::Disk, now);
-            Served::HIT
-        };
-        self.renew_on_disk(id, now);
-        served
-    }
-
-    #[inline(always)]
-    fn miss(&mut self, id: u32, size: u64, now: u32) -> Served {
-        self.header_size = self.header_size.min(size);
-        if size - self.header_size < self.minimum_object_size {
-            return Served::REFUSED;
-        }
-        let mut entry = Entry { size, last_use: now, uses: 1, ..Entry::ABSENT };
-        if let Some(index) = self.disks.choose(size) {
-            let dir = &mut self.disks.dirs[index];
-            dir.occupy(size);
-            let usage = Usage { size_on_disk: size.max(1), ..entry.usage(id, now) };
-            (entry.dir, entry.disk_slot) = (index as u8, dir.order.insert(usage));
-        }
-        self.entries[id as usize] = entry;
-        self.offer_to_memory(id, Source::Network, now);
-        if self.entries[id as usize].is_held() { Served::empty() } else { Served::REFUSED }
-    }
-
-    #[inline(always)]
-    fn renew_on_disk(&mut self, id: u32, now: u32) {
-        let entry = &self.entries[id as usize];
-        if entry.is_on_disk() {
-            let dir = &mut self.disks.dirs[usize::from(entry.dir)];
-            dir.order.renew(entry.disk_slot, entry.usage(id, now));
-        }
-    }
-
-    #[inline(always)]
-    fn offer_to_memory(&mut self, id: u32, source: Source, now: u32) {
-        let size = self.entries[id as usize].size;
-        if let Some(pages) = self.memory.start_purge(size, source, now) {
-            self.purge_memory(pages, now);
-        }
-        let entry = &mut self.entries[id as usize];
-        if self.memory.try_occupy(size, source, entry.is_on_disk()) {
-            entry.memory_slot = self.memory.order.insert(entry.usage(id, now));
-        }
-    }
-
-    fn purge_memory(&mut self, pages: u64, now: u32) {
-        while !self.memory.has_free(pages)
-            && let Some(id) = self.memory.order.evict()
-        {
-            let entry = &mut self.entries[id as usize];
-            entry.memory_slot = NO_COPY;
-            self.memory.vacate(entry.size);
-            self.evictions += u64::from(!entry.is_on_disk());
-            // Squid lets go of a victim as it does after a request, which renews its key on disk.
-            self.renew_on_disk(id, now);
-        }
-    }
-
-    /// Runs the purge `ticks` times, or until it has nothing left to do.
-    fn purge_disks(&mut self, ticks: u64) {
-        for _ in 0..ticks {
-            let before = self.evictions;
-            (0..self.disks.dirs.len()).for_each(|index| self.purge_dir(index));
-            if self.evictions == before {
-                break;
+        if let Some(marker) = visit.marker.filter(|_| key == visit.key) {
+            match self.stores.find(marker) {
+                Some(found) => self.stores.read(marker, found, now),
+                None => return self.fetch(visit, rules, now, if_held(Cause::Variant)),
             }
         }
-    }
-
-    fn purge_dir(&mut self, index: usize) {
-        for _ in 0..self.disks.dirs[index].purge_quota() {
-            let dir = &mut self.disks.dirs[index];
-            let Some(id) = dir.wants_purge().then(|| dir.order.evict()).flatten() else { break };
-            let entry = &mut self.entries[id as usize];
-            entry.disk_slot = NO_COPY;
-            dir.vacate(entry.size);
-            self.evictions += 1;
-            self.forget(id);
+        match found {
+            Some(found) => self.reuse(key, found, ask, visit, rules, now),
+            None => self.fetch(visit, rules, now, None),
         }
     }
 
-    /// Destroys whatever copies an object has.
-    #[inline]
-    fn forget(&mut self, id: u32) {
-        let entry = std::mem::replace(&mut self.entries[id as usize], Entry::ABSENT);
-        if entry.is_on_disk() {
-            let dir = &mut self.disks.dirs[usize::from(entry.dir)];
-            dir.order.remove(entry.disk_slot);
-            dir.vacate(entry.size);
-        }
-        if entry.is_in_memory() {
-            self.memory.order.remove(entry.memory_slot);
-            self.memory.vacate(entry.size);
-        }
-    }
-
-    /// Fetches an entry well ahead of its request, and its node on disk once the entry is there.
     #[inline(always)]
-    fn prefetch(&self, coming: &[u32]) {
-        let Some(&id) = coming.get(LOOKAHEAD) else { return };
-        prefetch(&self.entries, id as usize);
-        let nearer = &self.entries[coming[LOOKAHEAD / 2] as usize];
-        if nearer.is_on_disk() {
-            self.disks.dirs[usize::from(nearer.dir)].order.prefetch(nearer.disk_slot);
+    fn reuse(
+        &mut self,
+        key: u32,
+        found: Found,
+        ask: Ask,
+        visit: &Visit,
+        rules: &UrlRules,
+        now: &Moment,
+    ) -> Answer {
+        let copy = found.copy;
+        // Times are rounded, so a request that follows another can seem to start before its end.
+        if now.start_ms.saturating_add(1) < copy.ready_ms && !self.book.config.collapsed_forwarding
+        {
+            return self.fetch(visit, rules, now, Some(Cause::NotAdmitted));
         }
+        let is_changed = copy.version != visit.version;
+        // A lifetime that was never seen to end cannot hide a change that the log shows.
+        let is_fresh = now.second < copy.stale_from
+            && ask == Ask::Plain
+            && !(is_changed && copy.stale_from == u32::MAX);
+        let state = if is_fresh {
+            if is_changed { Hit::Stale } else { Hit::Fresh }
+        } else if visit.nature == Nature::Refetched {
+            return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
+        } else if is_changed {
+            return self.fetch(visit, rules, now, Some(Cause::Changed));
+        } else if visit.status != 200 && is_negative(visit.status) {
+            return self.fetch(visit, rules, now, Some(Cause::Expired));
+        } else {
+            self.stores.refresh(key, self.book.stale_from(visit, rules, now.second));
+            Hit::Revalidated
+        };
+        self.stores.read(key, found, now);
+        Answer::Hit { copy: state, in_memory: found.in_memory }
+    }
+
+    /// Forwards a request, and stores the reply if it can.
+    #[inline(always)]
+    fn fetch(
+        &mut self,
+        visit: &Visit,
+        rules: &UrlRules,
+        now: &Moment,
+        cause: Option<Cause>,
+    ) -> Answer {
+        let miss = |cause, stored| Answer::Miss { cause, stored };
+        let is_whole = self.book.fetches_whole(visit, rules);
+        let (key, size) = match visit.head_key.filter(|_| visit.method == Method::Head) {
+            Some(head) => (head, visit.bytes),
+            None => (visit.key, visit.size),
+        };
+        // The new reply's headers make the old copy go, even if it is not stored itself.
+        let mut ready_ms = now.start_ms.saturating_add(visit.fetch_ms.into());
+        if cause.is_some() && (is_whole || visit.reply != Reply::NotModified) {
+            if let Some(old) = self.stores.find(key).filter(|_| cause != Some(Cause::Variant)) {
+                ready_ms = old.copy.ready_ms;
+            }
+            self.stores.forget(key);
+        }
+        self.header_size = self.header_size.min(size);
+        let refusal = if !self.may_store(visit, rules) || self.is_too_small(size) {
+            Some(Cause::CannotBeStored)
+        } else {
+            (size > self.largest).then_some(Cause::TooLarge)
+        };
+        if refusal.is_some() || !is_whole {
+            self.stores.pass(visit.bytes, now);
+            return miss(refusal.or(cause), false);
+        }
+        let stale_from = self.book.stale_from(visit, rules, now.second);
+        let copy = Stored { size, ready_ms, stale_from, version: visit.version };
+        if let Some(head) = visit.head_key.filter(|&head| head != key) {
+            self.stores.forget(head);
+        }
+        if let Some(marker) = visit.marker.filter(|_| key == visit.key)
+            && self.stores.find(marker).is_none()
+            && !self.is_too_small(self.header_size)
+        {
+            // No client reads a new marker, so its count of uses starts at 0.
+            self.stores.put(marker, Stored { size: MARKER_SIZE, ..copy }, 0, false, now);
+        }
+        miss(cause, self.stores.put(key, copy, 1, visit.marker.is_some(), now))
+    }
+
+    #[inline(always)]
+    fn is_too_small(&self, size: u64) -> bool {
+        size - self.header_size < self.book.config.minimum_object_size
+    }
+
+    #[inline(always)]
+    fn may_store(&self, visit: &Visit, rules: &UrlRules) -> bool {
+        let has = |mark| visit.marks.contains(mark);
+        let is_allowed = if has(Marks::NO_STORE) || has(Marks::PRIVATE) {
+            (!has(Marks::NO_STORE) || rules.refresh.ignore_no_store)
+                && (!has(Marks::PRIVATE) || rules.refresh.ignore_private)
+        } else if visit.status != 200 && is_negative(visit.status) {
+            self.book.config.negative_ttl > 0
+        } else {
+            visit.nature != Nature::Unstorable && !is_never_stored(visit.status)
+        };
+        is_allowed && rules.may_store && !has(Marks::PERSONAL)
     }
 }
 
-impl Model for Squid {
-    fn replay(&mut self, batch: &Batch<'_>, served: &mut [Served]) {
-        let ids = batch.ids_onward();
-        for (index, (request, served)) in batch.requests().zip(served).enumerate() {
-            self.prefetch(&ids[index..]);
-            *served = self.serve(&request);
+impl Cache for Squid {
+    fn serve(&mut self, visit: &Visit) -> Answer {
+        let clock = self.clock.get_or_insert_with(|| Clock::starting_at(visit.end_ms));
+        let ticks = clock.advance(visit.end_ms);
+        let now = Moment {
+            second: clock.second(),
+            start_ms: clock.now_ms().saturating_sub(visit.end_ms.abs_diff(visit.start_ms)),
+            end_ms: clock.now_ms(),
+            transfer_ms: visit.transfer_ms,
+        };
+        self.stores.begin_request(ticks);
+        if visit.ask == Ask::Bypass || !matches!(visit.method, Method::Get | Method::Head) {
+            if visit.method == Method::Unsafe && visit.ask != Ask::Bypass && visit.status < 400 {
+                // Only the URL's own key goes, which leaves its variants out of reach.
+                self.stores.forget(visit.marker.unwrap_or(visit.key));
+                visit.head_key.inspect(|&head| self.stores.forget(head));
+            }
+            self.stores.pass(visit.bytes, &now);
+            return Answer::Miss { cause: Some(Cause::CannotBeStored), stored: false };
         }
+        let rules = self.book.rules(visit, self.stores.rule_number(visit.key));
+        self.look_up(visit, &rules, &now)
     }
 
-    fn size_if_held(&self, id: u32) -> Option<u64> {
-        let entry = &self.entries[id as usize];
-        entry.is_held().then_some(entry.size)
+    fn prefetch(&self, key: u32) {
+        self.stores.prefetch(key);
     }
 
-    fn take_counts(&mut self, row: &mut Row) {
-        row.evictions = std::mem::take(&mut self.evictions);
+    fn size_if_held(&self, key: u32) -> Option<u64> {
+        self.stores.find(key).map(|found| found.copy.size)
+    }
+
+    fn take_evictions(&mut self) -> u64 {
+        self.stores.take_evictions()
     }
 }

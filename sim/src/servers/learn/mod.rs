@@ -1,0 +1,122 @@
+//! Learns from a log's tags what is true of its objects under any configuration.
+//!
+//! `survey` gathers each key's evidence in one pass, and `conclude` draws its traits from that and
+//! from what its neighbours show. `visits` then turns lines into requests that have no tags.
+
+mod borrow;
+mod chance;
+mod conclude;
+mod evidence;
+mod keys;
+mod lifetimes;
+mod survey;
+mod survival;
+mod variants;
+mod visits;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace};
+
+pub(crate) use chance::Chance;
+pub(crate) use visits::Visits;
+
+use super::interface::{Server, Witness};
+use crate::Result;
+use conclude::Traits;
+use evidence::Evidence;
+use keys::{Keys, Slot};
+use survey::{Survey, Totals};
+use variants::Spellings;
+
+/// From this share of the hits on, those on what was cached before the log are worth a warning.
+const NOTABLE_WARM_SHARE: f64 = 0.02;
+
+/// All that was learnt from one trace.
+pub(crate) struct Lessons {
+    pub digest: u128,
+    pub catalog: Arc<Catalog>,
+    pub key_count: usize,
+    pub has_tags: bool,
+    has_whole_log: bool,
+    keys: Keys<Traits>,
+    witness: Witness,
+    ms_per_byte: f32,
+    spellings: Spellings,
+    totals: Totals,
+    seed: u64,
+}
+
+impl Lessons {
+    /// A key, and the catalog's entry.
+    pub const BYTES_PER_URL: u64 = size_of::<Slot<Traits>>() as u64 + 16;
+    /// Evidence with room to grow, and each key's group and traits.
+    pub const BYTES_PER_URL_WHILE_LEARNING: u64 = 2 * size_of::<Slot<Evidence>>() as u64 + 24;
+
+    /// Learns from the tags of the requests in `range`, in a log that `logging` wrote.
+    pub fn learn(
+        trace: &Trace,
+        logging: &dyn Server,
+        range: Range<u64>,
+        seed: u64,
+    ) -> Result<Self> {
+        let (catalog, summary) = (Arc::new(trace.catalog()?), trace.summary());
+        let witness = logging.witness(&catalog);
+        let has_tags = summary.columns.contains(Columns::VERDICT);
+        let has_whole_log = summary.whole_log.is_some();
+        // Sizes show variants only where they are the logged ones, or where tags back them.
+        let keys = Keys::new(&catalog, witness.header_bytes, has_tags || has_whole_log);
+        let survey = Survey::take(trace, &catalog, keys, &witness, range)?;
+        let totals = survey.totals;
+        let conclusion = conclude::conclude(survey, &catalog, &witness, seed)?;
+        let conclude::Conclusion { keys, key_count, spellings } = conclusion;
+        let (digest, ms_per_byte) = (trace.digest(), totals.ms_per_byte());
+        Ok(Self {
+            digest,
+            catalog,
+            key_count,
+            has_tags,
+            has_whole_log,
+            keys,
+            witness,
+            ms_per_byte,
+            spellings,
+            totals,
+            seed,
+        })
+    }
+
+    pub fn caveats(&self, trace: &Summary) -> Vec<String> {
+        let Totals { hits, warm_hits, .. } = self.totals;
+        let skipped =
+            trace.source.as_ref().map_or(0, |log| log.lines.saturating_sub(trace.requests));
+        let mut caveats = Vec::new();
+        if trace.whole_log.is_none() && (skipped > 0 || self.has_tags) {
+            caveats.push(format!(
+                "the trace lacks its log's statuses, logged sizes and {skipped} skipped lines, so \
+                 the whole-log figures cover only its requests; convert the server's own log anew"
+            ));
+        }
+        if hits == 0 {
+            let lack = if self.has_tags { "shows no hit" } else { "has no cache status" };
+            caveats.push(format!(
+                "the log {lack}, so replies are taken to be storable and to stay fresh unless \
+                 logged headers say otherwise: the prediction is a ceiling"
+            ));
+        } else if warm_hits as f64 >= NOTABLE_WARM_SHARE * hits as f64 {
+            caveats.push(format!(
+                "{:.0}% of the log's hits are on objects that were cached before it began, and \
+                 the model starts empty, so it predicts too few; --warmup leaves the start out",
+                100.0 * warm_hits as f64 / hits as f64
+            ));
+        }
+        caveats
+    }
+}
+
+impl std::fmt::Debug for Lessons {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Lessons").field("digest", &self.digest).finish_non_exhaustive()
+    }
+}

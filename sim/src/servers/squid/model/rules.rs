@@ -1,0 +1,113 @@
+//! What squid.conf and HTTP let Squid do with a reply.
+
+use std::sync::Arc;
+
+use cuttle_tracetool::squid_conf::Exchange;
+use cuttle_tracetool::trace::Catalog;
+
+use crate::servers::squid::Config;
+use crate::servers::squid::config::UrlRules;
+use crate::servers::{Nature, Reply, Visit};
+
+/// What Squid has read ahead of a client that leaves.
+const READ_AHEAD: u64 = 64 << 10;
+
+pub(in crate::servers::squid) fn rules_of(
+    config: &Config,
+    catalog: &Catalog,
+    url: u32,
+    status: u16,
+) -> UrlRules {
+    let passes = |test: &_| catalog.passes(url, test);
+    config.rules_for(&Exchange::new(&passes, status, catalog.type_name(url)))
+}
+
+/// Whether replies with this status are stored only for `negative_ttl`.
+pub(super) fn is_negative(status: u16) -> bool {
+    matches!(status, 204 | 305 | 400 | 403..=405 | 414 | 421 | 500..=504)
+}
+
+#[inline(always)]
+pub(super) fn is_never_stored(status: u16) -> bool {
+    !matches!(status, 0 | 200 | 203 | 206 | 300..=302 | 304 | 307 | 308 | 410)
+}
+
+pub(super) struct RuleBook {
+    pub config: Config,
+    catalog: Arc<Catalog>,
+    /// Each different outcome so far.
+    outcomes: Vec<UrlRules>,
+}
+
+impl RuleBook {
+    pub fn new(config: &Config, catalog: &Arc<Catalog>) -> Self {
+        Self { config: config.clone(), catalog: Arc::clone(catalog), outcomes: Vec::new() }
+    }
+
+    /// The rules for a request. `number` remembers them for its key, and starts as 0.
+    #[inline(always)]
+    pub fn rules(&mut self, visit: &Visit, number: &mut u8) -> UrlRules {
+        match number.checked_sub(1) {
+            Some(known) => self.outcomes[usize::from(known)],
+            None => self.decide(visit, number),
+        }
+    }
+
+    fn decide(&mut self, visit: &Visit, number: &mut u8) -> UrlRules {
+        let status = if visit.reply == Reply::Whole { visit.status } else { 200 };
+        let rules = rules_of(&self.config, &self.catalog, visit.url, status);
+        let place =
+            self.outcomes.iter().position(|known| *known == rules).unwrap_or(self.outcomes.len());
+        if let Ok(successor) = u8::try_from(place + 1) {
+            self.outcomes.resize(self.outcomes.len().max(place + 1), rules);
+            *number = successor;
+        }
+        rules
+    }
+
+    /// Whether a miss brings in the whole object, whatever its client gets.
+    #[inline(always)]
+    pub fn fetches_whole(&self, visit: &Visit, rules: &UrlRules) -> bool {
+        match visit.reply {
+            Reply::Whole | Reply::Headers => true,
+            Reply::NotModified => false,
+            Reply::Range => {
+                rules.range_offset_limit > 0 && visit.part.first_byte <= rules.range_offset_limit
+            }
+            Reply::Aborted => visit.status != 0 && self.finishes_aborted(visit),
+        }
+    }
+
+    fn finishes_aborted(&self, visit: &Visit) -> bool {
+        let Config { quick_abort_min, quick_abort_max, quick_abort_pct, .. } = self.config;
+        let left = visit.size.saturating_sub(visit.bytes.saturating_add(READ_AHEAD));
+        // A size no larger than what was sent was never logged.
+        let is_known = visit.size > visit.bytes;
+        quick_abort_min.is_none_or(|min| {
+            let is_nearly_done =
+                left < visit.size / 100 * u64::from(100u8.saturating_sub(quick_abort_pct));
+            is_known && (left < min.max(1) || left <= quick_abort_max && is_nearly_done)
+        })
+    }
+
+    /// The second from which a copy that is fetched or revalidated `now` is stale.
+    #[inline(always)]
+    pub fn stale_from(&self, visit: &Visit, rules: &UrlRules, now: u32) -> u32 {
+        let pattern = &rules.refresh.pattern;
+        let at_least = |overrides: bool| if overrides { pattern.min } else { 0 };
+        let lifetime = match (visit.expires, visit.last_modified) {
+            _ if visit.status != 200 && is_negative(visit.status) => self.config.negative_ttl,
+            (None, Some(modified)) => {
+                let age = visit.end_ms.div_euclid(1000).saturating_sub(modified).max(0) as u64;
+                let share = age.saturating_mul(pattern.percent.into()).div_ceil(100);
+                share.max(at_least(pattern.override_lastmod || age == 0)).min(pattern.max + 1)
+            }
+            (None, None) if visit.nature == Nature::Refetched => pattern.min.min(pattern.max + 1),
+            _ => match visit.lifetime_s {
+                Some(lifetime) => u64::from(lifetime).max(at_least(pattern.override_expire)),
+                None => return u32::MAX,
+            },
+        };
+        u64::from(now).saturating_add(lifetime).min(u64::from(u32::MAX) - 1) as u32
+    }
+}

@@ -1,0 +1,239 @@
+//! All places where a copy can be: each worker's own, and those that the workers share.
+
+use super::anchors::Anchors;
+use super::disk::Disks;
+use super::memory::{Admission, Memory, Source};
+use super::worker::{Moment, Stored, Worker};
+use crate::replay::dense::prefetch;
+use crate::servers::squid::Config;
+use crate::servers::squid::config::{CacheDir, Storage};
+use crate::servers::{Chance, Scene};
+
+const SHARED_PAGE_SIZE: u64 = 32 << 10;
+/// What rock spends on the head of its file, of each slot, and of each object with a short URL.
+const ROCK_FILE_HEADER: u64 = 16 << 10;
+const ROCK_SLOT_HEADER: u64 = 40;
+const ROCK_METADATA: u64 = 64;
+
+/// A copy that a lookup finds.
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub copy: Stored,
+    pub in_memory: bool,
+}
+
+pub(super) struct Stores {
+    /// Only one where the workers have nothing to themselves.
+    workers: Vec<Worker>,
+    /// The worker that has the request at hand.
+    at: usize,
+    requests: u64,
+    dealing: Chance,
+    rocks: Vec<Anchors>,
+    shared_memory: Option<SharedMemory>,
+}
+
+struct SharedMemory {
+    anchors: Anchors,
+    admission: Admission,
+    /// The keys of variants, which it refuses.
+    is_variant: Vec<bool>,
+}
+
+/// The largest object that any store takes.
+pub(in crate::servers::squid) fn largest_object(config: &Config) -> u64 {
+    let writable = config.dirs.iter().filter(|dir| !dir.no_store);
+    let on_disk = writable.map(|dir| *dir.object_sizes(0, config.maximum_object_size).end());
+    on_disk.fold(config.maximum_object_size_in_memory.min(config.cache_mem), u64::max)
+}
+
+fn worker_count(config: &Config) -> u32 {
+    let is_own = |dir: &CacheDir| dir.storage != Storage::Rock || dir.worker.is_some();
+    let has_own_memory = !config.shares_memory() && config.cache_mem > 0;
+    if has_own_memory || config.dirs.iter().any(is_own) { config.workers.max(1) } else { 1 }
+}
+
+fn rocks(config: &Config) -> impl Iterator<Item = &CacheDir> {
+    config.dirs.iter().filter(|dir| dir.storage == Storage::Rock)
+}
+
+impl Stores {
+    pub fn bytes_per_key(config: &Config) -> u64 {
+        let tables = rocks(config).count() as u64 + u64::from(config.shares_memory());
+        u64::from(worker_count(config)) * Worker::BYTES_PER_KEY + tables * Anchors::BYTES_PER_KEY
+    }
+
+    pub fn new(config: &Config, scene: &Scene<'_>) -> Self {
+        let table = |number: u64, slots, payload, overhead| {
+            let hashes = Chance::new(scene.seed, &format!("anchors {number}"));
+            Anchors::new(slots, payload, overhead, scene.keys, hashes)
+        };
+        let rock = |(number, dir): (u64, &CacheDir)| {
+            let slot_size = dir.slot_size.unwrap_or(0).max(ROCK_SLOT_HEADER + 1);
+            let slots = dir.size.saturating_sub(ROCK_FILE_HEADER) / slot_size;
+            table(number, slots, slot_size - ROCK_SLOT_HEADER, ROCK_METADATA)
+        };
+        let is_shared = config.shares_memory();
+        let worker = |number| {
+            let memory = (!is_shared).then(|| Memory::new(config));
+            Worker::new(scene.keys, memory, Disks::new(config, number))
+        };
+        Self {
+            workers: (1..=worker_count(config)).map(worker).collect(),
+            at: 0,
+            requests: 0,
+            dealing: Chance::new(scene.seed, "workers"),
+            rocks: (1..).zip(rocks(config)).map(rock).collect(),
+            shared_memory: is_shared.then(|| SharedMemory {
+                anchors: table(0, config.cache_mem / SHARED_PAGE_SIZE, SHARED_PAGE_SIZE, 0),
+                admission: Admission::new(config),
+                is_variant: vec![false; scene.keys],
+            }),
+        }
+    }
+
+    /// Runs the purges that are due, and deals the request to a worker.
+    #[inline(always)]
+    pub fn begin_request(&mut self, ticks: u64) {
+        if ticks > 0 {
+            for worker in &mut self.workers {
+                let shared = &mut self.shared_memory;
+                worker.purge_disks(ticks, |key| {
+                    shared.iter_mut().for_each(|memory| memory.anchors.remove(key))
+                });
+            }
+        }
+        if self.workers.len() > 1 {
+            self.requests += 1;
+            self.at = self.dealing.below(self.workers.len() as u64, self.requests) as usize;
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, key: u32) {
+        prefetch(&self.workers[self.at].entries, key as usize);
+        self.rocks.iter().for_each(|rock| rock.prefetch(key));
+        self.shared_memory.iter().for_each(|memory| memory.anchors.prefetch(key));
+    }
+
+    #[inline(always)]
+    pub fn rule_number(&mut self, key: u32) -> &mut u8 {
+        &mut self.workers[self.at].entries[key as usize].rule_number
+    }
+
+    /// The rock stores that the worker at hand uses.
+    fn own_rocks(&self) -> impl Iterator<Item = &Anchors> {
+        self.workers[self.at].disks.dirs.iter().filter_map(|dir| Some(&self.rocks[dir.rock?]))
+    }
+
+    #[inline(always)]
+    pub fn find(&self, key: u32) -> Option<Found> {
+        if let Some(&copy) = self.shared_memory.as_ref().and_then(|memory| memory.anchors.get(key))
+        {
+            return Some(Found { copy, in_memory: true });
+        }
+        let entry = &self.workers[self.at].entries[key as usize];
+        if entry.is_held() {
+            return Some(Found { copy: entry.copy, in_memory: entry.is_in_memory() });
+        }
+        if self.rocks.is_empty() {
+            return None;
+        }
+        self.own_rocks()
+            .find_map(|rock| rock.get(key))
+            .map(|&copy| Found { copy, in_memory: false })
+    }
+
+    /// Serves a request from a copy that was found.
+    #[inline(always)]
+    pub fn read(&mut self, key: u32, found: Found, now: &Moment) {
+        let worker = &mut self.workers[self.at];
+        let is_own = worker.entries[key as usize].is_held();
+        if !found.in_memory && (!is_own || self.shared_memory.is_some()) {
+            let copy = self.find(key).unwrap_or(found).copy;
+            self.offer_to_shared_memory(key, copy, Source::Disk, true);
+            if !is_own {
+                self.workers[self.at].open(key, copy, 1, None, now.second);
+            }
+        }
+        self.workers[self.at].read(key, now);
+    }
+
+    /// Stores a reply for a key that has no copy. Tells whether it is held anywhere afterwards.
+    #[inline(always)]
+    pub fn put(
+        &mut self,
+        key: u32,
+        copy: Stored,
+        uses: u16,
+        is_variant: bool,
+        now: &Moment,
+    ) -> bool {
+        let (disks, rocks) = (&mut self.workers[self.at].disks, &mut self.rocks);
+        let dir = disks.choose(copy.size, |rock| rocks[rock].free_bytes());
+        let rock = dir.and_then(|dir| disks.dirs[dir].rock);
+        // An object in a worker's own memory keeps its anchor locked.
+        let is_locked =
+            |key: u32| self.workers.iter().any(|w| w.entries[key as usize].is_in_memory());
+        let is_on_disk =
+            rock.map_or(dir.is_some(), |rock| rocks[rock].insert(key, copy, is_locked));
+        if let Some(memory) = &mut self.shared_memory {
+            memory.is_variant[key as usize] = is_variant;
+        }
+        let is_shared = self.offer_to_shared_memory(key, copy, Source::Network, is_on_disk);
+        let worker = &mut self.workers[self.at];
+        worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now.second);
+        worker.offer_to_memory(key, Source::Network, is_on_disk, now);
+        is_on_disk || is_shared || worker.entries[key as usize].is_in_memory()
+    }
+
+    #[inline(always)]
+    fn offer_to_shared_memory(
+        &mut self,
+        key: u32,
+        copy: Stored,
+        source: Source,
+        is_on_disk: bool,
+    ) -> bool {
+        self.shared_memory.as_mut().is_some_and(|memory| {
+            !memory.is_variant[key as usize]
+                && memory.admission.wants(copy.size, source, is_on_disk)
+                && memory.anchors.insert(key, copy, |_| false)
+        })
+    }
+
+    /// Relays a reply that is not stored.
+    #[inline(always)]
+    pub fn pass(&mut self, size: u64, now: &Moment) {
+        self.workers[self.at].carry(size, Source::Relay, now);
+    }
+
+    /// Renews the lifetime of a key's copies.
+    pub fn refresh(&mut self, key: u32, stale_from: u32) {
+        self.workers[self.at].entries[key as usize].copy.stale_from = stale_from;
+        let shared = self.shared_memory.iter_mut().map(|memory| &mut memory.anchors);
+        let copies = shared.chain(&mut self.rocks).filter_map(|table| table.get_mut(key));
+        copies.for_each(|copy| copy.stale_from = stale_from);
+    }
+
+    /// Destroys the copies of a key that the worker at hand can reach.
+    pub fn forget(&mut self, key: u32) {
+        let worker = &mut self.workers[self.at];
+        worker.forget(key);
+        worker
+            .disks
+            .dirs
+            .iter()
+            .filter_map(|dir| dir.rock)
+            .for_each(|rock| self.rocks[rock].remove(key));
+        self.shared_memory.iter_mut().for_each(|memory| memory.anchors.remove(key));
+    }
+
+    pub fn take_evictions(&mut self) -> u64 {
+        let is_memory_only = self.workers.iter().all(|worker| worker.disks.dirs.is_empty());
+        let shared = self.shared_memory.iter_mut().filter(|_| is_memory_only);
+        let tables = shared.map(|memory| &mut memory.anchors).chain(&mut self.rocks);
+        let own = self.workers.iter_mut().map(|worker| &mut worker.evictions);
+        tables.map(|table| &mut table.evictions).chain(own).map(std::mem::take).sum()
+    }
+}
