@@ -39,6 +39,10 @@ pub enum Cause {
     Expired,
     /// The miss before left no copy: it was partial or still under way, or was turned away.
     NotAdmitted,
+    /// nginx removed its copy, which no one had asked for within `inactive`.
+    Idle,
+    /// nginx removed its copy because `keys_zone` was full.
+    KeysFull,
 }
 
 impl Cause {
@@ -53,6 +57,8 @@ impl Cause {
         Self::Variant,
         Self::Expired,
         Self::NotAdmitted,
+        Self::Idle,
+        Self::KeysFull,
     ];
 
     /// Its name in tables.
@@ -67,6 +73,8 @@ impl Cause {
             Self::Variant => "variant",
             Self::Expired => "expired",
             Self::NotAdmitted => "not admitted",
+            Self::Idle => "inactive",
+            Self::KeysFull => "keys_zone full",
         }
     }
 }

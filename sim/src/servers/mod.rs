@@ -6,7 +6,10 @@
 mod interface;
 mod learn;
 mod modelled;
+mod recency;
+mod span;
 mod tally;
+mod unseen;
 
 pub(crate) mod nginx;
 pub(crate) mod squid;

@@ -1,5 +1,10 @@
 //! A model of a real nginx. `docs/nginx-varnish.md` has the rules.
 
-mod config;
+mod caveats;
+pub(crate) mod config;
+mod design;
+mod model;
+mod placement;
 
 pub use config::Config;
+pub(crate) use config::is_named_by;

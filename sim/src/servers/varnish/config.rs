@@ -13,7 +13,7 @@ use crate::{Error, Result};
 const POLICY: &str = "lru";
 const MARK: &str = "model=varnish";
 /// varnishd refuses less.
-pub(crate) const LEAST_STORAGE: u64 = 1 << 20;
+const LEAST_STORAGE: u64 = 1 << 20;
 /// The parameters that bear on hits and that the model leaves out.
 const UNMODELLED: [&str; 4] = ["default_keep", "shortlived", "fetch_chunksize", "ban_cutoff"];
 
@@ -38,6 +38,8 @@ pub struct Config {
     pub(crate) storage_name: String,
     #[serde(skip)]
     pub(crate) omissions: Vec<String>,
+    #[serde(skip)]
+    pub(crate) is_given: bool,
 }
 
 impl Default for Config {
@@ -50,6 +52,7 @@ impl Default for Config {
             nuke_limit: 50,
             storage_name: String::new(),
             omissions: Vec::new(),
+            is_given: false,
         }
     }
 }
@@ -89,7 +92,7 @@ impl Config {
     }
 
     fn from_command(text: &str) -> Result<Self, String> {
-        let mut config = Self::default();
+        let mut config = Self { is_given: true, ..Self::default() };
         let mut storages = Vec::new();
         let words: Vec<_> =
             text.split_whitespace().map(|word| word.trim_matches(['"', '\''])).collect();
@@ -142,6 +145,13 @@ impl Config {
         }
         let size = (!size.is_empty()).then(|| parse_size(size)).transpose();
         self.storage_size = size.map_err(|error| error.to_string())?;
+        if !name
+            .trim_end_matches('=')
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+        {
+            return Err(format!("'{name}' is no name for a storage"));
+        }
         self.storage_name = name.into();
         if self.storage_size.is_some_and(|size| size < LEAST_STORAGE) {
             return Err(format!("'{storage}' is under 1m, the least that varnishd takes"));
@@ -215,11 +225,28 @@ impl Config {
         ]
     }
 
+    /// The options of varnishd that advice is about.
+    pub(crate) fn options(&self) -> Vec<String> {
+        let size = self.storage_size.map(|size| match size % LEAST_STORAGE {
+            0 => format!(",{}m", size / LEAST_STORAGE),
+            _ => format!(",{size}b"),
+        });
+        let storage = format!("-s {}malloc{}", self.storage_name, size.unwrap_or_default());
+        let is_usual = self.nuke_limit == Self::default().nuke_limit;
+        let nuke_limit = (!is_usual).then(|| format!("-p nuke_limit={}", self.nuke_limit));
+        [storage].into_iter().chain(nuke_limit).collect()
+    }
+
     /// The `policy` of its results.
     pub(crate) fn name(&self) -> String {
         let parameters = self.parameters().map(|(name, value)| format!("{name}={value}"));
         format!("{POLICY}:{MARK}:{}", parameters.join(":"))
     }
+}
+
+/// Whether `policy` is the name of a result of this model.
+pub(crate) fn is_named_by(policy: &str) -> bool {
+    policy.split(':').any(|part| part.trim() == MARK)
 }
 
 /// The lines of a script or unit, with continued ones joined, each with the number of its first.

@@ -1,5 +1,8 @@
 //! A model of a real Varnish. `docs/nginx-varnish.md` has the rules.
 
 mod config;
+mod design;
+mod model;
 
 pub use config::Config;
+pub(crate) use config::is_named_by;

@@ -1,12 +1,15 @@
 //! The settings of an nginx that decide what it caches.
 
+mod lines;
 mod rules;
 mod settings;
 mod units;
 mod unmodelled;
 mod zone;
 
+pub(crate) use lines::whereabouts;
 pub(crate) use rules::Rules;
+pub(crate) use settings::is_named_by;
 pub(crate) use units::{spell_offset, spell_seconds, spell_size};
 pub(crate) use unmodelled::Omission;
 pub(crate) use zone::Zone;
@@ -21,7 +24,10 @@ use crate::{Error, Result};
 
 /// What an nginx.conf says about caching. The default is a proxy that has no cache yet.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Config {
+    /// The block size of the file system under the zones, 4096 at first. It is no directive.
+    pub block_size: u64,
     /// Only those that a location uses.
     pub(crate) zones: Vec<Zone>,
     /// For each route, if it caches.
@@ -30,12 +36,20 @@ pub struct Config {
     pub(crate) routes: Arc<Routes>,
     #[serde(skip)]
     pub(crate) omissions: Arc<[Omission]>,
+    /// The rules as the file has them.
+    #[serde(skip)]
+    written: Arc<[Option<Rules>]>,
+    /// A zone that is declared although nothing is cached.
+    #[serde(skip)]
+    pub(crate) spare_zone: Option<Zone>,
+    #[serde(skip)]
+    pub(crate) is_from_file: bool,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Self::parse("nginx.conf", "server { location / { proxy_pass http://$host; } }")
-            .expect("this text is sound")
+        let proxy = Self::parse("nginx.conf", "server { location / { proxy_pass http://$host; } }");
+        Self { is_from_file: false, ..proxy.expect("this text is sound") }
     }
 }
 
@@ -88,9 +102,20 @@ impl Config {
         for rules in rules.iter_mut().flatten() {
             rules.zone = used.partition_point(|&zone| zone < rules.zone);
         }
+        let spare_zone = declared.first().filter(|_| used.is_empty()).cloned();
         let zones = used.into_iter().map(|zone| declared[zone].clone()).collect();
         let omissions = unmodelled::find(&routes, rules.iter().map(Option::is_some)).into();
-        Ok(Self { zones, rules, routes: Arc::new(routes), omissions })
+        let (routes, written) = (Arc::new(routes), rules.clone().into());
+        Ok(Self {
+            block_size: 4096,
+            zones,
+            rules,
+            routes,
+            omissions,
+            written,
+            spare_zone,
+            is_from_file: true,
+        })
     }
 
     /// The `max_size` of all zones in use, or `None` if one has no limit.
@@ -107,9 +132,13 @@ impl Config {
         let mut config = self.clone();
         if config.zones.is_empty() {
             let module = self.routes.all().iter().find_map(Route::module);
-            config.zones.push(Zone::first(module.unwrap_or("proxy"), total));
+            let zone = self.spare_zone.clone();
+            let mut zone = zone.unwrap_or_else(|| Zone::first(module.unwrap_or("proxy"), total));
+            zone.max_size = Some(total);
+            config.zones.push(zone);
             for (rules, route) in config.rules.iter_mut().zip(self.routes.all()) {
-                *rules = (route.module() == module).then(|| Rules::with_defaults(0));
+                *rules = (route.module() == module && Rules::unbuffered_by(route).is_none())
+                    .then(|| Rules::with_defaults(0));
             }
             return config;
         }
@@ -125,11 +154,22 @@ impl Config {
         config
     }
 
+    /// The space that a body takes on disk.
+    pub(crate) fn file_size(&self, body: u64) -> u64 {
+        file_size(body, self.block_size)
+    }
+
     /// The routes that cache, with their rules.
     pub(crate) fn caching(&self) -> impl Iterator<Item = (&Route, &Rules)> {
         let pairs = self.routes.all().iter().zip(&self.rules);
         pairs.filter_map(|(route, rules)| Some((route, rules.as_ref()?)))
     }
+}
+
+/// A file has a record, its key and the origin's headers before the body, and takes whole blocks.
+pub(super) fn file_size(body: u64, block_size: u64) -> u64 {
+    const HEAD: u64 = 534;
+    (body + HEAD).checked_next_multiple_of(block_size).unwrap_or(body + HEAD)
 }
 
 fn serialize_digest<S: serde::Serializer>(routes: &Arc<Routes>, out: S) -> Result<S::Ok, S::Error> {

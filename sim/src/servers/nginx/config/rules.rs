@@ -78,7 +78,7 @@ impl Rules {
             _ => (zones.iter().position(|zone| zone.name == name).map(Some))
                 .ok_or_else(|| format!("no {module}_cache_path has keys_zone={name}")),
         })?;
-        let is_buffered = settings.one("buffering", parse_flag)?.unwrap_or(true);
+        let is_buffered = Self::unbuffered_by(route).is_none();
         let Some(zone) = zone.flatten().filter(|_| is_buffered) else { return Ok(None) };
 
         let flag = |name| Ok::<_, Error>(settings.one(name, parse_flag)?.unwrap_or(false));
@@ -114,10 +114,21 @@ impl Rules {
         }))
     }
 
+    /// The `proxy_buffering off` that keeps a route from caching, if it has one.
+    pub(crate) fn unbuffered_by(route: &Route) -> Option<&Directive> {
+        let buffering = route.setting(&format!("{}_buffering", route.module()?));
+        buffering.into_iter().find(|directive| parse_flag(&directive.args.concat()) == Ok(false))
+    }
+
     /// The lifetime that `proxy_cache_valid` gives a reply without one of its own.
     pub(crate) fn valid_s(&self, status: u16) -> Option<u32> {
         let first = self.valid.iter().find(|valid| valid.status.is_none_or(|its| its == status));
         first.map(|valid| valid.seconds).filter(|&seconds| seconds > 0)
+    }
+
+    /// Whether the origin has no say in lifetimes.
+    pub(crate) fn overrides_origin(&self) -> bool {
+        self.ignores.cache_control && self.ignores.expires
     }
 
     /// Whether the two give all replies the same lifetimes.

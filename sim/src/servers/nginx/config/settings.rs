@@ -23,6 +23,11 @@ const OF_RULES: [Spell<Rules>; 5] = [
     ("background_update", |rules| spell_flag(rules.background_update)),
 ];
 
+/// Whether `policy` is the name of a result of this model.
+pub(crate) fn is_named_by(policy: &str) -> bool {
+    policy.split(':').any(|part| part.trim() == MARK)
+}
+
 impl Config {
     /// The `policy` of its results, as [`with_settings`](Self::with_settings) reads it.
     pub(crate) fn name(&self) -> String {
@@ -108,6 +113,6 @@ fn each(values: impl Iterator<Item = String>) -> String {
     }
 }
 
-fn spell_flag(is_on: bool) -> String {
+pub(super) fn spell_flag(is_on: bool) -> String {
     if is_on { "on" } else { "off" }.into()
 }

@@ -1,0 +1,93 @@
+//! What a prediction for nginx leaves out or has to assume.
+
+use cuttle_tracetool::trace::{Columns, Summary};
+
+use super::config::{Config, Rules};
+use super::design::has_tags;
+
+/// `combined`, and then what else the model reads of a request.
+const LOG_FORMAT: &str = "log_format cache '$remote_addr - $remote_user [$time_local] \"$request\" \
+    $status $body_bytes_sent \"$http_referer\" \"$http_user_agent\" $host $upstream_cache_status \
+    $request_time $msec \"$sent_http_content_range\"';";
+
+impl Config {
+    /// What a prediction for this nginx leaves out or assumes, a sentence each, from a log that
+    /// `logging` wrote.
+    pub fn caveats(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+        let mut caveats: Vec<_> =
+            self.omissions.iter().map(|omission| omission.sentence()).collect();
+        let any = |config: &Self, test: fn(&Rules) -> bool| config.caching().any(|(_, r)| test(r));
+        let is_new = |test| any(self, test) && !any(logging, test);
+        let keeps_lifetimes = self.caching().all(|(route, rules)| {
+            let mut logged = logging.caching().filter(|(old, _)| old.name() == route.name());
+            logged.next().is_some_and(|(_, old)| rules.has_lifetimes_of(old))
+        });
+        let ignores_hosts =
+            self.caching().any(|(route, rules)| rules.is_from_file && !route.key().has_host());
+        let has_tags = has_tags(trace);
+        let assumptions = [
+            (
+                !has_tags,
+                format!(
+                    "to make the prediction exact, run a cache and log its status and the host, \
+                     with `access_log /var/log/nginx/cache.log cache;` and: {LOG_FORMAT}"
+                ),
+            ),
+            (
+                !has_tags && any(self, |rules| rules.valid_s(200).is_some()),
+                "proxy_cache_valid is taken to set every lifetime, but the origin's headers win \
+                 over it"
+                    .into(),
+            ),
+            (
+                has_tags && logging.zones.is_empty(),
+                "the log has cache statuses, but no location of the configuration caches: is it \
+                 the one that wrote the log?"
+                    .into(),
+            ),
+            (
+                has_tags && !logging.zones.is_empty() && !keeps_lifetimes,
+                "the log does not tell whose lifetime an object had, or why one was not stored: \
+                 a new proxy_cache_valid or proxy_ignore_headers is applied to those whose \
+                 lifetime fits the old one, and to errors and redirects"
+                    .into(),
+            ),
+            (
+                is_new(|rules| rules.revalidate),
+                "revalidation is taken to succeed unless the object's size changed, so its gain \
+                 is too high if replies lack ETag and Last-Modified"
+                    .into(),
+            ),
+            (
+                is_new(|rules| rules.has_bypass || rules.has_no_cache),
+                "a new proxy_cache_bypass or proxy_no_cache has no effect on the prediction".into(),
+            ),
+            (
+                !trace.columns.contains(Columns::ELAPSED) && is_new(|rules| rules.lock),
+                "the log lacks $request_time, so no misses overlap and proxy_cache_lock gains \
+                 nothing"
+                    .into(),
+            ),
+            (
+                any(self, |rules| rules.slice.is_some() || rules.max_range_offset.is_some()),
+                "a range is put at a random place in its object unless the log has \
+                 $sent_http_content_range"
+                    .into(),
+            ),
+            (
+                trace.hosts == 0 && self.caching().any(|(route, _)| route.key().has_host()),
+                "the log has no $host, so if several sites have the same paths they are merged, \
+                 and the prediction is too high"
+                    .into(),
+            ),
+            (
+                trace.hosts > 1 && ignores_hosts,
+                "proxy_cache_key lacks $host, so sites on one upstream share the copies of equal \
+                 paths"
+                    .into(),
+            ),
+        ];
+        caveats.extend(assumptions.into_iter().filter_map(|(holds, text)| holds.then_some(text)));
+        caveats
+    }
+}

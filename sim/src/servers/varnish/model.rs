@@ -1,0 +1,180 @@
+//! One Varnish at work.
+
+use std::collections::BTreeSet;
+
+use cuttle_core::store::Slot;
+use cuttle_tracetool::trace::{Marks, Method};
+
+use super::Config;
+use crate::replay::dense::prefetch;
+use crate::results::Cause;
+use crate::servers::interface::{Answer, Ask, Cache, Hit, Nature, Visit};
+use crate::servers::recency::Recency;
+use crate::servers::unseen::UnseenSizes;
+
+/// An object's record and headers.
+const OBJECT_OVERHEAD: u64 = 280;
+/// There is one storage, so one list.
+const LIST: usize = 0;
+const NEVER: i64 = i64::MAX;
+
+#[derive(Clone, Copy, Default)]
+struct Object {
+    /// 0 while it is not held.
+    size: u64,
+    /// When it last went to the young end.
+    moved_ms: i64,
+    /// When its grace ends.
+    gone_ms: i64,
+    /// Why its last copy left, unless that was for room.
+    lost_to: Option<Cause>,
+}
+
+pub(super) struct Varnish {
+    config: Config,
+    logging: Config,
+    span_s: u32,
+    objects: Vec<Object>,
+    order: Recency,
+    /// The held objects that expire, by `gone_ms`.
+    expiries: BTreeSet<(i64, Slot)>,
+    unseen: UnseenSizes,
+    free: u64,
+    now_ms: i64,
+    evictions: u64,
+}
+
+impl Varnish {
+    pub const BYTES_PER_KEY: u64 =
+        (size_of::<Object>() + Recency::BYTES_PER_SLOT + 2 * size_of::<(i64, Slot)>()) as u64;
+
+    pub fn new(config: &Config, logging: &Config, span_s: u32, keys: usize) -> Self {
+        Self {
+            config: config.clone(),
+            logging: logging.clone(),
+            span_s,
+            objects: vec![Object::default(); keys],
+            order: Recency::new(1, keys),
+            expiries: BTreeSet::new(),
+            unseen: UnseenSizes::default(),
+            free: config.storage_size.unwrap_or(u64::MAX),
+            now_ms: i64::MIN,
+            evictions: 0,
+        }
+    }
+
+    /// How long a new copy is fresh. `None` leaves only a hit-for-miss marker, which lives outside
+    /// the storage and makes the next request a miss at once.
+    fn ttl_ms(&self, visit: &Visit) -> Option<u64> {
+        let is_forbidden =
+            visit.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
+        if is_forbidden || visit.nature == Nature::Unstorable {
+            return None;
+        }
+        if let Some(expires) = visit.expires {
+            let ttl_ms = expires.saturating_mul(1000).saturating_sub(visit.end_ms);
+            return u64::try_from(ttl_ms).ok().filter(|&ttl_ms| ttl_ms > 0);
+        }
+        let Config { default_ttl_ms: old_default, default_grace_ms: old_grace, .. } = self.logging;
+        let learnt =
+            visit.lifetime_s.map(|shown| (u64::from(shown) * 1000).saturating_sub(old_grace));
+        let had_default = match learnt {
+            Some(ttl_ms) => ttl_ms.abs_diff(old_default) <= old_default / 8,
+            None => old_default.saturating_add(old_grace) > u64::from(self.span_s) * 1000,
+        };
+        if had_default && self.config.default_ttl_ms != old_default
+            || visit.nature == Nature::Refetched
+        {
+            return Some(self.config.default_ttl_ms).filter(|&ttl_ms| ttl_ms > 0);
+        }
+        Some(learnt.unwrap_or(u64::MAX))
+    }
+
+    /// Whether the object was stored. The fetch fails if it has to evict too many others.
+    fn fetch(&mut self, visit: &Visit, body: u64, ttl_ms: u64) -> bool {
+        let size = body + OBJECT_OVERHEAD;
+        for _ in 0..self.config.nuke_limit {
+            let Some(oldest) = self.order.oldest(LIST).filter(|_| self.free < size) else { break };
+            self.remove(oldest, None);
+            self.evictions += 1;
+        }
+        if self.free < size {
+            return false;
+        }
+        let lasts_ms = ttl_ms.saturating_add(self.config.default_grace_ms);
+        let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| self.now_ms.saturating_add(ms));
+        // A copy in grace is served until the new one is whole.
+        self.remove(visit.key, None);
+        self.free -= size;
+        self.objects[visit.key as usize] =
+            Object { size, moved_ms: self.now_ms, gone_ms, lost_to: None };
+        self.order.push(LIST, visit.key);
+        self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, visit.key)));
+        true
+    }
+
+    fn remove(&mut self, key: Slot, lost_to: Option<Cause>) {
+        let object = &mut self.objects[key as usize];
+        if object.size > 0 {
+            self.free += std::mem::take(&mut object.size);
+            object.lost_to = lost_to;
+            self.order.remove(LIST, key);
+            self.expiries.remove(&(object.gone_ms, key));
+        }
+    }
+
+    fn advance(&mut self, time_ms: i64) {
+        self.now_ms = self.now_ms.max(time_ms);
+        while let Some(&(_, key)) =
+            self.expiries.first().filter(|(gone_ms, _)| *gone_ms <= self.now_ms)
+        {
+            self.remove(key, Some(Cause::Expired));
+        }
+    }
+}
+
+impl Cache for Varnish {
+    /// A request that comes during another's fetch waits for it, and is a hit.
+    fn serve(&mut self, visit: &Visit) -> Answer {
+        const PASSED: Answer = Answer::Miss { cause: Some(Cause::CannotBeStored), stored: false };
+        self.advance(visit.end_ms);
+        if !matches!(visit.method, Method::Get | Method::Head) || visit.ask == Ask::Bypass {
+            return PASSED;
+        }
+        let (body, ttl_ms) = (self.unseen.size_of(visit), self.ttl_ms(visit));
+        let object = &mut self.objects[visit.key as usize];
+        if object.size == 0 {
+            let Some(ttl_ms) = ttl_ms else { return PASSED };
+            let (lost_to, stored) = (object.lost_to.take(), self.fetch(visit, body, ttl_ms));
+            let is_too_large =
+                self.config.storage_size.is_some_and(|most| body + OBJECT_OVERHEAD > most);
+            return Answer::Miss {
+                cause: lost_to.or(is_too_large.then_some(Cause::TooLarge)),
+                stored,
+            };
+        }
+        if self.now_ms.abs_diff(object.moved_ms) >= self.config.lru_interval_ms {
+            object.moved_ms = self.now_ms;
+            self.order.renew(LIST, visit.key);
+        }
+        let is_in_grace = object.gone_ms.abs_diff(self.now_ms) <= self.config.default_grace_ms;
+        match ttl_ms.filter(|_| is_in_grace) {
+            Some(ttl_ms) => drop(self.fetch(visit, body, ttl_ms)),
+            None if is_in_grace => self.remove(visit.key, None),
+            None => {}
+        }
+        Answer::Hit { copy: if is_in_grace { Hit::Stale } else { Hit::Fresh }, in_memory: false }
+    }
+
+    fn prefetch(&self, key: u32) {
+        prefetch(&self.objects, key as usize);
+    }
+
+    fn size_if_held(&self, key: u32) -> Option<u64> {
+        Some(self.objects.get(key as usize)?.size).filter(|&size| size > 0)
+    }
+
+    fn take_evictions(&mut self) -> u64 {
+        std::mem::take(&mut self.evictions)
+    }
+}
