@@ -41,23 +41,6 @@ impl<P: Policy> CoreCache<P> {
         self.evictions += evictions;
     }
 
-    /// Whether each request's object may be stored, should it miss.
-    fn admissions(&mut self, batch: &Batch<'_>) -> Vec<bool> {
-        let (ids, sizes, mut admitted) = (batch.ids(), batch.sizes(), vec![true; batch.len()]);
-        if batch.has_partial {
-            for (at, admitted) in admitted.chunks_mut(1).enumerate() {
-                if batch.is_partial(at) {
-                    admitted[0] = false;
-                } else if let Some(filter) = &mut self.filter {
-                    filter.decide(&ids[at..=at], &sizes[at..=at], admitted);
-                }
-            }
-        } else if let Some(filter) = &mut self.filter {
-            filter.decide(ids, sizes, &mut admitted);
-        }
-        admitted
-    }
-
     /// Passes over a request that misses and is not admitted. Tells whether it is one.
     fn turns_away(&mut self, id: u32, admitted: bool) -> bool {
         let turned_away = !admitted && self.store.size_if_held(id).is_none();
@@ -68,6 +51,34 @@ impl<P: Policy> CoreCache<P> {
     }
 }
 
+// These two do not depend on the policy, and so are compiled once and not for each.
+
+/// Whether each request's object may be stored, should it miss.
+fn admissions(mut filter: Option<&mut Box<dyn Filter>>, batch: &Batch<'_>) -> Vec<bool> {
+    let (ids, sizes, mut admitted) = (batch.ids(), batch.sizes(), vec![true; batch.len()]);
+    if batch.has_partial {
+        for (at, admitted) in admitted.chunks_mut(1).enumerate() {
+            if batch.is_partial(at) {
+                admitted[0] = false;
+            } else if let Some(filter) = &mut filter {
+                filter.decide(&ids[at..=at], &sizes[at..=at], admitted);
+            }
+        }
+    } else if let Some(filter) = &mut filter {
+        filter.decide(ids, sizes, &mut admitted);
+    }
+    admitted
+}
+
+/// The rare requests that need more than the plain loop.
+fn special_requests(changed: &[bool], admitted: &[bool]) -> Vec<usize> {
+    let flags = || changed.iter().zip(admitted).map(|(&changed, &admitted)| changed | !admitted);
+    if !flags().fold(false, |any, special| any | special) {
+        return Vec::new();
+    }
+    flags().enumerate().filter_map(|(index, special)| special.then_some(index)).collect()
+}
+
 impl<P: Policy + Send> Model for CoreCache<P>
 where
     DenseStore<P>: Send,
@@ -75,23 +86,18 @@ where
     fn replay(&mut self, batch: &Batch<'_>, served: &mut [Served]) {
         self.store.reserve(self.engine.held() as usize + batch.len());
         let (ids, changed) = (batch.ids(), batch.changed());
-        let admitted = self.admissions(batch);
-        // The rare requests that need more than the plain loop split the batch into runs.
-        let flags =
-            || changed.iter().zip(&admitted).map(|(&changed, &admitted)| changed | !admitted);
+        let admitted = admissions(self.filter.as_mut(), batch);
         let mut start = 0;
-        if flags().fold(false, |any, special| any | special) {
-            for (index, _) in flags().enumerate().filter(|(_, special)| *special) {
-                self.serve_run(batch, start, &mut served[start..index]);
-                start = index;
-                if changed[index] {
-                    self.engine.remove(&mut self.store, ids[index]);
-                }
-                if self.turns_away(ids[index], admitted[index]) {
-                    served[index] = Served::REFUSED;
-                    self.store.prefetch(ids[(index + LOOKAHEAD).min(ids.len() - 1)]);
-                    start += 1;
-                }
+        for index in special_requests(changed, &admitted) {
+            self.serve_run(batch, start, &mut served[start..index]);
+            start = index;
+            if changed[index] {
+                self.engine.remove(&mut self.store, ids[index]);
+            }
+            if self.turns_away(ids[index], admitted[index]) {
+                served[index] = Served::REFUSED;
+                self.store.prefetch(ids[(index + LOOKAHEAD).min(ids.len() - 1)]);
+                start += 1;
             }
         }
         self.serve_run(batch, start, &mut served[start..]);
@@ -143,6 +149,10 @@ where
 
     fn used(&self) -> u64 {
         self.engine.used()
+    }
+
+    fn plan_for(&mut self, bytes: u64) {
+        self.engine.plan_for(bytes);
     }
 
     fn set_filter(&mut self, filter: Box<dyn Filter>) {

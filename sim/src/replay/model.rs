@@ -69,6 +69,8 @@ pub(crate) trait Tier: Model {
     fn evict(&mut self) -> Option<Victim>;
     fn next_victim(&mut self) -> Option<u32>;
     fn used(&self) -> u64;
+    /// See [`cuttle_core::Engine::plan_for`].
+    fn plan_for(&mut self, bytes: u64);
     fn set_filter(&mut self, filter: Box<dyn Filter>);
     /// The most memory taken for each object of the trace.
     fn bytes_per_object(&self) -> u64;

@@ -21,6 +21,11 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    /// For a host that owns the space, and evicts when it wants room.
+    pub(crate) fn without_limits(objects: usize) -> Self {
+        Self { objects, limits: Limits::new(u64::MAX), next_use: NextUse::default() }
+    }
+
     pub(super) fn cache<P: SendPolicy>(&self, policy: P) -> Box<dyn Tier> {
         Box::new(CoreCache::new(policy, self.limits, self.objects))
     }

@@ -1,9 +1,13 @@
-//! The four replacement policies that Squid has.
+//! The four replacement policies that Squid has, and those that `core/squid/build` adds.
 
 use std::fmt;
 use std::str::FromStr;
 
+use cuttle_core::catalog::Spec;
+
 use crate::{Error, Result};
+
+const CUTTLE: &str = "cuttle";
 
 /// A value of `cache_replacement_policy` or `memory_replacement_policy`.
 ///
@@ -20,25 +24,56 @@ pub enum Replacement {
     Gdsf,
     /// `heap LFUDA`: favours popular objects of any size.
     Lfuda,
+    /// `cuttle [SPEC]`: a policy of the catalog, in a Squid that was built with it.
+    Cuttle(#[serde(serialize_with = "spelt_out")] Spec),
+}
+
+fn spelt_out<S: serde::Serializer>(spec: &Spec, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(spec)
 }
 
 impl Replacement {
+    /// Those of a stock Squid.
     pub(crate) const ALL: [Self; 4] = [Self::Lru, Self::HeapLru, Self::Gdsf, Self::Lfuda];
 
-    /// The name in `sim`'s results.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Lru => "lru",
-            Self::HeapLru => "heap-lru",
-            Self::Gdsf => "gdsf",
-            Self::Lfuda => "lfuda",
+    /// The policy of a line that goes on with these words after `cuttle`.
+    pub(crate) fn cuttle(words: &[&str]) -> Result<Self> {
+        let text = match words {
+            [] => CUTTLE,
+            [spec] => spec,
+            _ => return Err(Error::invalid("a policy is one word, such as rasm:threshold=2MiB")),
+        };
+        let spec = Spec::parse(text).map_err(|why| Error::invalid(why.to_string()))?;
+        if spec.values().is("cost", "latency") {
+            return Err(Error::invalid("Squid keeps no fetch times for cost=latency"));
         }
+        Ok(Self::Cuttle(spec))
+    }
+
+    /// The name in `sim`'s results. Colons part the settings there, so a spec has slashes.
+    pub(crate) fn name(self) -> String {
+        match self {
+            Self::Lru => "lru".into(),
+            Self::HeapLru => "heap-lru".into(),
+            Self::Gdsf => "gdsf".into(),
+            Self::Lfuda => "lfuda".into(),
+            Self::Cuttle(_) => self.to_string().replace([' ', ':'], "/"),
+        }
+    }
+
+    /// Whether `part` is a `key=value` for this policy's own spec.
+    pub(super) fn has_parameter(self, part: &str) -> bool {
+        let key = part.split('=').next().unwrap_or_default().trim();
+        matches!(self, Self::Cuttle(spec)
+            if spec.values().family().parameters.iter().any(|own| own.key.eq_ignore_ascii_case(key)))
     }
 }
 
 impl fmt::Display for Replacement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
+            Self::Cuttle(spec) if format!("{spec:#}") == CUTTLE => CUTTLE,
+            Self::Cuttle(spec) => return f.pad(&format!("{CUTTLE} {spec:#}")),
             Self::Lru => "lru",
             Self::HeapLru => "heap LRU",
             Self::Gdsf => "heap GDSF",
@@ -51,13 +86,19 @@ impl FromStr for Replacement {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if let Some(rest) = text.trim().strip_prefix(CUTTLE) {
+            // `cuttle:lean=1` is short for `cuttle cuttle:lean=1`.
+            let spec = rest.strip_prefix([' ', '\t', '/']).unwrap_or(text).replace('/', ":");
+            return Self::cuttle(&[&spec]);
+        }
         let letters = |name: &str| name.to_ascii_lowercase().replace([' ', '\t', '-', '_'], "");
         let is_named = |policy: &Self| {
-            [letters(policy.name()), letters(&policy.to_string())].contains(&letters(text))
+            [letters(&policy.name()), letters(&policy.to_string())].contains(&letters(text))
         };
         Self::ALL.into_iter().find(is_named).ok_or_else(|| {
             Error::invalid(format!(
-                "Squid has no policy '{text}', only lru, heap-lru, gdsf and lfuda"
+                "Squid has no policy '{text}', only lru, heap-lru, gdsf and lfuda; one that \
+                 core/squid/build made also has cuttle, and others as in cuttle/rasm"
             ))
         })
     }

@@ -79,9 +79,15 @@ impl FromStr for WhatIf {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut parts = text.split(':').map(str::trim).filter(|&part| part != MARK);
+        let mut parts = text.split(':').map(str::trim).filter(|&part| part != MARK).peekable();
         let policy = |name: &str| (name != ROCK).then(|| name.parse()).transpose();
-        let policies = parts.next().unwrap_or_default().split('+').map(policy);
+        let mut names = parts.next().unwrap_or_default().to_owned();
+        if let Ok(only) = names.parse::<Replacement>() {
+            while let Some(parameter) = parts.next_if(|part| only.has_parameter(part)) {
+                names = format!("{names}:{parameter}");
+            }
+        }
+        let policies = names.split('+').map(policy);
         let setting = |part: &str| {
             let (name, value) = part.split_once('=').unwrap_or((part, ""));
             let setting = Setting { name: name.trim().into(), value: value.trim().into() };
@@ -112,7 +118,7 @@ impl Config {
 
     /// The policies and every setting, as a [`WhatIf`] reads them.
     pub(crate) fn name(&self) -> String {
-        let policies = self.spell_policies(|policy| policy.name().into(), "+");
+        let policies = self.spell_policies(|policy| policy.name(), "+");
         let settings = self.named_settings().map(|own| format!(":{}={}", own.name, own.value));
         format!("{policies}:{MARK}{}", settings.collect::<String>())
     }

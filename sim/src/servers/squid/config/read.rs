@@ -137,6 +137,9 @@ impl Reader {
             ["heap"] | ["heap", "LRU", ..] => Replacement::HeapLru,
             ["heap", "GDSF", ..] => Replacement::Gdsf,
             ["heap", "LFUDA", ..] => Replacement::Lfuda,
+            ["cuttle", ref spec @ ..] => {
+                Replacement::cuttle(spec).map_err(|why| why.to_string())?
+            }
             ["heap", key, ..] => {
                 let what = format!("Squid runs heap LRU, as '{key}' is not GDSF, LFUDA or LRU");
                 self.surprises.push(what);
@@ -144,7 +147,9 @@ impl Reader {
             }
             _ => {
                 let text = words.join(" ");
-                return Err(format!("'{text}' is not lru, heap LRU, heap GDSF or heap LFUDA"));
+                return Err(format!(
+                    "'{text}' is not lru, heap LRU, heap GDSF or heap LFUDA, nor cuttle"
+                ));
             }
         })
     }

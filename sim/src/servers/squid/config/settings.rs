@@ -79,7 +79,7 @@ impl Config {
     fn usual_settings(&self) -> [Setting; 10] {
         [
             ("cache_mem", tight_size(self.cache_mem)),
-            ("memory_replacement_policy", self.memory_replacement_policy.name().into()),
+            ("memory_replacement_policy", self.memory_replacement_policy.name()),
             ("cache_swap_low", self.cache_swap_low.to_string()),
             ("cache_swap_high", self.cache_swap_high.to_string()),
             ("maximum_object_size", tight_size(self.maximum_object_size)),

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::cuttle_order::Space;
 use super::order::Order;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::{CacheDir, DirChoice, Storage};
@@ -28,16 +29,18 @@ pub(super) struct Dir {
 }
 
 impl Dir {
-    fn new(dir: &CacheDir, rock: Option<usize>, config: &Config) -> Self {
+    fn new(dir: &CacheDir, rock: Option<usize>, config: &Config, keys: usize) -> Self {
         let capacity = dir.size.min(ENDLESS);
+        let low_mark = capacity * u64::from(config.cache_swap_low) / 100;
+        let block_size = config.block_size.clamp(1, ENDLESS);
         Self {
-            order: Order::new(dir.policy),
+            order: Order::new(dir.policy, Space { keys, bytes: low_mark, unit: block_size }),
             rock,
             used: 0,
             capacity,
-            low_mark: capacity * u64::from(config.cache_swap_low) / 100,
+            low_mark,
             high_mark: capacity * u64::from(config.cache_swap_high) / 100,
-            block_size: config.block_size.clamp(1, ENDLESS),
+            block_size,
             object_sizes: dir.object_sizes(config.minimum_object_size, config.maximum_object_size),
             no_store: dir.no_store,
             is_loaded: dir.storage == Storage::Ufs,
@@ -93,12 +96,12 @@ pub(super) struct Disks {
 
 impl Disks {
     /// Those that this worker uses.
-    pub(super) fn new(config: &Config, worker: u32) -> Self {
+    pub(super) fn new(config: &Config, worker: u32, keys: usize) -> Self {
         let (mut dirs, mut rocks) = (Vec::new(), 0..);
         for dir in &config.dirs {
             let rock = if dir.storage == Storage::Rock { rocks.next() } else { None };
             if dir.worker.is_none_or(|only| only == worker) {
-                dirs.push(Dir::new(dir, rock, config));
+                dirs.push(Dir::new(dir, rock, config, keys));
             }
         }
         Self { dirs, choice: config.store_dir_select_algorithm, turn: 0 }

@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use super::cuttle_order::Space;
 use super::order::Order;
 use super::worker::Moment;
 use crate::servers::squid::Config;
@@ -65,9 +66,10 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub(super) fn new(config: &Config) -> Self {
+    pub(super) fn new(config: &Config, keys: usize) -> Self {
+        let space = Space { keys, bytes: config.cache_mem, unit: PAGE_SIZE };
         Self {
-            order: Order::new(config.memory_replacement_policy),
+            order: Order::new(config.memory_replacement_policy, space),
             free_pages: (config.cache_mem / PAGE_RECORD_SIZE).saturating_sub(ICON_PAGES),
             admission: Admission::new(config),
             last_purge: None,

@@ -2,6 +2,7 @@
 
 mod anchors;
 mod clock;
+mod cuttle_order;
 mod disk;
 mod memory;
 mod order;

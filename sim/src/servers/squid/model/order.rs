@@ -4,6 +4,7 @@ use cuttle_core::order::{List, Queue, Rank};
 use cuttle_core::store::{Blank, Node, Packed, Slot, Store};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::cuttle_order::{CuttleOrder, Space};
 use crate::replay::dense::{BatchLink, BatchQueue, Ring, prefetch};
 use crate::servers::squid::Replacement;
 
@@ -16,6 +17,7 @@ const DAY_SECONDS: f64 = 86_400.0;
 pub(super) struct Usage {
     pub id: u32,
     pub uses: u16,
+    pub size: u64,
     /// 1 for an object that is not on disk.
     pub size_on_disk: u64,
     /// The second of its last request.
@@ -26,6 +28,8 @@ pub(super) struct Usage {
 pub(super) enum Order {
     List(Ring, Slab<Packed<u32>>),
     Heap(Heap),
+    /// Its slots are the keys themselves.
+    Cuttle(CuttleOrder),
 }
 
 impl Order {
@@ -33,8 +37,14 @@ impl Order {
     pub(super) const BYTES_PER_OBJECT: usize =
         size_of::<Node<BatchLink, u32>>() + size_of::<Slot>() + BatchQueue::BYTES_PER_OBJECT;
 
-    pub(super) fn new(policy: Replacement) -> Self {
+    /// What an order takes for every key, held or not.
+    pub(super) fn bytes_per_key(policy: Replacement) -> u64 {
+        if let Replacement::Cuttle(spec) = policy { CuttleOrder::bytes_per_key(spec) } else { 0 }
+    }
+
+    pub(super) fn new(policy: Replacement, space: Space) -> Self {
         match policy {
+            Replacement::Cuttle(spec) => Self::Cuttle(CuttleOrder::new(spec, space)),
             Replacement::Lru => Self::List(Ring::EMPTY, Slab::EMPTY),
             _ => Self::Heap(Heap {
                 policy,
@@ -60,6 +70,10 @@ impl Order {
                 heap.queue.push(&mut heap.slab, slot, rank, heap.stamp);
                 slot
             }
+            Self::Cuttle(order) => {
+                order.request(usage.id, usage.size);
+                usage.id
+            }
         }
     }
 
@@ -71,6 +85,14 @@ impl Order {
                 let rank = heap.next_rank(usage);
                 heap.queue.change(&mut heap.slab, slot, rank, heap.stamp);
             }
+            Self::Cuttle(order) => order.request(slot, usage.size),
+        }
+    }
+
+    /// Squid lets go of an object with no request for it. Its own policies renew it all the same.
+    pub(super) fn let_go(&mut self, slot: Slot, usage: Usage) {
+        if !matches!(self, Self::Cuttle(_)) {
+            self.renew(slot, usage);
         }
     }
 
@@ -85,6 +107,7 @@ impl Order {
                 heap.queue.remove(&mut heap.slab, slot);
                 heap.slab.release(slot);
             }
+            Self::Cuttle(order) => order.remove(slot),
         }
     }
 
@@ -99,6 +122,7 @@ impl Order {
                 heap.age = first.rank.to_f64();
                 Some(heap.slab.release(first.slot))
             }
+            Self::Cuttle(order) => order.evict(),
         }
     }
 
@@ -107,6 +131,7 @@ impl Order {
         match self {
             Self::List(_, slab) => slab.prefetch(slot),
             Self::Heap(heap) => heap.slab.prefetch(slot),
+            Self::Cuttle(_) => {}
         }
     }
 }
@@ -122,7 +147,7 @@ pub(super) struct Heap {
 
 impl Heap {
     #[inline(always)]
-    fn next_rank(&mut self, Usage { id, uses, size_on_disk, last_use, now }: Usage) -> Rank {
+    fn next_rank(&mut self, Usage { id, uses, size_on_disk, last_use, now, .. }: Usage) -> Rank {
         self.stamp += 1;
         Rank::from_f64(match self.policy {
             // Squid also takes off 1 / (seconds since 1970), which is all but constant.
@@ -132,7 +157,7 @@ impl Heap {
                 self.age + f64::from(uses) + (-f64::from(now - last_use) / DAY_SECONDS).exp_m1()
             }
             // Within a second the heap's shape decides, which has nothing to do with recency.
-            Replacement::Lru | Replacement::HeapLru => {
+            _ => {
                 let shuffled = xxh3_64_with_seed(&id.to_le_bytes(), last_use.into()) as u16;
                 f64::from(last_use) + f64::from(shuffled) / 65_536.0
             }

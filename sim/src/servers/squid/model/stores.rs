@@ -3,6 +3,7 @@
 use super::anchors::Anchors;
 use super::disk::Disks;
 use super::memory::{Admission, Memory, Source};
+use super::order::Order;
 use super::worker::{Moment, Stored, Worker};
 use crate::replay::dense::prefetch;
 use crate::servers::squid::Config;
@@ -60,7 +61,13 @@ fn rocks(config: &Config) -> impl Iterator<Item = &CacheDir> {
 impl Stores {
     pub fn bytes_per_key(config: &Config) -> u64 {
         let tables = rocks(config).count() as u64 + u64::from(config.shares_memory());
-        u64::from(worker_count(config)) * Worker::BYTES_PER_KEY + tables * Anchors::BYTES_PER_KEY
+        let workers = u64::from(worker_count(config));
+        let on_disk = |dir: &CacheDir| {
+            Order::bytes_per_key(dir.policy) * if dir.worker.is_some() { 1 } else { workers }
+        };
+        workers * (Worker::BYTES_PER_KEY + Order::bytes_per_key(config.memory_replacement_policy))
+            + config.dirs.iter().map(on_disk).sum::<u64>()
+            + tables * Anchors::BYTES_PER_KEY
     }
 
     pub fn new(config: &Config, scene: &Scene<'_>) -> Self {
@@ -75,8 +82,8 @@ impl Stores {
         };
         let is_shared = config.shares_memory();
         let worker = |number| {
-            let memory = (!is_shared).then(|| Memory::new(config));
-            Worker::new(scene.keys, memory, Disks::new(config, number))
+            let memory = (!is_shared).then(|| Memory::new(config, scene.keys));
+            Worker::new(scene.keys, memory, Disks::new(config, number, scene.keys))
         };
         Self {
             workers: (1..=worker_count(config)).map(worker).collect(),

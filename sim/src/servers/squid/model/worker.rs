@@ -68,7 +68,14 @@ impl Entry {
 
     fn usage(&self, id: u32, now: u32) -> Usage {
         let size_on_disk = if self.is_on_disk() { self.copy.size.max(1) } else { 1 };
-        Usage { id, uses: self.uses, size_on_disk, last_use: self.last_use, now }
+        Usage {
+            id,
+            uses: self.uses,
+            size: self.copy.size,
+            size_on_disk,
+            last_use: self.last_use,
+            now,
+        }
     }
 }
 
@@ -115,15 +122,15 @@ impl Worker {
             }
             _ => self.offer_to_memory(key, Source::Disk, true, now),
         }
-        self.renew_on_disk(key, now.second);
+        self.tell_disk(Order::renew, key, now.second);
     }
 
     #[inline(always)]
-    fn renew_on_disk(&mut self, key: u32, now: u32) {
+    fn tell_disk(&mut self, event: impl Fn(&mut Order, Slot, Usage), key: u32, now: u32) {
         let entry = &self.entries[key as usize];
         if entry.is_on_disk() {
             let dir = &mut self.disks.dirs[usize::from(entry.dir)];
-            dir.order.renew(entry.disk_slot, entry.usage(key, now));
+            event(&mut dir.order, entry.disk_slot, entry.usage(key, now));
         }
     }
 
@@ -150,7 +157,7 @@ impl Worker {
             {
                 self.leave_memory(key);
                 // Squid lets go of a victim as it does after a request, which renews its key on disk.
-                self.renew_on_disk(key, now.second);
+                self.tell_disk(Order::let_go, key, now.second);
             }
         }
         while let Some(memory) = &mut self.memory
