@@ -27,9 +27,9 @@
 //! | `charts` | the module `report`: SVG and HTML |
 //! | `cli` (default) | both, the program, and clap's traits |
 
+pub mod advice;
 pub mod results;
 
-mod advice;
 mod budget;
 mod describe;
 mod driver;

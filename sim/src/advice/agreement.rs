@@ -1,18 +1,17 @@
-//! The model beside the log's own tags. Nothing else in the Squid model reads them.
+//! The model beside the log's own tags, on a part of the log that it has not learnt from.
 
-use cuttle_tracetool::trace::{Columns, Summary, Trace, Verdict};
 use serde::Serialize;
 
-use crate::replay::{Cuts, for_each_batch};
-use crate::results::ratio;
-use crate::servers::squid::Config;
-use crate::{Counts, Measure, Resources, Result, Warmup};
+use crate::results::{WholeLog, ratio};
+use crate::{Counts, Results};
 
-/// A log in which more of the requests than this hit objects that it never fetched began warm.
-const WARM_SHARE: f64 = 0.001;
 /// The largest errors in hit ratio that count as close and as rough. Bytes may stray twice as far.
 const CLOSE: f64 = 0.01;
 const ROUGH: f64 = 0.03;
+/// Where hits are rare, a close match is also within this share of them.
+const CLOSE_SHARE: f64 = 0.2;
+/// Fewer logged hits than this bear out no model.
+const FEW_HITS: u64 = 100;
 
 /// How far the model can be trusted for one log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -25,99 +24,70 @@ pub enum Trust {
     Rough,
     /// Further off.
     Poor,
+    /// The log has too few hits to tell.
+    Unchecked,
 }
 
-/// What the log's tags show, and what the model makes of the same requests.
+/// What the tags of the log's second half show, and what the model makes of the same requests
+/// having learnt from the first half alone.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Agreement {
-    /// The verdict.
+    /// The verdict, by the whole-log counts.
     pub trust: Trust,
-    /// The requests left out: the first half, if the real cache was not empty when the log began.
+    /// The requests left out: the first half.
     pub warmup: u64,
-    /// The log's counts.
+    /// The log's counts, over all client requests.
+    pub whole_log: Counts,
+    /// The model's counts, likewise.
+    pub whole_model: Counts,
+    /// The log's counts, over the requests that the filter keeps.
     pub log: Counts,
-    /// The model's counts.
+    /// The model's counts, likewise.
     pub model: Counts,
-    /// The share of requests that the log tags as served from memory.
+    /// The share of all client requests that the log tags as served from memory.
     pub log_memory_hit_ratio: f64,
     /// The share that the model serves from memory.
     pub model_memory_hit_ratio: f64,
+}
+
+impl Agreement {
+    /// From the results of one configuration. `None` for a log without tags.
+    pub(super) fn of(results: &Results, warmup: u64) -> Option<Self> {
+        let (baseline, row) = (&results.baseline, results.rows.first()?);
+        let (logged, modelled) = (baseline.whole_log.as_ref()?, row.whole_log.as_ref()?);
+        let from_memory =
+            |whole: &WholeLog| ratio(whole.memory_hits.unwrap_or(0), whole.counts.requests);
+        Some(Self {
+            trust: Trust::between(&logged.counts, &modelled.counts),
+            warmup,
+            whole_log: logged.counts,
+            whole_model: modelled.counts,
+            log: baseline.log.unwrap_or_default(),
+            model: row.counts,
+            log_memory_hit_ratio: from_memory(logged),
+            model_memory_hit_ratio: from_memory(modelled),
+        })
+    }
+
+    /// The share of the hits by which the two differ.
+    pub(super) fn misfit(&self) -> f64 {
+        misfit(&self.whole_log, &self.whole_model)
+    }
+}
+
+fn misfit(log: &Counts, model: &Counts) -> f64 {
+    ratio(log.hits.abs_diff(model.hits), log.hits.max(model.hits))
 }
 
 impl Trust {
     fn between(log: &Counts, model: &Counts) -> Self {
         let hit_error = (model.hit_ratio - log.hit_ratio).abs();
         match hit_error.max((model.byte_hit_ratio - log.byte_hit_ratio).abs() / 2.0) {
-            ..=CLOSE => Self::Close,
+            ..=ROUGH if log.hits < FEW_HITS => Self::Unchecked,
+            ..=CLOSE if misfit(log, model) <= CLOSE_SHARE => Self::Close,
             ..=ROUGH => Self::Rough,
             _ => Self::Poor,
         }
-    }
-}
-
-/// What a log's tags show, to hold configurations against.
-pub(super) struct Evidence<'a> {
-    trace: &'a Trace,
-    resources: Resources<'a>,
-    warmup: u64,
-    /// After the warm-up.
-    pub tags: Tags,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tags {
-    pub memory_hits: u64,
-    pub disk_hits: u64,
-}
-
-impl<'a> Evidence<'a> {
-    /// `None` for a trace without tags.
-    pub(super) fn gather(trace: &'a Trace, resources: &Resources<'a>) -> Result<Option<Self>> {
-        let &Summary { requests, columns, .. } = trace.summary();
-        if !columns.contains(Columns::VERDICT) {
-            return Ok(None);
-        }
-        let (mut whole, mut second_half) = (Tags::default(), Tags::default());
-        let (mut objects, mut inherited_hits) = (0, 0);
-        for_each_batch(trace, Columns::VERDICT, Cuts::default(), |batch| {
-            for ((position, &id), &verdict) in
-                batch.positions().zip(batch.ids()).zip(batch.verdicts())
-            {
-                let is_first = u64::from(id) == objects;
-                objects += u64::from(is_first);
-                inherited_hits += u64::from(is_first && verdict.is_hit());
-                whole.count(verdict);
-                if position >= requests / 2 {
-                    second_half.count(verdict);
-                }
-            }
-        })?;
-        let began_warm = ratio(inherited_hits, requests) > WARM_SHARE;
-        let (warmup, tags) = if began_warm { (requests / 2, second_half) } else { (0, whole) };
-        let resources = Resources { progress: None, ..*resources };
-        Ok(Some(Self { trace, resources, warmup, tags }))
-    }
-
-    pub(super) fn compare(&self, config: &Config) -> Result<Agreement> {
-        let simulation = config.simulation(self.trace.summary())?;
-        let measure = Measure { warmup: Warmup::Requests(self.warmup), ..Measure::default() };
-        let results = crate::run(self.trace, &[simulation], &measure, &self.resources)?;
-        let (log, row) = (results.baseline.log.unwrap_or_default(), &results.rows[0]);
-        Ok(Agreement {
-            trust: Trust::between(&log, &row.counts),
-            warmup: self.warmup,
-            log,
-            model: row.counts,
-            log_memory_hit_ratio: ratio(self.tags.memory_hits, log.requests),
-            model_memory_hit_ratio: ratio(row.memory_hits.unwrap_or(0), row.counts.requests),
-        })
-    }
-}
-
-impl Tags {
-    fn count(&mut self, verdict: Verdict) {
-        self.memory_hits += u64::from(verdict == Verdict::MemoryHit);
-        self.disk_hits += u64::from(verdict == Verdict::Hit);
     }
 }

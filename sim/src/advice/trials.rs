@@ -1,64 +1,174 @@
 //! Replays the configurations that a search asks about, each only once.
 
 use std::collections::HashMap;
+use std::num::NonZeroU64;
 
 use cuttle_tracetool::trace::Trace;
 
-use super::{Forecast, Goal};
-use crate::servers::squid::Config;
-use crate::{Measure, Resources, Result, Row};
+use super::adviser::Adviser;
+use super::forecast::{Figure, Forecast};
+use super::gain::{Comparison, Pair};
+use super::question::{Goal, Question};
+use crate::servers::Learning;
+use crate::{Measure, Resources, Result, Results, Row, Warmup};
 
-/// The sweeps of one search, and the steps that each has in the progress bar.
-const SWEEPS: u64 = 4;
-const STEPS: u64 = 1000;
+/// About as many replays as a search takes, and the steps that each has in the progress bar.
+const REPLAYS: u64 = 90;
+const STEPS: u64 = 100;
+/// The stretches of the log over which a gain's steadiness is judged.
+const WINDOWS: u64 = 16;
 
-/// Tells apart the configurations of one search.
-#[derive(PartialEq, Eq, Hash)]
-struct Key {
-    name: String,
-    dir_sizes: Vec<u64>,
+/// What the model learns from.
+#[derive(Clone, Copy)]
+pub(super) enum Lesson {
+    WholeLog,
+    FirstHalf,
+    SecondHalf,
 }
 
-impl Key {
-    fn of(config: &Config) -> Self {
-        Self { name: config.name(), dir_sizes: config.dirs.iter().map(|dir| dir.size).collect() }
+/// One lesson, and the results under it by configuration.
+struct View {
+    learning: Learning,
+    rows: HashMap<String, Row>,
+}
+
+/// A configuration and its result.
+#[derive(Clone)]
+pub(super) struct Trial<A> {
+    pub config: A,
+    pub row: Row,
+}
+
+impl<A: Adviser> Trial<A> {
+    pub(super) fn forecast(&self) -> Forecast {
+        Forecast::new(&self.config, &self.row)
     }
 }
 
-pub(super) struct Trials<'a> {
+pub(super) struct Trials<'a, A> {
     pub trace: &'a Trace,
     pub goal: Goal,
+    /// The share by which the model misses the log's own hits. It widens every range.
+    pub misfit: f64,
+    logging: A,
+    warmup: Warmup,
+    /// In the order of [`Lesson`].
+    views: [View; 3],
     resources: &'a Resources<'a>,
-    known: HashMap<Key, Row>,
-    sweeps_done: u64,
+    replays: u64,
 }
 
-impl<'a> Trials<'a> {
-    pub(super) fn new(trace: &'a Trace, goal: Goal, resources: &'a Resources<'a>) -> Self {
-        Self { trace, goal, resources, known: HashMap::new(), sweeps_done: 0 }
+pub(super) fn identity(config: &impl Adviser) -> String {
+    serde_json::to_string(config).unwrap_or_default()
+}
+
+impl<'a, A: Adviser> Trials<'a, A> {
+    pub(super) fn new(
+        trace: &'a Trace,
+        logging: &A,
+        question: &Question<'_, A>,
+        resources: &'a Resources<'a>,
+    ) -> Self {
+        let requests = trace.summary().requests;
+        let views = [
+            logging.learning(),
+            logging.learning().within(0..requests / 2),
+            logging.learning().within(requests / 2..requests),
+        ]
+        .map(|learning| View { learning, rows: HashMap::new() });
+        let &Question { goal, warmup, .. } = question;
+        Self {
+            trace,
+            goal,
+            warmup,
+            misfit: 0.0,
+            logging: logging.clone(),
+            views,
+            resources,
+            replays: 0,
+        }
     }
 
-    /// A forecast for each configuration, in order.
-    pub(super) fn run(&mut self, configs: Vec<Config>) -> Result<Vec<Forecast>> {
-        let keyed = configs.iter().map(|config| (Key::of(config), config));
-        let new: HashMap<_, _> = keyed.filter(|(key, _)| !self.known.contains_key(key)).collect();
-        let simulations = new.values().map(|config| config.simulation(self.trace.summary()));
-        let simulations = simulations.collect::<Result<Vec<_>>>()?;
-        if !simulations.is_empty() {
-            let progress = |done: u64, total: u64| {
-                let steps = self.sweeps_done * STEPS + done / total.div_ceil(STEPS).max(1);
-                self.resources.report(steps, SWEEPS * STEPS);
-            };
-            let resources = Resources { progress: Some(&progress), ..*self.resources };
-            let measure = Measure { latency: self.goal == Goal::Latency, ..Measure::default() };
-            let rows = crate::run(self.trace, &simulations, &measure, &resources)?.rows;
-            self.known.extend(new.into_keys().zip(rows));
+    pub(super) fn learning(&self) -> &Learning {
+        &self.views[Lesson::WholeLog as usize].learning
+    }
+
+    /// Each configuration with its result, in order.
+    pub(super) fn run(&mut self, configs: Vec<A>) -> Result<Vec<Trial<A>>> {
+        self.replay_new(Lesson::WholeLog, &configs.iter().collect::<Vec<_>>())?;
+        let rows = &self.views[Lesson::WholeLog as usize].rows;
+        let trial = |config| Trial { row: rows[&identity(&config)].clone(), config };
+        Ok(configs.into_iter().map(trial).collect())
+    }
+
+    pub(super) fn run_one(&mut self, config: A) -> Result<Trial<A>> {
+        Ok(self.run(vec![config])?.remove(0))
+    }
+
+    /// The difference between two configurations, under every lesson.
+    pub(super) fn compare(&mut self, before: &A, after: &A) -> Result<Comparison<'_>> {
+        for lesson in [Lesson::WholeLog, Lesson::FirstHalf, Lesson::SecondHalf] {
+            self.replay_new(lesson, &[before, after])?;
         }
-        self.sweeps_done += 1;
-        let forecast = |config| {
-            let row = self.known[&Key::of(&config)].clone();
-            Forecast::new(config, row)
+        let (before, after) = (identity(before), identity(after));
+        let [main, others @ ..] = (self.views.each_ref())
+            .map(|View { rows, .. }| Pair { before: &rows[&before], after: &rows[&after] });
+        Ok(Comparison { main, others: others.into(), misfit: self.misfit })
+    }
+
+    /// Whether the whole range of the gain in `figure` is above zero.
+    pub(super) fn is_sure(&mut self, before: &A, after: &A, figure: Figure) -> Result<bool> {
+        Ok(self.compare(before, after)?.estimate(figure).low > 0.0)
+    }
+
+    /// The model beside the log's tags, over the log's second half.
+    pub(super) fn second_half(&mut self, lesson: Lesson, config: &A) -> Result<Results> {
+        let warmup = Warmup::Requests(self.trace.summary().requests / 2);
+        let learning = self.views[lesson as usize].learning.clone();
+        self.replay(&learning, &[config], &Measure { warmup, ..Measure::default() })
+    }
+
+    /// The result of `config`, with its misses by place.
+    pub(super) fn by_place(&mut self, config: &A) -> Result<Results> {
+        let learning = self.learning().clone().by_place();
+        self.replay(&learning, &[config], &Measure { warmup: self.warmup, ..Measure::default() })
+    }
+
+    fn replay_new(&mut self, lesson: Lesson, configs: &[&A]) -> Result<()> {
+        let view = &self.views[lesson as usize];
+        let keyed = configs.iter().map(|&config| (identity(config), config));
+        let new: HashMap<_, _> = keyed.filter(|(key, _)| !view.rows.contains_key(key)).collect();
+        if new.is_empty() {
+            return Ok(());
+        }
+        let measure = Measure {
+            warmup: self.warmup,
+            latency: self.goal == Goal::Latency,
+            every: NonZeroU64::new(self.trace.summary().requests.div_ceil(WINDOWS)),
+            ..Measure::default()
         };
-        Ok(configs.into_iter().map(forecast).collect())
+        let (learning, configs) = (view.learning.clone(), new.values().copied());
+        let rows = self.replay(&learning, &configs.collect::<Vec<_>>(), &measure)?.rows;
+        self.views[lesson as usize].rows.extend(new.into_keys().zip(rows));
+        Ok(())
+    }
+
+    fn replay(
+        &mut self,
+        learning: &Learning,
+        configs: &[&A],
+        measure: &Measure,
+    ) -> Result<Results> {
+        let simulation = |config: &&A| config.simulation(&self.logging, learning, self.trace);
+        let simulations = configs.iter().map(simulation).collect::<Result<Vec<_>>>()?;
+        let count = simulations.len() as u64;
+        let progress = |done: u64, total: u64| {
+            let steps = self.replays * STEPS + done / total.div_ceil(count * STEPS).max(1);
+            self.resources.report(steps, REPLAYS.max(self.replays + count + 1) * STEPS);
+        };
+        let resources = Resources { progress: Some(&progress), ..*self.resources };
+        let results = crate::measure::run(self.trace, &simulations, measure, &resources)?;
+        self.replays += count;
+        Ok(results)
     }
 }

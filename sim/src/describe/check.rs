@@ -51,7 +51,7 @@ fn settings(run: &Run) -> Vec<Setting> {
     let line = |flag, is_given, tasks: &'static [Task], models: &'static [ModelKind]| Setting { flag, is_given, tasks, models };
     vec![
         line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], ANY_MODEL),
-        line("--what-if", !server.what_ifs.is_empty(), &[Sweep], SERVERS),
+        line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], SERVERS),
         line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid]),
         line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], ANY_MODEL),
         line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),
@@ -68,7 +68,7 @@ fn settings(run: &Run) -> Vec<Setting> {
         line("--tiers overlapping", layout.tiering == Some(Tiering::Overlapping), &[Sweep, Curve], &[Textbook, Squid]),
         line("--freshness", layout.freshness.is_some(), &[Sweep, Curve], &[Textbook]),
         line("--refresh-pattern", !layout.refresh_rules.is_empty(), &[Sweep, Curve], &[Textbook]),
-        line("--warmup", measure.warmup != Measure::default().warmup, &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),
+        line("--warmup", measure.warmup != Measure::default().warmup, &[Sweep, Curve, Report, Advice, Threshold, Replication], ANY_MODEL),
         line("--every", measure.every.is_some(), &[Sweep, Curve, Replication], ANY_MODEL),
         line("--by-class", measure.by_class, &[Sweep, Curve, Replication], ANY_MODEL),
         line("--latency", measure.latency, &[Sweep, Curve, Replication], ANY_MODEL),

@@ -1,12 +1,12 @@
 //! The questions other than a sweep.
 
 use super::Driver;
-use crate::advice::{Advice, Goal, Room, advise_within};
+use crate::advice::{Advice, Goal, Question, Room};
 use crate::describe::Task;
-use crate::load::{Server, Servers};
+use crate::load::Servers;
 use crate::measure::analysis::{Analysis, Curves, Target, analyze, spread_sizes};
 use crate::measure::threshold::{Search, default_thresholds, search_with};
-use crate::{Error, Observer, Replication, Result, Results, Run};
+use crate::{Error, Observer, Replication, Resources, Result, Results, Run};
 
 impl Run {
     /// Both ratios against size, and the size that reaches each of the `targets`.
@@ -42,17 +42,17 @@ impl Run {
     ///
     /// As [`sweep`](Self::sweep).
     pub fn advise(&self, goal: Goal, room: Room, observer: &dyn Observer) -> Result<Advice> {
-        let driver = Driver::start(self, Task::Advice, false, observer)?;
-        driver.with_resources(
-            &driver.inputs[0],
-            "trying settings",
-            |trace, resources| match &driver.servers {
-                Some(Servers { logging: Server::Squid(config), .. }) => {
-                    advise_within(trace, config, goal, room, resources)
-                }
-                None => Err(Error::invalid("advice is for a real server")),
-            },
-        )
+        let driver = Driver::start(self, Task::Advice, true, observer)?;
+        let Some(Servers { logging, what_ifs, .. }) = &driver.servers else {
+            return Err(Error::invalid("advice is for a real server"));
+        };
+        let question = Question { logging, what_ifs, goal, room, warmup: self.measure.warmup };
+        let answer = |trace: &_, resources: &Resources<'_>| question.answer(trace, resources);
+        let mut advice = driver.with_resources(&driver.inputs[0], "trying settings", answer)?;
+        for (other, file) in advice.what_ifs.iter_mut().zip(&self.server.what_ifs) {
+            other.forecast.row.what_if = Some(file.display().to_string());
+        }
+        Ok(advice)
     }
 
     /// The best of the `thresholds` for RASM at the run's one size. By default they are the paper's.

@@ -1,5 +1,6 @@
 //! Results for people: as text, as charts, and as an HTML report.
 
+mod advice;
 #[cfg(feature = "charts")]
 mod chart;
 #[cfg(feature = "charts")]

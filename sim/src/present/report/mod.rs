@@ -8,10 +8,10 @@ use std::num::NonZeroU64;
 use cuttle_tracetool::trace::{Summary, Trace};
 
 use super::panels::sweep::BOUND;
-use crate::advice::{Advice, Goal, advise};
+use crate::advice::{Advice, Goal, Question, Room};
 use crate::describe::Task;
 use crate::driver::Driver;
-use crate::load::Server;
+use crate::load::{Server, Servers};
 use crate::measure::Meter;
 use crate::measure::analysis::{Analysis, analyze, doublings, spread_sizes};
 use crate::measure::threshold::{self, Search};
@@ -90,10 +90,10 @@ impl Outline {
         resources: &Resources<'_>,
     ) -> Result<Report> {
         let measure = Measure { warmup: self.warmup, ..Measure::default() };
-        self.measure_with(&Meter::new(trace, sample, &measure, resources)?)
+        self.measure_with(&Meter::new(trace, sample, &measure, resources)?, None)
     }
 
-    fn measure_with(mut self, meter: &Meter<'_>) -> Result<Report> {
+    fn measure_with(mut self, meter: &Meter<'_>, servers: Option<&Servers>) -> Result<Report> {
         let (trace, resources) = (meter.whole, meter.resources);
         self.capacities.extend(self.focus);
         self.capacities.sort_unstable();
@@ -110,17 +110,28 @@ impl Outline {
         let thresholds = threshold::default_thresholds(trace)?;
         let mut search = threshold::search_with(meter, options.plain_limits(focus), &thresholds)?;
         search.capacity = focus;
-        let advice =
-            self.squid.as_ref().map(|config| advise(trace, config, Goal::default(), resources));
+        let advice = self.advice(meter, servers)?;
         let top = if self.lists_urls && trace.summary().has_urls { TOP_OBJECTS } else { 0 };
         Ok(Report {
             focus,
             analysis: analyze(trace, top, resources)?,
             results,
             search,
-            advice: advice.transpose()?,
+            advice,
             outline: self,
         })
+    }
+
+    /// For `servers`, or else for [`squid`](Self::squid).
+    fn advice(&self, meter: &Meter<'_>, servers: Option<&Servers>) -> Result<Option<Advice>> {
+        let own = self.squid.clone().map(Server::Squid);
+        let Some(logging) = servers.map(|servers| &servers.logging).or(own.as_ref()) else {
+            return Ok(None);
+        };
+        let (goal, room, warmup) = (Goal::default(), Room::default(), self.warmup);
+        let question = Question { logging, what_ifs: &[], goal, room, warmup };
+        let advice = question.answer(meter.whole, meter.resources)?;
+        Ok(Some(if self.lists_urls { advice } else { advice.without_names() }))
     }
 
     fn sweep(&self, meter: &Meter<'_>, options: &CacheOptions) -> Result<Results> {
@@ -163,13 +174,11 @@ impl Run {
                 outline.capacities = driver.capacities(trace);
             }
             (outline.options, outline.warmup) = (self.layout.options(trace)?, self.measure.warmup);
-            match driver.servers.as_ref().map(|servers| &servers.logging) {
-                Some(Server::Squid(config)) => outline.squid = Some(config.clone()),
-                None if self.server.model == Some(ModelKind::Textbook) => outline.squid = None,
-                None => {}
+            if self.server.model == Some(ModelKind::Textbook) {
+                outline.squid = None;
             }
             outline.lists_urls = !driver.inputs[0].hides_urls;
-            outline.measure_with(meter)
+            outline.measure_with(meter, driver.servers.as_ref())
         })?;
         driver.warn_of_sample(&report.results.rows);
         Ok(report)

@@ -22,8 +22,8 @@ const STYLE: &str = include_str!("page.css");
 const CONTENT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 struct Section {
-    anchor: &'static str,
-    title: &'static str,
+    anchor: String,
+    title: String,
     body: Markup,
 }
 
@@ -66,14 +66,21 @@ impl fmt::Display for Report {
     }
 }
 
-fn squid_advice(advice: &Advice) -> Markup {
-    html! {
-        p {
-            "Squid has only a few of the policies above, and rules of its own. This comes from a "
-            "model of Squid itself, as set up by " code { "--squid-conf" } " or else by its defaults. "
-            code { "sim advise" } " takes other goals and limits."
+fn advice_section(advice: &Advice) -> Section {
+    let mut parts = advice.parts().into_iter();
+    let body = html! {
+        p.note {
+            "This comes from a model of " (advice.server) " itself, over the whole log. The "
+            "sections after it are about textbook caches. " code { "sim advise" }
+            " takes other goals and limits."
         }
-        pre { (advice) }
+        @for block in parts.next().into_iter().flat_map(|answer| answer.blocks) { (block) }
+        @for part in parts { h3 { (part.title) } @for block in part.blocks { (block) } }
+    };
+    Section {
+        anchor: advice.server.to_lowercase(),
+        title: format!("Advice for {}", advice.server),
+        body,
     }
 }
 
@@ -90,6 +97,13 @@ impl Report {
             }
             @if let Some(warning) = self.doubt() { p.warning { "Take care: " (warning) "." } }
             .answer {
+                @if let Some(advice) = &self.advice {
+                    article.wide {
+                        h2 { "For your " (advice.server) ", over the whole log" }
+                        strong { (advice.headline()) }
+                        p { (advice.recommendation()) " " (advice.verdict()) }
+                    }
+                }
                 @for finding in self.findings() {
                     article { h2 { (finding.question) } strong { (finding.headline) } p { (finding.sentence) } }
                 }
@@ -108,7 +122,6 @@ impl Report {
             ("threshold", "RASM's threshold", Some(self.threshold())),
             ("workload", "The workload", Some(self.workload())),
             ("skipped", "What the filter skipped", self.skipped()),
-            ("squid", "Advice for Squid", self.advice.as_ref().map(squid_advice)),
             (
                 "results",
                 "All results",
@@ -116,9 +129,11 @@ impl Report {
             ),
             ("command", "How this was made", Some(self.origin())),
         ];
-        let present =
-            |(anchor, title, body): (_, _, Option<_>)| Some(Section { anchor, title, body: body? });
-        sections.into_iter().filter_map(present).collect()
+        let present = |(anchor, title, body): (&str, &str, Option<_>)| {
+            Some(Section { anchor: anchor.into(), title: title.into(), body: body? })
+        };
+        let advice = self.advice.iter().map(advice_section);
+        advice.chain(sections.into_iter().filter_map(present)).collect()
     }
 
     fn against_size(&self, all: &Sweep<'_>) -> Markup {

@@ -5,5 +5,8 @@ mod command_line;
 mod common;
 mod mechanism;
 mod naive;
+mod pasting;
+mod ranges;
 mod recordings;
+mod rules;
 mod squid_conf;

@@ -10,6 +10,8 @@ use crate::servers::squid::{MEGABYTE, Replacement};
 
 /// The unit of a rock store without a `slot-size`.
 const ROCK_SLOT_SIZE: u64 = 16 << 10;
+/// How many folders a store has on its first and second level.
+const USUAL_LEVELS: [&str; 2] = ["16", "256"];
 /// What a rock slot spends on its own header.
 const ROCK_SLOT_HEADER: u64 = 40;
 
@@ -72,7 +74,7 @@ impl CacheDir {
     /// The line that Squid's packages suggest.
     pub(super) fn usual(storage: Storage, size: u64, policy: Replacement) -> Self {
         let levels =
-            if storage == Storage::Rock { vec![] } else { vec!["16".into(), "256".into()] };
+            if storage == Storage::Rock { vec![] } else { USUAL_LEVELS.map(String::from).into() };
         let written = Written { path: "/var/spool/squid".into(), rest: levels, branch: None };
         let mut dir = Self::new(storage, written.path.clone(), size, written);
         dir.set_policy(policy);
@@ -178,6 +180,16 @@ impl CacheDir {
     pub(crate) fn set_slot_size(&mut self, bytes: u64) {
         self.slot_size = Some(bytes);
         self.rewrite_option("slot-size", bytes);
+    }
+
+    /// Makes a rock store an aufs one, with the same limits.
+    pub(super) fn make_aufs(&mut self) {
+        let is_general = |option: &&String| {
+            ["min-size", "max-size", "no-store", "read-only"].iter().any(|s| option.starts_with(s))
+        };
+        let options = self.written.rest.iter().filter(is_general).cloned();
+        self.written.rest = USUAL_LEVELS.map(String::from).into_iter().chain(options).collect();
+        (self.storage, self.slot_size) = (Storage::Aufs, None);
     }
 
     fn rewrite_option(&mut self, name: &str, bytes: u64) {

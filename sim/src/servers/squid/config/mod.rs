@@ -1,6 +1,8 @@
 //! The settings of a Squid that decide what it caches.
 
 mod cache_dir;
+mod caveats;
+mod change;
 mod read;
 mod rules;
 mod settings;
@@ -16,12 +18,9 @@ pub(crate) use values::spell_size;
 use std::sync::Arc;
 
 use cuttle_tracetool::squid_conf::Warning;
-use cuttle_tracetool::text::escape_terminal;
-use cuttle_tracetool::trace::{Columns, Summary};
 use serde::Serialize;
 
 use super::{MEGABYTE, Replacement};
-use crate::RefreshRule;
 use rules::RuleSet;
 
 /// What a squid.conf says about caching. The default is Squid's own: 256 MB of memory and no disk.
@@ -63,8 +62,6 @@ pub struct Config {
     pub(crate) quick_abort_pct: u8,
     #[serde(serialize_with = "serialize_shared")]
     rule_set: Arc<RuleSet>,
-    #[serde(skip)]
-    refresh_patterns: Vec<RefreshRule>,
     pub(crate) is_from_file: bool,
     logs_reply_headers: bool,
     /// `configuration_includes_quoted_values`, at the end of the file.
@@ -110,7 +107,6 @@ impl Default for Config {
             quick_abort_pct: 95,
             rule_set: Arc::default(),
             is_from_file: false,
-            refresh_patterns: Vec::new(),
             logs_reply_headers: false,
             reads_quotes: false,
             has_shared_folder: false,
@@ -127,40 +123,6 @@ impl Config {
         self.dirs.iter().fold(0, |sum, dir| sum.saturating_add(dir.size))
     }
 
-    /// Whether a log should be converted with its URLs, so that `refresh_pattern` can match them.
-    /// They are of no use unless headers in the log, or a store.log, give the objects' times.
-    pub fn needs_urls(&self, has_store_log: bool) -> bool {
-        self.matches_urls() && (has_store_log || self.logs_reply_headers)
-    }
-
-    /// What a simulation of this trace leaves out, a sentence each.
-    pub fn caveats(&self, trace: &Summary) -> Vec<String> {
-        let refresh = if !has_object_times(trace) {
-            Some(
-                "refresh_pattern is left out, so no copy goes stale: the log has no Last-Modified \
-                 or expiry times (--store-log adds them)",
-            )
-        } else {
-            (self.matches_urls() && !trace.has_urls).then_some(
-                "refresh_pattern lines for particular URLs are left out: the trace has no URLs \
-                 (--keep-urls adds them)",
-            )
-        };
-        let of_rules = self
-            .rule_set
-            .rules
-            .warnings(&|test| trace.has_urls || trace.url_tests.contains(&test.digest()));
-        let of_lines = self.warnings.iter().chain(&of_rules).map(Warning::to_string);
-        let of_file = self.notes.iter().map(|note| escape_terminal(note.as_bytes()));
-        of_lines.chain(of_file).chain(refresh.map(String::from)).collect()
-    }
-
-    pub(super) fn note(&mut self, note: String) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-
     /// Whether the memory cache is the shared one. A rock store has a process of its own.
     pub(crate) fn shares_memory(&self) -> bool {
         let is_smp = self.workers > 1 || self.dirs.iter().any(|dir| dir.storage == Storage::Rock);
@@ -172,10 +134,6 @@ impl Config {
         self.rule_set.rules.limit_access()
     }
 
-    fn matches_urls(&self) -> bool {
-        self.refresh_patterns.first().is_some_and(RefreshRule::needs_urls)
-    }
-
     /// The policy of each `cache_dir`, or else that of memory. Rock has none.
     pub(crate) fn policies(&self) -> Vec<Option<Replacement>> {
         let of_dir = |dir: &CacheDir| (dir.storage != Storage::Rock).then_some(dir.policy);
@@ -183,14 +141,6 @@ impl Config {
             [] => vec![Some(self.memory_replacement_policy)],
             dirs => dirs.iter().map(of_dir).collect(),
         }
-    }
-
-    /// Sets the policy of every `cache_dir`, or else that of memory.
-    pub(crate) fn set_policy(&mut self, policy: Replacement) {
-        if self.dirs.is_empty() {
-            self.memory_replacement_policy = policy;
-        }
-        self.dirs.iter_mut().for_each(|dir| dir.set_policy(policy));
     }
 
     /// Shares `total` bytes among the `cache_dir`s in their proportions, and adds one if need be.
@@ -209,8 +159,4 @@ impl Config {
             new_rest -= dir.size;
         }
     }
-}
-
-fn has_object_times(trace: &Summary) -> bool {
-    trace.columns.intersects(Columns::LAST_MODIFIED | Columns::EXPIRES)
 }

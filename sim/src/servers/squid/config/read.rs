@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use cuttle_tracetool::squid_conf::{self, Directive, Reading, Rules, Warning};
+use cuttle_tracetool::squid_conf::{self, Directive, Reading, Rules};
 
 use super::rules::{Refresh, RuleSet};
 use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
-use crate::RefreshRule;
 use crate::servers::squid::Replacement;
 
 /// Squid's own limit.
@@ -44,15 +43,6 @@ pub(super) fn interpret(reading: Reading) -> Result<Config, squid_conf::Error> {
     Ok(Config { rule_set: Arc::new(reader.rule_set), ..reader.config })
 }
 
-impl Config {
-    /// Keeps a warning, at the first line that gives rise to it.
-    pub(super) fn warn(&mut self, warning: Warning) {
-        if !self.warnings.iter().any(|kept| kept.what == warning.what) {
-            self.warnings.push(warning);
-        }
-    }
-}
-
 impl Reader {
     fn apply(&mut self, directive: &Directive) -> Result<(), String> {
         let (name, value) = (directive.name.as_str(), directive.args.join(" "));
@@ -69,7 +59,6 @@ impl Reader {
             }
             "refresh_pattern" => {
                 self.rule_set.refreshes.push(Refresh::parse(directive, &mut self.surprises)?);
-                self.config.refresh_patterns.extend(RefreshRule::from_words(&directive.args));
             }
             "range_offset_limit" => {
                 let number = directive.args.first().map_or("", String::as_str);

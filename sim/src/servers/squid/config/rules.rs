@@ -39,7 +39,7 @@ pub(crate) enum Reloads {
 }
 
 impl Refresh {
-    const DEFAULT: Self = Self {
+    pub(super) const DEFAULT: Self = Self {
         pattern: RefreshPattern::DEFAULT,
         reloads: Reloads::Refetch,
         ignore_no_store: false,

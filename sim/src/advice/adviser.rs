@@ -1,0 +1,85 @@
+//! What advice needs to know of a kind of server.
+
+use cuttle_tracetool::trace::{Summary, Trace};
+use serde::Serialize;
+
+use super::question::Goal;
+use super::setting::Setting;
+use crate::results::Cause;
+use crate::servers::Learning;
+use crate::{Result, Row, Simulation};
+
+/// A server's configuration, and the changes to it that are worth a trial.
+///
+/// Two configurations that serialise alike are taken to behave alike.
+pub(super) trait Adviser: Clone + Serialize + 'static {
+    /// The server, in a sentence: `Squid`.
+    const NAME: &str;
+    /// Where the advised lines go: `squid.conf`.
+    const PLACE: &str;
+    /// The flag that gives the configuration.
+    const FLAG: &str;
+    /// The settings other than the size, in the order in which they are tuned.
+    const KNOBS: &[Knob<Self>];
+
+    /// Whether the operator gave it, as opposed to its being the default.
+    fn is_given(&self) -> bool;
+
+    /// How to read the log that this server wrote.
+    fn learning(&self) -> Learning;
+
+    /// This server under the traffic that `logging` logged.
+    fn simulation(&self, logging: &Self, learning: &Learning, trace: &Trace) -> Result<Simulation>;
+
+    /// What that simulation leaves out, a sentence each.
+    fn caveats(&self, logging: &Self, trace: &Trace) -> Vec<String>;
+
+    /// The space that is sized, in bytes. 0 if there is no cache yet.
+    fn size(&self) -> u64;
+
+    /// The same with `bytes` of space, which are whole megabytes.
+    fn with_size(&self, bytes: u64) -> Self;
+
+    /// The same with the settings that let it use all its space. Each size is tried with both.
+    fn unhindered(&self, goal: Goal, trace: &Summary) -> Self;
+
+    /// What the search may change, size included. They are a table's columns and JSON fields.
+    fn settings(&self) -> Vec<Setting>;
+
+    /// The lines to paste.
+    fn lines(&self) -> Vec<String>;
+
+    /// What to do after pasting them over `before`, to follow "Then": `reload nginx`.
+    fn next_steps(&self, before: &Self) -> String;
+
+    /// The setting that would win back misses of this cause, if there is one.
+    fn remedy(&self, cause: Cause) -> Option<String>;
+
+    /// Mistakes in this configuration, a sentence each, given its result.
+    fn findings(&self, _result: &Row, _trace: &Trace) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The memory cache in front of the sized space, in bytes, if there is one to size.
+    fn memory(&self) -> Option<u64> {
+        None
+    }
+
+    /// The same with `bytes` of [`memory`](Self::memory).
+    fn with_memory(&self, _bytes: u64) -> Self {
+        self.clone()
+    }
+
+    /// For each replacement policy that the server offers, the configurations to show it at its best.
+    fn policy_trials(&self, _trace: &Summary) -> Vec<Vec<Self>> {
+        Vec::new()
+    }
+
+    /// Whether [`lines`](Self::lines) mend a fault in the file, and so are due even with no gain.
+    fn needs_mending(&self) -> bool {
+        false
+    }
+}
+
+/// The other values of one setting, each in a copy of the configuration, smallest change first.
+pub(super) type Knob<A> = fn(&A, &Summary) -> Vec<A>;

@@ -1,0 +1,150 @@
+//! What one configuration gains over another, and how sure that is.
+
+use serde::Serialize;
+
+use super::forecast::{Figure, whole_counts};
+use crate::{Counts, Row};
+
+const DAY_SECONDS: f64 = 86_400.0;
+/// Two runs of one server under the same requests differ by about this much.
+const SERVER_NOISE: f64 = 0.0025;
+/// The share of a gain that the model's own rules may be off by.
+const MODEL_SHARE: f64 = 0.1;
+/// The share of the hits from memory that the model may be off by.
+const MEMORY_SHARE: f64 = 0.25;
+
+/// A predicted difference, and the range in which the real one is expected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The prediction.
+    pub value: f64,
+    /// The least to expect.
+    pub low: f64,
+    /// The most to expect.
+    pub high: f64,
+}
+
+/// Differences in the shares of the whole log, each with its range.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimates {
+    /// In hit ratio.
+    pub hit_ratio: Estimate,
+    /// In byte hit ratio.
+    pub byte_hit_ratio: Estimate,
+    /// In the share of requests served from memory, for Squid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub memory_hit_ratio: Option<Estimate>,
+    /// In the share of fetch time saved, where the goal is latency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_saved_ratio: Option<Estimate>,
+}
+
+/// How much more one configuration serves from the cache than another. A loss is negative.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Gain {
+    /// The differences that the operator's own tools would show.
+    pub whole_log: Estimates,
+    /// The difference in hit ratio, over the requests that the filter keeps.
+    pub hit_ratio: f64,
+    /// The difference in byte hit ratio, likewise.
+    pub byte_hit_ratio: f64,
+    /// Requests a day at the log's pace, unless the log spans no time.
+    pub requests_per_day: Option<f64>,
+    /// Bytes a day, likewise.
+    pub bytes_per_day: Option<f64>,
+    /// Seconds of waiting for origins a day, where the goal is latency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fetch_seconds_per_day: Option<f64>,
+}
+
+/// The results of two configurations, with the same things learnt from the log.
+#[derive(Clone, Copy)]
+pub(super) struct Pair<'a> {
+    pub before: &'a Row,
+    pub after: &'a Row,
+}
+
+/// All that is known of one difference.
+pub(super) struct Comparison<'a> {
+    /// Having learnt from the whole log. These rows have windows.
+    pub main: Pair<'a>,
+    /// Having learnt from each half alone.
+    pub others: Vec<Pair<'a>>,
+    /// The share by which the model missed the log's own hits, out of sample.
+    pub misfit: f64,
+}
+
+impl Pair<'_> {
+    fn difference(self, figure: Figure) -> f64 {
+        figure.of(self.after) - figure.of(self.before)
+    }
+
+    /// The standard error that the chance order of requests gives the difference.
+    ///
+    /// It is taken from the steps between neighbouring windows, so that a steady trend, as when a
+    /// cache fills, does not count as chance.
+    fn standard_error(self, figure: Figure) -> f64 {
+        let pick = |counts: &Counts| match figure {
+            Figure::Bytes => (counts.hit_bytes as f64, counts.bytes as f64),
+            _ => (counts.hits as f64, counts.requests as f64),
+        };
+        let windows = self.after.windows.iter().zip(&self.before.windows);
+        let running =
+            windows.map(|(after, before)| pick(&after.running).0 - pick(&before.running).0);
+        let running: Vec<f64> = std::iter::once(0.0).chain(running).collect();
+        let squares = running.array_windows().map(|[a, b, c]| ((c - b) - (b - a)).powi(2));
+        (squares.sum::<f64>() / 2.0).sqrt() / pick(&whole_counts(self.after)).1.max(1.0)
+    }
+}
+
+impl Comparison<'_> {
+    pub(super) fn estimate(&self, figure: Figure) -> Estimate {
+        let Pair { before, after } = self.main;
+        if std::ptr::eq(before, after) {
+            return Estimate::default();
+        }
+        let value = self.main.difference(figure);
+        let strays = self.others.iter().map(|pair| (pair.difference(figure) - value).abs());
+        let learning = strays.fold(0.0, f64::max);
+        let model = match figure {
+            Figure::MemoryHits => MEMORY_SHARE * figure.of(before).max(figure.of(after)),
+            _ => (MODEL_SHARE + self.misfit) * value.abs(),
+        };
+        let chance = 2.0 * self.main.standard_error(figure);
+        let margin = SERVER_NOISE + chance.hypot(learning).hypot(model);
+        // No share leaves 0 to 1.
+        let start = figure.of(before);
+        Estimate {
+            value,
+            low: (value - margin).max(-start),
+            high: (value + margin).min(1.0 - start),
+        }
+    }
+
+    /// `seconds` is the time that the log spans.
+    pub(super) fn gain(&self, seconds: f64) -> Gain {
+        let Pair { before, after } = self.main;
+        let per_day = |amount: f64| (seconds > 0.0).then(|| amount * DAY_SECONDS / seconds);
+        let optional = |figure: Figure| figure.is_in(after).then(|| self.estimate(figure));
+        let whole_log = Estimates {
+            hit_ratio: self.estimate(Figure::Hits),
+            byte_hit_ratio: self.estimate(Figure::Bytes),
+            memory_hit_ratio: optional(Figure::MemoryHits),
+            time_saved_ratio: optional(Figure::TimeSaved),
+        };
+        let Counts { requests, bytes, .. } = whole_counts(after);
+        let saved_ms = after.fetch_ms_saved.zip(before.fetch_ms_saved);
+        Gain {
+            whole_log,
+            hit_ratio: after.counts.hit_ratio - before.counts.hit_ratio,
+            byte_hit_ratio: after.counts.byte_hit_ratio - before.counts.byte_hit_ratio,
+            requests_per_day: per_day(whole_log.hit_ratio.value * requests as f64),
+            bytes_per_day: per_day(whole_log.byte_hit_ratio.value * bytes as f64),
+            fetch_seconds_per_day: saved_ms
+                .and_then(|(after, before)| per_day((after as f64 - before as f64) / 1000.0)),
+        }
+    }
+}

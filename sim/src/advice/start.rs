@@ -1,0 +1,135 @@
+//! The configuration that advice starts from: the given one, or else one that fits the log's tags.
+
+use cuttle_tracetool::trace::{Columns, Trace, Verdict};
+use serde::Serialize;
+
+use super::adviser::Adviser;
+use super::agreement::{Agreement, Trust};
+use super::ladder::{MEGABYTE, space_for_everything};
+use super::question::Question;
+use super::trials::{Lesson, Trials};
+use crate::replay::{Cuts, for_each_batch};
+use crate::{Resources, Result};
+
+/// A guess is good to one part in this many.
+const PRECISION: u64 = 50;
+
+/// How the configuration that served a log is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Basis {
+    /// It was read from a squid.conf.
+    SquidConf,
+    /// The server's defaults are assumed, and the log does not speak against them.
+    Defaults,
+    /// The server's defaults are assumed, but with the sizes that match the log's tags.
+    Guessed,
+    /// It was given, for another server than Squid.
+    Given,
+}
+
+pub(super) struct Start<'a, A> {
+    pub config: A,
+    pub basis: Basis,
+    pub agreement: Option<Agreement>,
+    /// With `config` as the server that wrote the log.
+    pub trials: Trials<'a, A>,
+}
+
+impl<'a, A: Adviser> Start<'a, A> {
+    pub(super) fn find(
+        trace: &'a Trace,
+        question: &Question<'_, A>,
+        resources: &'a Resources<'a>,
+    ) -> Result<Self> {
+        let given = question.logging;
+        let check = |config: A, basis| {
+            let mut trials = Trials::new(trace, &config, question, resources);
+            let agreement = agreement(&mut trials, Lesson::FirstHalf, &config)?;
+            trials.misfit = agreement.as_ref().map_or(0.0, Agreement::misfit);
+            Result::Ok(Self { config, basis, agreement, trials })
+        };
+        if given.is_given() {
+            return check(given.clone(), Basis::Given);
+        }
+        let (start, tiers) = (check(given.clone(), Basis::Defaults)?, Tiers::that_hit(trace)?);
+        let is_close = start.agreement.is_some_and(|agreement| agreement.trust == Trust::Close);
+        if !(tiers.memory || tiers.main) || is_close && (given.size() > 0 || !tiers.main) {
+            return Ok(start);
+        }
+        let most = space_for_everything(trace.summary());
+        let widest = given.with_size(if tiers.main { most } else { 0 });
+        let mut trials = Trials::new(trace, &widest, question, resources);
+        let mut start = check(guess_sizes(&mut trials, given, tiers, most)?, Basis::Guessed)?;
+        for agreement in start.agreement.iter_mut().filter(|found| found.trust == Trust::Close) {
+            agreement.trust = Trust::Rough;
+        }
+        Ok(start)
+    }
+}
+
+fn agreement<A: Adviser>(
+    trials: &mut Trials<'_, A>,
+    lesson: Lesson,
+    config: &A,
+) -> Result<Option<Agreement>> {
+    let warmup = trials.trace.summary().requests / 2;
+    Ok(Agreement::of(&trials.second_half(lesson, config)?, warmup))
+}
+
+/// Which parts of a cache the log has hits from.
+#[derive(Clone, Copy, Default)]
+struct Tiers {
+    memory: bool,
+    main: bool,
+}
+
+impl Tiers {
+    fn that_hit(trace: &Trace) -> Result<Self> {
+        let mut tiers = Self::default();
+        if trace.summary().columns.contains(Columns::VERDICT) {
+            for_each_batch(trace, Columns::VERDICT, Cuts::default(), |batch| {
+                tiers.memory |= batch.verdicts().contains(&Verdict::MemoryHit);
+                tiers.main |= batch.verdicts().contains(&Verdict::Hit);
+            })?;
+        }
+        Ok(tiers)
+    }
+}
+
+/// `defaults` with the space and memory that match the tags, each no larger than `most` bytes.
+fn guess_sizes<A: Adviser>(
+    trials: &mut Trials<'_, A>,
+    defaults: &A,
+    tiers: Tiers,
+    most: u64,
+) -> Result<A> {
+    let sized = |size, memory| defaults.with_size(size).with_memory(memory);
+    let mut matches = |config, has_enough: fn(Agreement) -> bool| {
+        Ok(agreement(trials, Lesson::WholeLog, &config)?.is_none_or(has_enough))
+    };
+    // The tiers overlap, so the main one alone decides the number of hits.
+    let has_hits = |found: Agreement| found.whole_model.hits >= found.whole_log.hits;
+    let size = tiers.main.then(|| least_size(most, |size| matches(sized(size, 0), has_hits)));
+    let size = size.transpose()?.unwrap_or(0);
+    let has_memory_hits =
+        |found: Agreement| found.model_memory_hit_ratio >= found.log_memory_hit_ratio;
+    let memory = (tiers.memory)
+        .then(|| least_size(most, |memory| matches(sized(size, memory), has_memory_hits)));
+    Ok(sized(size, memory.transpose()?.unwrap_or(0)))
+}
+
+/// The fewest whole megabytes that suffice, or else `most`.
+fn least_size(most: u64, mut suffices: impl FnMut(u64) -> Result<bool>) -> Result<u64> {
+    let (mut too_few, mut enough) = (0u64, most / MEGABYTE);
+    while enough - too_few > (enough / PRECISION).max(1) {
+        let middle = too_few.saturating_mul(enough).isqrt().max(too_few + 1);
+        if suffices(middle * MEGABYTE)? {
+            enough = middle;
+        } else {
+            too_few = middle;
+        }
+    }
+    Ok(enough * MEGABYTE)
+}
