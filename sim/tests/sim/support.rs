@@ -14,8 +14,9 @@ pub const SQUID_CONF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/squi
 pub const BU_TRACES: [&str; 3] =
     ["traces/bu-272.log.zst", "traces/bu-b19.log.zst", "traces/bu-98.tr.zst"];
 
-/// Says that a test was skipped, past the harness's capture.
+/// Says that a test was skipped, past the harness's capture. In CI, it fails instead.
 pub fn skip(why: &str) {
+    assert!(std::env::var_os("CI").is_none(), "no test may be skipped in CI, and {why}");
     let test = std::thread::current();
     let line = format!("skipped {}: {why}\n", test.name().unwrap_or_default());
     std::io::stderr().write_all(line.as_bytes()).unwrap();

@@ -54,3 +54,30 @@ proptest! {
         prop_assert_eq!(plain_rows(&trace(&requests), "pfoo", capacity)[0].counts.hits, bought.count() as u64);
     }
 }
+
+proptest::proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn a_cache_that_serves_stale_copies_stays_below_its_bound(requests in any_requests(), capacity in 0..120u64) {
+        let (mut options, mut measure) = (cuttle_sim::CacheOptions::default(), cuttle_sim::Measure::default());
+        options.freshness.insert(Default::default()).rules = vec!["600 20% 4320".parse().unwrap()];
+        measure.bound = true;
+        proptest::prop_assume!(requests.iter().any(|request| request.time_ms > 0));
+        for row in rows(&trace(&requests), "lru,gdsf,lfuda", capacity, &options, &measure) {
+            assert!(row.hit_ratio_gap >= Some(0.0) && row.byte_hit_ratio_gap >= Some(0.0), "{row:?}");
+        }
+    }
+}
+
+#[test]
+fn the_infinite_cache_beside_stale_hits_has_them_too() {
+    let Some(log) = public_data(BU_TRACES[0]) else { return };
+    let results =
+        json("run -p gdsf,infinite -s 50% --freshness present --size-tolerance 0 --bound", log);
+    let [gdsf, infinite] = [0, 1].map(|row| &results["results"][row]);
+    assert!(
+        gdsf["stale_hits"].as_u64() > Some(1000) && gdsf["hit_ratio_gap"].as_f64() >= Some(0.0)
+    );
+    assert_eq!(results["infinite"]["hits"], infinite["hits"]);
+}

@@ -125,3 +125,28 @@ fn the_main_policies_take_at_most_32_bytes_an_object() {
         assert!(policy.parse::<PolicySpec>().unwrap().bytes_per_object() <= 32, "{policy}");
     }
 }
+
+#[test]
+fn what_needs_times_refuses_a_table_without_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("table.csv");
+    std::fs::write(&table, "id,size\na,10\nb,10\na,10\n").unwrap();
+    for line in
+        ["run --freshness present", "curve --reference-age 1d", "run --strength", "replicate -s 20"]
+    {
+        let output = sim(line, &table);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(1) && message.contains("no times"),
+            "{line}: {message}"
+        );
+    }
+}
+
+#[test]
+fn a_curve_runs_the_server_that_is_given() {
+    let line = format!("--squid-conf {SQUID_CONF} -p lfuda -s 8MB,16MB");
+    let run = json(&format!("run {line}"), SQUID_LOG);
+    let curve = json(&format!("curve {line}"), SQUID_LOG);
+    assert_eq!(curve["results"].as_array().unwrap()[..], run["results"].as_array().unwrap()[1..]);
+}

@@ -99,3 +99,20 @@ fn a_killed_shard_is_rerun_under_gnu_parallel() {
     assert!(parallel().success());
     assert_eq!(stdout(merge()), stdout(sim_in(folder.path(), SWEEP)));
 }
+
+#[test]
+fn shards_of_traces_with_the_same_totals_do_not_merge() {
+    let folder = tempfile::tempdir().unwrap();
+    // The same requests and the same infinite cache, in another order.
+    for (name, ids) in [("mixed", [0, 1, 0, 1]), ("sorted", [0, 0, 1, 1])] {
+        std::fs::write(folder.path().join(name), trace_bytes(of_size(10, &ids))).unwrap();
+    }
+    std::fs::copy(folder.path().join("mixed"), folder.path().join("copy")).unwrap();
+    let merge_with = |second: &str| {
+        write_shard(folder.path(), "run mixed -p lru,fifo -s 10", "1/2", "1.json");
+        write_shard(folder.path(), &format!("run {second} -p lru,fifo -s 10"), "2/2", "2.json");
+        sim_in(folder.path(), "merge 1.json 2.json")
+    };
+    assert!(failure(merge_with("sorted"), 1).contains("mismatched"));
+    assert!(merge_with("copy --threads 1 --memory-budget 1GB").status.success());
+}

@@ -1,0 +1,110 @@
+//! An example of each flag, and the cases in which a flag rightly changes nothing.
+
+/// A flag's value, and the flag that it means nothing without.
+pub struct Example {
+    pub flag: &'static str,
+    pub value: Option<&'static str>,
+    pub needs: Option<&'static str>,
+}
+
+const fn switch(flag: &'static str) -> Example {
+    Example { flag, value: None, needs: None }
+}
+
+const fn with(flag: &'static str, value: &'static str) -> Example {
+    Example { flag, value: Some(value), needs: None }
+}
+
+impl Example {
+    const fn needs(self, flag: &'static str) -> Self {
+        Self { needs: Some(flag), ..self }
+    }
+}
+
+pub const EXAMPLES: &[Example] = &[
+    // Reading logs
+    with("--format", "clf"),
+    with("--logformat", "%ts.%03tu %tr %>a %Ss/%03>Hs %<st %rm %ru %[un %Sh/%<a %{Via}>h"),
+    with("--squid-conf", "squid.conf"),
+    with("--store-log", "store.log"),
+    with("--columns", "id=size,size=id"),
+    with("--time-format", "%d.%m.%Y"),
+    with("--time-zone", "+09:00").needs("--since"),
+    with("--filter", "static"),
+    with("--size-tolerance", "any"),
+    with("--since", "2023-11-15 12:00"),
+    with("--until", "2023-11-18 12:00"),
+    with("--include", "h[01]"),
+    with("--exclude", "/d1/"),
+    switch("--keep-stripped-queries"),
+    switch("--count-partial"),
+    switch("--keep-urls"),
+    switch("--strict"),
+    // The caches
+    with("--policy", "lru"),
+    with("--size", "15%"),
+    with("--model", "squid"),
+    with("--what-if", "other.conf").needs("--squid-conf"),
+    with("--block-size", "32KB").needs("--squid-conf"),
+    with("--watermarks", "40,70"),
+    with("--max-object-size", "100KB"),
+    with("--reference-age", "2h").needs("--policy"),
+    with("--memory-size", "600KB"),
+    with("--memory-policy", "gdsf").needs("--memory-size"),
+    with("--memory-watermarks", "30,60").needs("--memory-size"),
+    with("--memory-max-object-size", "20KB").needs("--memory-size"),
+    with("--tiers", "overlapping").needs("--memory-size"),
+    with("--freshness", "1998"),
+    with("--refresh-pattern", "600 1% 60"),
+    // What to count
+    with("--sample", "70%"),
+    with("--warmup", "100"),
+    with("--every", "200"),
+    switch("--by-class"),
+    switch("--latency"),
+    switch("--strength"),
+    switch("--bound"),
+    with("--assume-age", "1h").needs("--strength"),
+    // The machine, and the output
+    with("--shard", "1/2"),
+    with("--threads", "1"),
+    with("--memory-budget", "1KB"),
+    switch("--json"),
+    switch("--csv"),
+    with("--plot", "chart.svg"),
+    with("--output", "page.html"),
+    // Of one command
+    with("--points", "3"),
+    with("--target-hit-ratio", "20%"),
+    with("--target-byte-hit-ratio", "20%"),
+    with("--focus", "7%"),
+    with("--goal", "bytes"),
+    with("--max-disk", "1MB"),
+    with("--max-memory", "100KB"),
+    with("--top", "3"),
+    with("--thresholds", "10KB,50KB"),
+    with("--replica-size", "1%"),
+    with("--replica-policy", "mfu"),
+    with("--generations", "5"),
+    with("--update-every", "3h"),
+    with("--fitness", "as-printed"),
+    with("--crossover", "0.1"),
+    with("--mutation", "0.3"),
+    with("--seed", "7"),
+];
+
+/// A flag that rightly has no effect. An empty list stands for all.
+pub struct Harmless {
+    pub flag: &'static str,
+    pub commands: &'static [&'static str],
+    /// The other flags or the inputs beside which it has none.
+    pub beside: &'static [&'static str],
+    pub reason: &'static str,
+}
+
+pub const HARMLESS: &[Harmless] = &[Harmless {
+    flag: "--threads",
+    commands: &[],
+    beside: &[],
+    reason: "results never depend on the threads",
+}];
