@@ -84,6 +84,12 @@ pub fn merge(shards: impl IntoIterator<Item = (String, Results)>) -> Result<Resu
     let mut rows: Vec<_> = parts.iter_mut().map(take_rows).collect();
     let rows = (0..total).filter_map(|position| rows[position % count as usize].next()).collect();
     let mut whole = Results { rows, ..parts.swap_remove(0).results };
+    // Only a shard that has a row of a trace knows what its whole log shows.
+    for part in &parts {
+        for (trace, known) in whole.traces.iter_mut().zip(&part.results.traces) {
+            trace.whole_log = trace.whole_log.or(known.whole_log);
+        }
+    }
     whole.compare_strengths();
     Ok(whole)
 }

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use super::chart::{
     FONT_FAMILY, PANEL_WIDTH, Panels, SWATCH_HEIGHT, SWATCH_WIDTH, swatch, text_width,
 };
-use super::panels::sweep::{Span, Sweep, palette};
+use super::panels::sweep::{Legend, Span, Sweep};
 use super::panels::threshold;
 use super::words::{count_of, percent, plain};
 use crate::Results;
@@ -30,13 +30,13 @@ impl Figure {
     /// Both ratios for each trace: against requests if the results have windows, against size if a
     /// policy has several, and else as bars. `name` is the trace's, if the results have none.
     pub fn of_results(name: &str, results: &Results) -> Self {
-        let (palette, mut parts) = (palette(&results.rows), Vec::new());
+        let (legend, mut parts) = (Legend::of(&results.rows), Vec::new());
         for (baseline, rows) in results.by_trace() {
             let name = baseline.input.as_deref().unwrap_or(name);
             let sample =
                 baseline.sample.map(|sample| format!(", {} sample", percent(sample.share)));
             parts.push(caption(name, baseline.trace.requests, &sample.unwrap_or_default()));
-            let sweep = Sweep { baseline, rows, palette: &palette };
+            let sweep = Sweep { baseline, rows, legend: &legend };
             let windowed = sweep.rows.iter().filter(|row| !row.windows.is_empty());
             let mut capacities: Vec<u64> = windowed.map(|row| row.capacity).collect();
             capacities.sort_unstable();

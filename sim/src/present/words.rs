@@ -71,6 +71,12 @@ pub(super) fn duration(milliseconds: u64) -> String {
     format!("{} {}", number(milliseconds as f64 / unit.milliseconds), unit.symbol)
 }
 
+#[cfg(not(feature = "charts"))]
+pub(super) fn date(milliseconds: i64) -> String {
+    format!("Unix time {}", milliseconds.div_euclid(1000))
+}
+
+#[cfg(feature = "charts")]
 pub(super) fn date(milliseconds: i64) -> String {
     jiff::Timestamp::from_millisecond(milliseconds).map_or_else(
         |_| format!("{milliseconds} ms"),

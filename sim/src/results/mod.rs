@@ -156,6 +156,13 @@ row! {
     sample_warning: String,
 }
 
+impl Row {
+    /// The counts to lead with: a server's over the whole log, as its operator's tools show them.
+    pub(crate) fn headline(&self) -> &Counts {
+        self.whole_log.as_ref().map_or(&self.counts, |whole| &whole.counts)
+    }
+}
+
 /// The size of a trace.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

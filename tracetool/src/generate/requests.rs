@@ -37,8 +37,16 @@ struct Seen {
     version: u32,
 }
 
+impl Workload {
+    /// The requests, in order. Equal workloads give equal requests.
+    pub fn iter(&self) -> Result<Requests, InvalidWorkload> {
+        self.validate()?;
+        Requests::new(self.clone())
+    }
+}
+
 impl Requests {
-    pub(super) fn new(workload: Workload) -> Result<Self, InvalidWorkload> {
+    fn new(workload: Workload) -> Result<Self, InvalidWorkload> {
         let root = Key(workload.seed);
         let zipf = Zipf::new(workload.objects.into(), workload.zipf)
             .map_err(|error| InvalidWorkload(format!("--zipf: {error}")))?;

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::Requests;
 use crate::trace::MAX_SIZE;
 #[cfg(feature = "cli")]
 use crate::units::{parse_duration, parse_size};
@@ -105,18 +104,12 @@ impl Default for Workload {
 pub struct InvalidWorkload(pub(super) String);
 
 impl Workload {
-    /// The requests, in order. Equal workloads give equal requests.
-    pub fn iter(&self) -> Result<Requests, InvalidWorkload> {
-        self.validate()?;
-        Requests::new(self.clone())
-    }
-
     /// Whether a rank can stand for different objects or versions as time passes.
     pub(super) fn evolves(&self) -> bool {
         self.drift > 0.0 || self.shift_size_mu.is_some() || self.modify_every.is_some()
     }
 
-    fn validate(&self) -> Result<(), InvalidWorkload> {
+    pub(super) fn validate(&self) -> Result<(), InvalidWorkload> {
         let ids = f64::from(u32::MAX);
         let has_fresh_ids = self.evolves() || self.one_hit_share > 0.0 || self.scan_every.is_some();
         let ranges = [

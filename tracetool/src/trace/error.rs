@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::layout::VERSION;
+use super::VERSION;
 
 /// A failure to read or write a trace. The caller knows the file's name and adds it.
 #[derive(Debug, thiserror::Error)]

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::layout::{Footer, IndexEntry, MAGIC};
 use super::storage::Storage;
-use super::{Columns, Error, Reader, Summary};
+use super::{Error, Summary};
 
 /// An open trace. Any number of threads can read it at once, each with its own [`Reader`].
 ///
@@ -79,10 +79,5 @@ impl Trace {
     /// The length of the file in bytes.
     pub fn file_size(&self) -> u64 {
         self.storage.bytes().len() as u64
-    }
-
-    /// A reader at the first block, which decodes those of `columns` that the trace has.
-    pub fn reader(&self, columns: Columns) -> Reader<'_> {
-        Reader::new(self, columns & self.summary.columns)
     }
 }

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use crc32fast::hash as checksum;
 
-use super::Error;
 use super::column::Column;
 use super::error::check;
+use super::{Error, VERSION};
 
 /// The first bytes of every trace. A transfer in text mode would alter the first or the last.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89CUTTLE\n";
-pub(super) const VERSION: u32 = 1;
+
 pub(super) const HEADER_LEN: usize = 12;
 pub(super) const MAX_BLOCK_REQUESTS: usize = 1 << 16;
 

@@ -40,9 +40,12 @@ pub use error::Error;
 pub use file::Trace;
 pub use reader::Reader;
 pub use request::{ContentClass, MAX_SIZE, Request, Verdict};
-pub use summary::{Skipped, Source, Summary};
+pub use summary::{Skipped, Source, Summary, WholeLog};
 pub use urls::Urls;
-pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, Routing, WholeLog};
+pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, Routing};
 #[cfg(feature = "convert")]
 pub(crate) use whole::{NewUrl, UrlNumber, WholeWriter, folder_of, split_url};
 pub use writer::Writer;
+
+/// The format that is written, and the newest that is read.
+const VERSION: u32 = 1;

@@ -22,12 +22,15 @@ pub struct Reader<'a> {
     resident: Option<Range<usize>>,
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn new(trace: &'a Trace, columns: Columns) -> Self {
-        let (decoder, block) = Default::default();
-        Self { trace, columns, next: 0, decoder, block, resident: None }
+impl Trace {
+    /// A reader at the first block, which decodes those of `columns` that the trace has.
+    pub fn reader(&self, columns: Columns) -> Reader<'_> {
+        let (columns, (decoder, block)) = (columns & self.summary().columns, Default::default());
+        Reader { trace: self, columns, next: 0, decoder, block, resident: None }
     }
+}
 
+impl Reader<'_> {
     /// Makes `block`, counted from 0, the next to be read.
     pub fn seek(&mut self, block: usize) {
         self.next = block;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Columns, Error, MAX_SIZE, Request, WholeLog};
+use super::{Columns, Error, MAX_SIZE, Request};
 
 /// The totals of a trace.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +39,18 @@ pub struct Summary {
     /// The [digests](crate::squid_conf::UrlTest::digest) of the tests that were made on its URLs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub url_tests: Vec<u64>,
+}
+
+/// The totals of the client requests in a log, whether the filter keeps them or not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WholeLog {
+    /// Every client request except tunnels.
+    pub requests: u64,
+    /// The sum of their logged sizes.
+    pub bytes: u64,
+    /// The distinct URLs, which include the trace's objects.
+    pub urls: u64,
 }
 
 /// What a trace remembers of its log.

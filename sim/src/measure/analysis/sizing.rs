@@ -13,6 +13,8 @@ const REPLAYS_AT_ONCE: u32 = 3;
 const STACK_SIZES_AT_ONCE: u32 = 1023;
 /// Some policies keep only a part of the cache for newcomers, and so need more than all bytes.
 const HEADROOM: u64 = 128;
+/// A server rounds objects up to blocks, and its model may take memory for each block.
+const SERVER_HEADROOM: u64 = 16;
 
 /// One of the two measures of a cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -62,7 +64,7 @@ impl Target {
     }
 
     fn is_met(self, row: &Row) -> bool {
-        self.ratio.of(&row.counts) >= self.at_least
+        self.ratio.of(row.headline()) >= self.at_least
     }
 }
 
@@ -78,7 +80,8 @@ pub struct Sizing {
     /// A size that reaches the target, while one at most 0.1 % smaller does not. Absent if no size
     /// does.
     pub capacity: Option<u64>,
-    /// The counts at that size, or else the most that any size gives.
+    /// The counts at that size, or else the most that any size gives. A server's are over the
+    /// whole log.
     #[serde(flatten)]
     pub counts: Counts,
     /// Why the sample cannot be trusted at that size.
@@ -101,13 +104,14 @@ impl Sizing {
         let mut tried = known.to_vec();
         if !tried.iter().any(|row| target.is_met(row)) {
             let all_bytes = trace.bytes.max(trace.object_bytes).max(trace.max_size);
-            tried.extend(try_sizes(&[all_bytes.saturating_mul(HEADROOM)])?);
+            let headroom = if known[0].whole_log.is_some() { SERVER_HEADROOM } else { HEADROOM };
+            tried.extend(try_sizes(&[all_bytes.saturating_mul(headroom)])?);
         }
         let sizing = |capacity, row: &Row| Self {
             policy: policy.clone(),
             target,
             capacity,
-            counts: row.counts,
+            counts: *row.headline(),
             sample_warning: row.sample_warning.clone(),
         };
         loop {

@@ -7,7 +7,7 @@ use crate::measure::analysis::Ratio;
 use crate::present::chart::{
     Axis, Chart, Palette, Panels, Point, Rule, Series, Shape, Style, Unit,
 };
-use crate::present::words::short_name;
+use crate::present::text::names::Names;
 use crate::{Baseline, Counts, Row};
 
 /// The policy that is a bound, and so is drawn as no cache is.
@@ -27,12 +27,21 @@ pub(crate) enum Span {
 pub(crate) struct Sweep<'a> {
     pub(crate) baseline: &'a Baseline,
     pub(crate) rows: Vec<&'a Row>,
-    pub(crate) palette: &'a Palette,
+    pub(crate) legend: &'a Legend<'a>,
 }
 
-/// A style for each policy among `rows`.
-pub(crate) fn palette(rows: &[Row]) -> Palette {
-    Palette::new(rows.iter().filter(|row| row.policy != BOUND).map(|row| short_name(&row.policy)))
+/// A name and a style for each policy.
+pub(crate) struct Legend<'a> {
+    names: Names<'a>,
+    palette: Palette,
+}
+
+impl<'a> Legend<'a> {
+    pub(crate) fn of(rows: &'a [Row]) -> Self {
+        let caches: Vec<&Row> = rows.iter().filter(|row| row.policy != BOUND).collect();
+        let names = Names::of(&caches);
+        Self { palette: Palette::new(caches.iter().map(|row| names.name(row))), names }
+    }
 }
 
 impl Sweep<'_> {
@@ -44,7 +53,10 @@ impl Sweep<'_> {
     fn by_policy(&self) -> Vec<Vec<&Row>> {
         let mut groups: Vec<Vec<&Row>> = Vec::new();
         for &row in &self.rows {
-            match groups.iter_mut().find(|group| group[0].policy == row.policy) {
+            match groups
+                .iter_mut()
+                .find(|group| (&group[0].policy, &group[0].what_if) == (&row.policy, &row.what_if))
+            {
                 Some(group) => group.push(row),
                 None => groups.push(vec![row]),
             }
@@ -69,24 +81,31 @@ impl Sweep<'_> {
     }
 
     fn series(&self, row: &Row, shape: Shape) -> Series {
-        let name = short_name(&row.policy);
+        let name = self.legend.names.name(row);
         match row.policy == BOUND {
             true => Series::new(BOUND_NAME, Style::THEORY, shape),
-            false => Series::new(&name, self.palette.style(&name), shape),
+            false => Series::new(&name, self.legend.palette.style(&name), shape),
         }
     }
 
     fn yardsticks(&self, ratio: Ratio, shape: fn(f64) -> Shape) -> impl Iterator<Item = Series> {
         let series = |name, style, counts| Series::new(name, style, shape(ratio.of(&counts)));
-        let log = self.baseline.log.map(|log| series("the log's own tags", Style::OBSERVED, log));
-        [series("infinite cache", Style::CEILING, self.baseline.infinite)].into_iter().chain(log)
+        let Baseline { infinite, log, whole_log, .. } = *self.baseline;
+        // The infinite cache is the textbook's, and no ceiling for a server's whole log.
+        let is_server = self.rows.iter().any(|row| row.whole_log.is_some());
+        let log = if is_server { whole_log.map(|whole| whole.counts) } else { log };
+        let infinite = (!is_server).then(|| series("infinite cache", Style::CEILING, infinite));
+        infinite
+            .into_iter()
+            .chain(log.map(|log| series("the log's own tags", Style::OBSERVED, log)))
     }
 
     pub(crate) fn against_size(&self, rule: Option<&Rule>) -> Panels {
         both_ratios(|ratio| {
             let line = |mut rows: Vec<&Row>| {
                 rows.sort_by_key(|row| row.capacity);
-                let point = |row: &&Row| Point { x: row.capacity as f64, y: ratio.of(&row.counts) };
+                let point =
+                    |row: &&Row| Point { x: row.capacity as f64, y: ratio.of(row.headline()) };
                 self.series(rows[0], Shape::Line(rows.iter().map(point).collect()))
             };
             let lines = self.by_policy().into_iter().map(line);
@@ -101,7 +120,7 @@ impl Sweep<'_> {
         let sizes_differ = self.only_capacity().is_none();
         both_ratios(|ratio| {
             let bar = |row: &&Row| {
-                let mut bar = self.series(row, Shape::Bar(ratio.of(&row.counts)));
+                let mut bar = self.series(row, Shape::Bar(ratio.of(row.headline())));
                 if sizes_differ {
                     bar.name = format!("{}, {}", bar.name, format_size(row.capacity));
                 }

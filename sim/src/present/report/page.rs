@@ -10,7 +10,7 @@ use super::answer::ENOUGH;
 use crate::advice::Advice;
 use crate::measure::analysis::Ratio;
 use crate::present::chart::{Panels, Rule, swatch};
-use crate::present::panels::sweep::{BOUND, Span, Sweep, palette};
+use crate::present::panels::sweep::{BOUND, Legend, Span, Sweep};
 use crate::present::panels::{threshold, workload};
 use crate::present::table::Table;
 use crate::present::text::{self, coverage};
@@ -112,8 +112,8 @@ impl Report {
     }
 
     fn sections(&self) -> Vec<Section> {
-        let (baseline, palette) = (&self.results.baseline, palette(&self.results.rows));
-        let all = Sweep { baseline, rows: self.results.rows.iter().collect(), palette: &palette };
+        let (baseline, legend) = (&self.results.baseline, Legend::of(&self.results.rows));
+        let all = Sweep { baseline, rows: self.results.rows.iter().collect(), legend: &legend };
         let focused = all.only(|row| row.capacity == self.focus && row.policy != BOUND);
         let sections = [
             ("size", "Ratios against size", Some(self.against_size(&all))),

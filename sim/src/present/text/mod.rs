@@ -2,6 +2,7 @@
 
 pub(super) mod analysis;
 mod curves;
+pub(super) mod names;
 pub(super) mod results;
 mod threshold;
 

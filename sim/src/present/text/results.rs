@@ -5,10 +5,11 @@ use std::fmt;
 use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::units::format_size;
 
+use super::names::Names;
 use super::{write_table, write_totals};
 use crate::present::table::Table;
-use crate::present::words::{count, percent, points, short_name};
-use crate::results::ratio;
+use crate::present::words::{count, percent, points};
+use crate::results::{Misses, WholeLog, ratio};
 use crate::{Baseline, Counts, Results, Row};
 
 impl Results {
@@ -28,12 +29,14 @@ impl fmt::Display for Results {
             if let Some(name) = &baseline.input {
                 writeln!(f, "\n== {}", escape_terminal(name.as_bytes()))?;
             }
+            let names = Names::of(&rows);
+            names.fmt(f)?;
             write_totals(f, &baseline.trace, baseline.source.as_ref())?;
             caveats(baseline).iter().try_for_each(|caveat| writeln!(f, "{caveat}"))?;
-            for table in [table(baseline, &rows), classes(&rows)] {
+            for table in [table(baseline, &rows), misses(&rows, &names), classes(&rows, &names)] {
                 write_table(f, &table)?;
             }
-            write_windows(f, &rows)?;
+            write_windows(f, &rows, &names)?;
         }
         Ok(())
     }
@@ -42,6 +45,9 @@ impl fmt::Display for Results {
 /// What a reader must know of how the counts came about, in sentences.
 pub(crate) fn caveats(baseline: &Baseline) -> Vec<String> {
     let mut caveats = Vec::new();
+    if baseline.whole_log.is_some() {
+        caveats.push("The whole log adds the other client requests, but no tunnels.".into());
+    }
     if let Some(sample) = baseline.sample {
         let (share, objects) = (percent(sample.share), count(sample.objects));
         let requests = count(sample.requests);
@@ -63,31 +69,61 @@ pub(crate) fn caveats(baseline: &Baseline) -> Vec<String> {
 struct Line<'a> {
     name: String,
     counts: Counts,
+    whole_log: Option<WholeLog>,
     row: Option<&'a Row>,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// A server's details are of the kept lines alone, and would only crowd its table.
+    fn textbook_row(&self) -> Option<&'a Row> {
+        self.row.filter(|row| row.whole_log.is_none())
+    }
+
     fn share_of_requests(&self, field: fn(&Row) -> Option<u64>) -> Option<String> {
-        Some(percent(ratio(field(self.row?)?, self.counts.requests)))
+        Some(percent(ratio(field(self.textbook_row()?)?, self.counts.requests)))
     }
 }
 
 /// The rows of one trace, and its yardsticks.
 pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
-    let mut lines: Vec<Line<'_>> = (rows.iter())
-        .map(|row| Line { name: short_name(&row.policy), counts: row.counts, row: Some(row) })
-        .collect();
-    let yardstick = |name: &str, counts| Line { name: name.into(), counts, row: None };
-    lines.push(yardstick("infinite cache", baseline.infinite));
-    lines.extend(baseline.log.map(|counts| yardstick("the log's own tags", counts)));
+    let names = Names::of(rows);
+    let line = |&row| Line {
+        name: names.name(row),
+        counts: row.counts,
+        whole_log: row.whole_log,
+        row: Some(row),
+    };
+    let mut lines: Vec<Line<'_>> = rows.iter().map(line).collect();
+    let yardstick =
+        |name: &str, counts, whole_log| Line { name: name.into(), counts, whole_log, row: None };
+    lines.push(yardstick("infinite cache", baseline.infinite, None));
+    lines.extend(
+        baseline.log.map(|counts| yardstick("the log's own tags", counts, baseline.whole_log)),
+    );
 
-    Table::of(&lines)
+    let table = Table::of(&lines)
         .left("policy", |line| line.name.clone())
-        .right("size", |line| Some(format_size(line.row?.capacity)))
-        .right("hit ratio", |line| percent(line.counts.hit_ratio))
-        .right("byte hit ratio", |line| percent(line.counts.byte_hit_ratio))
+        .right("size", |line| Some(format_size(line.row?.capacity)));
+    let table = if rows.iter().any(|row| row.whole_log.is_some()) {
+        table
+            .right("whole log: hits", |line| Some(percent(line.whole_log?.counts.hit_ratio)))
+            .right("bytes", |line| Some(percent(line.whole_log?.counts.byte_hit_ratio)))
+            .right("from memory", |line| {
+                let WholeLog { counts, memory_hits, .. } = line.whole_log?;
+                Some(percent(ratio(memory_hits?, counts.requests)))
+            })
+            .right("kept lines: hits", |line| percent(line.counts.hit_ratio))
+            .right("bytes", |line| percent(line.counts.byte_hit_ratio))
+    } else {
+        table
+            .right("hit ratio", |line| percent(line.counts.hit_ratio))
+            .right("byte hit ratio", |line| percent(line.counts.byte_hit_ratio))
+    };
+    table
         .right("evictions", |line| Some(count(line.row?.evictions)))
-        .right("not stored", |line| Some(line.row?.refused).filter(|&some| some > 0).map(count))
+        .right("not stored", |line| {
+            Some(line.textbook_row()?.refused).filter(|&some| some > 0).map(count)
+        })
         .right("memory hits", |line| line.share_of_requests(|row| row.memory_hits))
         .right("disk hits", |line| line.share_of_requests(|row| row.disk_hits))
         .right("fresh hits", |line| line.share_of_requests(|row| row.fresh_hits))
@@ -109,11 +145,25 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
         .finish()
 }
 
-fn classes(rows: &[&Row]) -> Table {
+/// Where the misses of a server's first row go.
+fn misses(rows: &[&Row], names: &Names<'_>) -> Table {
+    let Some((row, whole)) = rows.first().and_then(|row| Some((row, row.whole_log?.counts))) else {
+        return Table::of(rows).finish();
+    };
+    let causes: Vec<&Misses> = row.misses.iter().filter(|misses| misses.requests > 0).collect();
+    let heading = format!("misses of {} at {}", names.name(row), format_size(row.capacity));
+    Table::of(&causes)
+        .left(&heading, |misses| misses.cause.name().to_owned())
+        .right("of requests", |misses| percent(ratio(misses.requests, whole.requests)))
+        .right("of bytes", |misses| percent(ratio(misses.bytes, whole.bytes)))
+        .finish()
+}
+
+fn classes(rows: &[&Row], names: &Names<'_>) -> Table {
     let lines: Vec<_> =
         rows.iter().flat_map(|&row| row.classes.iter().map(move |class| (row, class))).collect();
     Table::of(&lines)
-        .left("policy", |(row, _)| short_name(&row.policy))
+        .left("policy", |(row, _)| names.name(row))
         .right("size", |(row, _)| format_size(row.capacity))
         .left("class", |(_, class)| class.class.clone())
         .right("requests", |(_, class)| count(class.counts.requests))
@@ -123,12 +173,12 @@ fn classes(rows: &[&Row]) -> Table {
 }
 
 /// There can be millions of windows, so each line is written as it is made.
-fn write_windows(f: &mut fmt::Formatter<'_>, rows: &[&Row]) -> fmt::Result {
+fn write_windows(f: &mut fmt::Formatter<'_>, rows: &[&Row], names: &Names<'_>) -> fmt::Result {
     let rows: Vec<&Row> = rows.iter().copied().filter(|row| !row.windows.is_empty()).collect();
     let width = |heading: &str, cell: &dyn Fn(&Row) -> String| {
         rows.iter().map(|row| cell(row).chars().count()).fold(heading.len(), usize::max)
     };
-    let policy = width("policy", &|row| short_name(&row.policy));
+    let policy = width("policy", &|row| names.name(row));
     let size = width("size", &|row| format_size(row.capacity));
     let requests = width("requests", &|row| count(row.counts.requests));
     if !rows.is_empty() {
@@ -136,7 +186,7 @@ fn write_windows(f: &mut fmt::Formatter<'_>, rows: &[&Row]) -> fmt::Result {
         writeln!(f, "  hit ratio  byte hit ratio  window: hits  window: bytes")?;
     }
     for row in rows {
-        let (name, capacity) = (short_name(&row.policy), format_size(row.capacity));
+        let (name, capacity) = (names.name(row), format_size(row.capacity));
         for window in &row.windows {
             writeln!(
                 f,

@@ -71,13 +71,24 @@ pub(super) fn unknown<'a>(
     known: impl Iterator<Item = &'a str>,
     hint: &str,
 ) -> Error {
+    Error::invalid(match closest(name, known) {
+        Some(closest) => format!("unknown {what} '{name}'; did you mean '{closest}'?"),
+        None => format!("unknown {what} '{name}'; {hint}"),
+    })
+}
+
+#[cfg(feature = "cli")]
+fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let spelt = name.to_lowercase().replace('#', "-sharp");
     let closest = known
         .map(|known| (strsim::damerau_levenshtein(&spelt, known), known))
         .filter(|(distance, known)| *distance <= (known.len() + 1) / 3)
         .min_by_key(|(distance, known)| (*distance, known.len().abs_diff(spelt.len())));
-    Error::invalid(match closest {
-        Some((_, closest)) => format!("unknown {what} '{name}'; did you mean '{closest}'?"),
-        None => format!("unknown {what} '{name}'; {hint}"),
-    })
+    closest.map(|(_, known)| known)
+}
+
+/// Suggestions are for people who type.
+#[cfg(not(feature = "cli"))]
+fn closest<'a>(_: &str, _: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    None
 }

@@ -66,7 +66,7 @@ fn the_threshold_falls_geometrically() {
     assert_eq!(pattern(&purged(&probe(601), "lru", 100)), "....");
     // Above the high mark, age does not matter.
     assert_eq!(
-        pattern(&purged(&[at(0, 0, 20), at(0, 1, 71), at(0, 2, 1), at(0, 0, 20)], "lru", 100)),
+        pattern(&purged(&[at(1, 0, 20), at(1, 1, 71), at(1, 2, 1), at(1, 0, 20)], "lru", 100)),
         "...."
     );
 }

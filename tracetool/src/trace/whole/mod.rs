@@ -10,25 +10,12 @@ mod reader;
 mod url;
 mod writer;
 
-use serde::{Deserialize, Serialize};
-
+use super::WholeLog;
 pub use catalog::{Catalog, Resource, Routing};
 pub use line::{Line, Marks, Method, Part};
 pub use reader::LineReader;
 pub(crate) use url::{folder_of, split_url};
 pub(crate) use writer::{NewUrl, UrlNumber, WholeWriter};
-
-/// The totals of the client requests in a log, whether the filter keeps them or not.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct WholeLog {
-    /// Every client request except tunnels.
-    pub requests: u64,
-    /// The sum of their logged sizes.
-    pub bytes: u64,
-    /// The distinct URLs, which include the trace's objects.
-    pub urls: u64,
-}
 
 impl WholeLog {
     #[inline]

@@ -64,7 +64,11 @@ impl Args {
         self.cache.fill(&mut run);
         self.measure.fill(&mut run);
         let plot = self.plot.open(&run)?;
-        if self.format.csv && !plot.is_wanted() && wants_only_windows(&run.measure) {
+        if self.format.csv
+            && !plot.is_wanted()
+            && run.server.what_ifs.is_empty()
+            && wants_only_windows(&run.measure)
+        {
             return stream_windows(&run);
         }
         let results = run.sweep(&Terminal::default())?;

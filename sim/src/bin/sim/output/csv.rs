@@ -60,6 +60,10 @@ pub(super) fn records(results: &Results) -> serde_json::Result<Vec<Record>> {
         let baseline = results.baseline_of(row);
         add_ratios(&mut whole, "infinite", &baseline.infinite);
         baseline.log.inspect(|log| add_ratios(&mut whole, "log", log));
+        for (name, value) in row.whole_log.map(record).transpose()?.unwrap_or_default() {
+            whole.insert(format!("whole_log_{name}"), value);
+        }
+        baseline.whole_log.inspect(|log| add_ratios(&mut whole, "log_whole_log", &log.counts));
         Ok(whole)
     };
     results.rows.iter().map(with_yardsticks).collect()
