@@ -6,7 +6,7 @@ use super::Driver;
 use crate::load::{Server, Servers};
 use crate::measure::Meter;
 use crate::measure::analysis::Line;
-use crate::{CacheOptions, CacheSize, PolicySpec, Result, Simulation};
+use crate::{CacheOptions, CacheSize, PolicySpec, Resources, Result, Simulation};
 
 const DEFAULT_SIZES: [CacheSize; 3] =
     [CacheSize::Percent(0.1), CacheSize::Percent(1.0), CacheSize::Percent(10.0)];
@@ -24,6 +24,9 @@ impl Driver<'_> {
     /// Warns of what the model of `server` leaves out.
     fn simulation_of(&self, server: &Server, among: &Servers, trace: &Trace) -> Result<Simulation> {
         let simulation = among.simulation(server, trace.summary())?;
+        // The caveats come from learning, which takes much of the simulation's memory.
+        let resources = Resources { memory_budget: self.run.memory_budget, progress: None };
+        resources.how_many_fit(simulation.0.needs().memory(trace.summary()), 0)?;
         among.caveats(server, trace)?.iter().for_each(|caveat| self.warn(caveat));
         Ok(simulation)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use cuttle_core::Limits;
-use cuttle_tracetool::trace::{Columns, Trace};
+use cuttle_tracetool::trace::{Columns, Summary, Trace};
 
 use super::Model;
 use super::bounds::NextUse;
@@ -30,6 +30,13 @@ pub(crate) struct Needs {
     /// The memory that it takes whatever the trace, such as a Bloom filter's.
     pub(crate) fixed_bytes: u64,
     pub(crate) splits: Splits,
+}
+
+impl Needs {
+    pub(crate) fn memory(&self, trace: &Summary) -> u64 {
+        let urls = trace.whole_log.map_or(trace.objects, |log| log.urls);
+        self.fixed_bytes + self.bytes_per_object * trace.objects + self.bytes_per_url * urls
+    }
 }
 
 /// What all simulations of a sweep share.

@@ -51,10 +51,7 @@ impl<'a> Plan<'a> {
             + 4 * u64::from(self.latency)
             + Strength::BYTES_PER_OBJECT * u64::from(self.measure.strength);
         let memory = |Simulation(design): &Simulation| {
-            let needs = design.needs();
-            let per_object = needs.bytes_per_object + measuring;
-            let urls = trace.whole_log.map_or(trace.objects, |log| log.urls);
-            needs.fixed_bytes + per_object * trace.objects + needs.bytes_per_url * urls
+            design.needs().memory(trace) + measuring * trace.objects
         };
         let each = self.simulations.iter().map(memory).max().unwrap_or(0);
         let windows = self.cuts.windows.map_or(0, Windows::memory);
