@@ -75,10 +75,21 @@ pub(super) trait Adviser: Clone + Serialize + 'static {
         Vec::new()
     }
 
+    /// The same with a gain that no stock server offers.
+    fn extension(&self) -> Option<Extension<Self>> {
+        None
+    }
+
     /// Whether [`lines`](Self::lines) mend a fault in the file, and so are due even with no gain.
     fn needs_mending(&self) -> bool {
         false
     }
+}
+
+/// A configuration that needs more than a stock server.
+pub(super) struct Extension<A> {
+    pub config: A,
+    pub needs: &'static str,
 }
 
 /// The other values of one setting, each in a copy of the configuration, smallest change first.

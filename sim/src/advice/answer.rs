@@ -51,6 +51,8 @@ pub struct Advice {
     pub gain: Gain,
     /// The steps from `current` to `advised`. There are none if nothing surely gains.
     pub changes: Vec<Change>,
+    /// Sure gains that are left to the operator: they are beside the goal, or need another build.
+    pub options: Vec<Change>,
     /// The other configurations that were asked about, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub what_ifs: Vec<Alternative>,
@@ -98,6 +100,12 @@ pub struct Change {
     pub settings: Vec<Edit>,
     /// What it gains over the steps before it.
     pub gain: Gain,
+    /// For an option, the size of the cache that it was tried on, in bytes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at_size: Option<u64>,
+    /// What it takes besides settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs: Option<&'static str>,
 }
 
 /// A configuration that was asked about.

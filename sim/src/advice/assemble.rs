@@ -8,7 +8,7 @@ use super::answer::{Advice, Alternative, Change};
 use super::forecast::whole_counts;
 use super::losses::losses;
 use super::question::Question;
-use super::search::search;
+use super::search::{Step, search};
 use super::start::Start;
 use super::trials::{Trial, Trials};
 use crate::results::{Coverage, ratio};
@@ -36,11 +36,24 @@ pub(super) fn answer<A: Adviser>(
         trials.compare(before, after).map(|comparison| comparison.gain(seconds))
     };
 
-    let mut changes = Vec::new();
-    for [before, after] in trials.run(found.steps)?.array_windows() {
-        let settings = before.forecast().edits(&after.forecast());
-        changes.push(Change { settings, gain: gain(&mut trials, &before.config, &after.config)? });
-    }
+    let mut change = |before: &A, after: &A| {
+        let settings = trials
+            .run_one(before.clone())?
+            .forecast()
+            .edits(&trials.run_one(after.clone())?.forecast());
+        Ok::<_, Error>(Change {
+            settings,
+            gain: gain(&mut trials, before, after)?,
+            at_size: None,
+            needs: None,
+        })
+    };
+    let changes = found.steps.array_windows().map(|[before, after]| change(before, after));
+    let changes = changes.collect::<Result<Vec<_>>>()?;
+    let options = found.options.iter().map(|Step { before, after, needs }| {
+        Ok(Change { at_size: Some(before.size()), needs: *needs, ..change(before, after)? })
+    });
+    let options = options.collect::<Result<_>>()?;
     let mut alternatives = Vec::new();
     for other in trials.run(what_ifs.into())? {
         let gain = gain(&mut trials, &config, &other.config)?;
@@ -72,6 +85,7 @@ pub(super) fn answer<A: Adviser>(
         same_space_gain: gain(&mut trials, &config, &found.same_space.config)?,
         gain: gain(&mut trials, &config, &advised.config)?,
         changes,
+        options,
         what_ifs: alternatives,
         losses: losses(&config, &placed.rows[0], &advised.row),
         policies: forecasts(&found.policies),

@@ -4,7 +4,7 @@
 //! for it. Memory comes last, as it changes where hits come from more than their number. A step is
 //! taken only if the whole range of its gain is above zero.
 
-use super::adviser::Adviser;
+use super::adviser::{Adviser, Extension};
 use super::forecast::Figure;
 use super::ladder::{MEGABYTE, halvings, in_order, space_for_everything};
 use super::question::Room;
@@ -31,10 +31,18 @@ pub(super) struct Found<A> {
     /// From the present configuration to the advised one. Each is a sure gain over the one before,
     /// but for a first that only keeps within the room.
     pub steps: Vec<A>,
+    /// Sure gains that are not advised: they are beside the goal, or need more than settings.
+    pub options: Vec<Step<A>>,
     pub policies: Vec<Trial<A>>,
     pub sizes: Vec<Trial<A>>,
     pub enough: u64,
     pub memory_sizes: Vec<Trial<A>>,
+}
+
+pub(super) struct Step<A> {
+    pub before: A,
+    pub after: A,
+    pub needs: Option<&'static str>,
 }
 
 pub(super) fn search<A: Adviser>(
@@ -61,15 +69,29 @@ pub(super) fn search<A: Adviser>(
     steps.extend(improve(trials, &start, enough.min(most))?);
     let tuned = trials.run_one(steps[steps.len() - 1].clone())?;
     let memory_sizes = try_memory(trials, &tuned.config, room)?;
-    steps.extend(more_memory(trials, &memory_sizes, &tuned)?);
-    Ok(Found {
-        same_space: trials.run_one(same_space)?,
-        steps,
-        policies,
-        sizes,
-        enough,
-        memory_sizes,
-    })
+    let mut options = Vec::new();
+    if let Some(more) = more_memory(&memory_sizes, &tuned, figure) {
+        if trials.is_sure(&tuned.config, more, figure)? {
+            steps.push(more.clone());
+        } else if trials.is_sure(&tuned.config, more, Figure::MemoryHits)? {
+            options.push(Step { before: tuned.config, after: more.clone(), needs: None });
+        }
+    }
+    options.extend(beyond_stock(trials, [&steps[steps.len() - 1], &same_space])?);
+    let same_space = trials.run_one(same_space)?;
+    Ok(Found { same_space, steps, options, policies, sizes, enough, memory_sizes })
+}
+
+/// The first of `bases` that surely gains from what the stock server lacks.
+fn beyond_stock<A: Adviser>(trials: &mut Trials<'_, A>, bases: [&A; 2]) -> Result<Option<Step<A>>> {
+    for before in bases {
+        if let Some(Extension { config, needs }) = before.extension()
+            && trials.is_sure(before, &config, trials.goal.into())?
+        {
+            return Ok(Some(Step { before: before.clone(), after: config, needs: Some(needs) }));
+        }
+    }
+    Ok(None)
 }
 
 fn within<A: Adviser>(config: &A, most: u64, room: Room) -> A {
@@ -171,12 +193,11 @@ fn try_memory<A: Adviser>(
 }
 
 /// The last rung above `tuned` that pays for the step up to it, without harm to the goal.
-fn more_memory<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    rungs: &[Trial<A>],
+fn more_memory<'a, A: Adviser>(
+    rungs: &'a [Trial<A>],
     tuned: &Trial<A>,
-) -> Result<Option<A>> {
-    let figure = Figure::from(trials.goal);
+    figure: Figure,
+) -> Option<&'a A> {
     let memory = |trial: &Trial<A>| trial.config.memory().unwrap_or(0);
     let pays = |[lower, upper]: &&[Trial<A>; 2]| {
         let growth = memory(upper).checked_div(memory(lower)).unwrap_or(0);
@@ -186,8 +207,5 @@ fn more_memory<A: Adviser>(
             && figure.of(&upper.row) > figure.of(&tuned.row) - NOISE
             && (rise(Figure::MemoryHits) >= WORTH_MORE_MEMORY || rise(figure) >= WORTH_MORE_SPACE)
     };
-    let Some([_, upper]) = rungs.array_windows().rfind(pays) else { return Ok(None) };
-    let is_sure = trials.is_sure(&tuned.config, &upper.config, figure)?
-        || trials.is_sure(&tuned.config, &upper.config, Figure::MemoryHits)?;
-    Ok(is_sure.then(|| upper.config.clone()))
+    rungs.array_windows().rfind(pays).map(|[_, upper]| &upper.config)
 }

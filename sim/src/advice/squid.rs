@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use cuttle_tracetool::trace::{Summary, Trace};
 
-use super::adviser::{Adviser, Knob};
+use super::adviser::{Adviser, Extension, Knob};
 use super::question::Goal;
 use super::setting::Setting;
 use crate::results::Cause;
@@ -109,6 +109,7 @@ impl Adviser for Config {
                 "stop Squid, empty the old cache_dir, run `squid -z` to make the new ones, and \
                  start Squid"
             }
+            _ if self.policies() == before.policies() => "restart Squid",
             _ => "restart Squid: a reload does not change a policy",
         }
         .into()
@@ -153,6 +154,11 @@ impl Adviser for Config {
             [vec![config], limits].concat()
         };
         each.into_iter().map(trials).collect()
+    }
+
+    fn extension(&self) -> Option<Extension<Self>> {
+        let config = self.with_policy(Replacement::cuttle(&[]).ok()?);
+        Some(Extension { config, needs: "a Squid that is built with core/squid/build" })
     }
 
     fn needs_mending(&self) -> bool {

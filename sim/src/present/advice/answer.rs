@@ -4,7 +4,9 @@ use cuttle_tracetool::units::format_size;
 
 use super::part::{Block, Part};
 use super::phrases::{aim, edits, ranged, share};
-use crate::advice::{Advice, Estimate, Figure, Gain, Goal, Trust, Value, whole_counts};
+use crate::advice::{
+    Advice, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value, whole_counts,
+};
 use crate::present::table::Table;
 use crate::present::words::{count, count_of, duration};
 
@@ -147,14 +149,11 @@ impl Advice {
             .right("hits", |line| ranged(line.gain.whole_log.hit_ratio))
             .right("byte hits", |line| ranged(line.gain.whole_log.byte_hit_ratio))
             .right("time saved", |line| line.gain.whole_log.time_saved_ratio.map(ranged))
-            .right("memory hits", |line| {
-                let gain = line.gain.whole_log.memory_hit_ratio;
-                gain.filter(|_| self.advised.cache_mem != self.current.cache_mem).map(ranged)
-            })
             .finish();
         let mut blocks: Vec<_> =
             (!table.is_empty()).then_some(Block::Table(table)).into_iter().collect();
         blocks.extend(is_apart.then(|| Block::Text(self.same_space_call())));
+        blocks.extend(self.options.iter().map(|option| Block::Text(spell_option(option))));
         Part { title: "Gains in points, with their ranges".into(), blocks }
     }
 
@@ -169,6 +168,23 @@ impl Advice {
         }
         format!("For the lines with no more space, advise with {flags}.")
     }
+}
+
+fn spell_option(Change { settings, gain, at_size, needs }: &Change) -> String {
+    let Estimates { hit_ratio, byte_hit_ratio, memory_hit_ratio, .. } = gain.whole_log;
+    let gain = match needs {
+        Some(needs) => format!(
+            "gives {} in hits and {} in bytes at {}, but needs {needs}",
+            ranged(hit_ratio),
+            ranged(byte_hit_ratio),
+            Value::Size(at_size.unwrap_or(0))
+        ),
+        None => format!(
+            "is not sure to add hits, but gives {} in hits from memory",
+            ranged(memory_hit_ratio.unwrap_or_default())
+        ),
+    };
+    format!("Optional: {} {gain}.", edits(settings))
 }
 
 /// A count that is scaled up from a range has no more digits to it.

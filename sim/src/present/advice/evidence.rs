@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::part::{Block, Part};
 use super::phrases::{label, share, signed};
-use crate::advice::{Advice, Agreement, Basis, Figure, Forecast, Trust, Value, whole_counts};
+use crate::advice::{Advice, Agreement, Basis, Figure, Forecast, Loss, Trust, Value, whole_counts};
 use crate::present::table::Table;
 use crate::present::words::percent;
 use crate::results::{Cause, Place, ratio};
@@ -12,8 +12,8 @@ use crate::results::{Cause, Place, ratio};
 /// Sizes are shown from this many times below the present one to as many above the one that is enough.
 const SHOWN_SPAN: u64 = 2;
 
-/// So many folders are shown for their requests, and as many for their bytes.
-const SHOWN_PLACES: usize = 3;
+/// Folders are named for the causes that lose this share of the requests or bytes.
+const NOTABLE_SHARE: f64 = 0.02;
 
 struct Loser<'a> {
     cause: Cause,
@@ -43,8 +43,8 @@ impl Advice {
         if worst.iter().any(|loser| loser.place.name.is_some()) {
             let whole = whole_counts(&self.current.row);
             let places = Table::of(&worst)
-                .left("loses most, first requests aside", |loser| loser.place.name.clone())
                 .left("cause", |loser| loser.cause.name().to_owned())
+                .left("where most is lost", |loser| loser.place.name.clone())
                 .right("requests", |loser| share(ratio(loser.place.requests, whole.requests)))
                 .right("bytes", |loser| share(ratio(loser.place.bytes, whole.bytes)));
             blocks.push(Block::Table(places.finish()));
@@ -55,16 +55,21 @@ impl Advice {
         Part { title: "Where the misses go, as shares of the whole log".into(), blocks }
     }
 
-    /// The folders that lose most requests, and after them those that lose most bytes.
+    /// For each cause but first requests, the folders that lose most requests and most bytes.
     fn worst_places(&self) -> Vec<Loser<'_>> {
-        let avoidable = self.losses.iter().filter(|loss| loss.cause != Cause::FirstRequest);
-        let mut losers: Vec<_> = avoidable
-            .flat_map(|loss| loss.prefixes.iter().map(|place| Loser { cause: loss.cause, place }))
-            .collect();
-        losers.sort_by_key(|loser| Reverse(loser.place.requests));
-        let mut rest = losers.split_off(SHOWN_PLACES.min(losers.len()));
-        rest.sort_by_key(|loser| Reverse(loser.place.bytes));
-        losers.extend(rest.into_iter().take(SHOWN_PLACES));
+        let is_notable = |loss: &&Loss| {
+            loss.cause != Cause::FirstRequest
+                && loss.now.request_share.max(loss.now.byte_share) >= NOTABLE_SHARE
+        };
+        let mut losses: Vec<_> = self.losses.iter().filter(is_notable).collect();
+        losses.sort_by_key(|loss| Reverse(loss.now.requests));
+        let mut losers = Vec::new();
+        for &Loss { cause, ref prefixes, .. } in losses {
+            let heaviest = prefixes.iter().max_by_key(|place| place.bytes);
+            let mut worst: Vec<_> = prefixes.first().into_iter().chain(heaviest).collect();
+            worst.dedup();
+            losers.extend(worst.into_iter().map(|place| Loser { cause, place }));
+        }
         losers
     }
 

@@ -32,11 +32,14 @@ impl fmt::Display for Advice {
         for (index, Part { title, blocks }) in self.parts().iter().enumerate() {
             writeln!(f, "{}{title}", if index > 0 { "\n" } else { "" })?;
             for (index, block) in blocks.iter().enumerate() {
+                let is_table = |block: &Block| matches!(block, Block::Table(_));
+                if index > 0 && (is_table(block) || is_table(&blocks[index - 1])) {
+                    writeln!(f)?;
+                }
                 match block {
                     Block::Text(text) => write_paragraph(f, text)?,
                     Block::Warning(text) => write_paragraph(f, &format!("Warning: {text}."))?,
                     Block::Table(table) => {
-                        f.write_str(if index > 0 { "\n" } else { "" })?;
                         table.to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
                     }
                     // Not indented, so that they can be copied as they are.

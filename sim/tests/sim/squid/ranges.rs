@@ -49,8 +49,7 @@ fn real_gains_lie_in_their_ranges_and_only_sure_ones_are_advised() {
     let changes = advice["changes"].as_array().unwrap();
     assert!(!changes.is_empty());
     for change in changes {
-        let is_sure = |figure: &str| number(&change["gain"]["whole_log"][figure]["low"]) > 0.0;
-        assert!(is_sure("hit_ratio") || is_sure("memory_hit_ratio"), "{change}");
+        assert!(number(&change["gain"]["whole_log"]["hit_ratio"]["low"]) > 0.0, "{change}");
     }
 
     let losses = advice["losses"].as_array().unwrap();
