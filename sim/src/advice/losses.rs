@@ -50,6 +50,11 @@ impl Lost {
     }
 }
 
+/// The share of all requests that miss for `cause`.
+pub(super) fn share_lost_to(row: &Row, cause: Cause) -> f64 {
+    Lost::of(row, cause).request_share
+}
+
 /// Each cause that has misses under either configuration. `now` is the result of `config`.
 pub(super) fn losses(config: &impl Adviser, now: &Row, advised: &Row) -> Vec<Loss> {
     let all = now.misses.iter().map(|misses| Loss {

@@ -10,12 +10,14 @@ mod forecast;
 mod gain;
 mod ladder;
 mod losses;
+mod nginx;
 mod question;
 mod search;
 mod setting;
 mod squid;
 mod start;
 mod trials;
+mod varnish;
 
 pub use agreement::{Agreement, Trust};
 pub use answer::{Advice, Alternative, Change};
@@ -87,7 +89,8 @@ impl Question<'_, Server> {
         }
         match self.logging {
             Server::Squid(config) => answer!(Server::Squid, config).map(with_squids_fields),
-            _ => Err(crate::Error::invalid("there is no advice for this server yet")),
+            Server::Nginx(config) => answer!(Server::Nginx, config),
+            Server::Varnish(config) => answer!(Server::Varnish, config),
         }
     }
 }

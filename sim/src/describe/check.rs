@@ -42,17 +42,18 @@ struct Setting {
 /// A table, with a line for each part of a run.
 #[rustfmt::skip]
 fn settings(run: &Run) -> Vec<Setting> {
-    use ModelKind::{Squid, Textbook};
+    use ModelKind::{Nginx, Squid, Textbook, Varnish};
     use Task::{Advice, Curve, Replication, Report, Sweep, Threshold};
-    const ANY_MODEL: &[ModelKind] = &[Textbook, Squid];
-    const SERVERS: &[ModelKind] = &[Squid];
+    const ANY_MODEL: &[ModelKind] = &[Textbook, Squid, Nginx, Varnish];
+    const SERVERS: &[ModelKind] = &[Squid, Nginx, Varnish];
 
     let Run { input: _, server, layout, policies, sizes, sample, measure, shard, memory_budget: _ } = run;
     let line = |flag, is_given, tasks: &'static [Task], models: &'static [ModelKind]| Setting { flag, is_given, tasks, models };
     vec![
         line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], ANY_MODEL),
         line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], SERVERS),
-        line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid]),
+        line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid, Nginx]),
+        line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], &[Varnish]),
         line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], ANY_MODEL),
         line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),
         line("--sample", sample.is_some(), &[Sweep, Curve, Report], &[Textbook]),
@@ -143,7 +144,7 @@ impl Run {
     }
 
     fn remarks(&self, task: Task) -> Vec<String> {
-        let measure = &self.measure;
+        let (measure, server) = (&self.measure, self.modelled_server(task));
         let uses_ages =
             measure.strength || self.layout.has_freshness() || task == Task::Replication;
         let is_bound = |policy: &String| policy.parse().is_ok_and(|p: PolicySpec| p.is_bound());
@@ -154,8 +155,12 @@ impl Run {
             || self.layout.watermarks.is_some();
         let remarks = [
             (
-                self.server.squid_conf.is_some() && self.modelled_server(task).is_none(),
+                self.server.squid_conf.is_some() && server != Some(ModelKind::Squid),
                 "--squid-conf only says how logs are read here; Squid itself is not modelled",
+            ),
+            (
+                self.server.nginx_conf.is_some() && server != Some(ModelKind::Nginx),
+                "--nginx-conf only says how logs are read here; nginx itself is not modelled",
             ),
             (
                 measure.assumes_another_age() && !uses_ages,

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{CacheSize, Input, Layout, Measure};
 use crate::results::stamp::Shard;
 use crate::servers::squid::WhatIf;
+use crate::servers::{nginx, varnish};
 
 /// A kind of cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -17,6 +18,10 @@ pub enum ModelKind {
     Textbook,
     /// A real Squid, as --squid-conf sets it up, or else with its defaults
     Squid,
+    /// A real nginx, as --nginx-conf sets it up, or else one that has no cache yet
+    Nginx,
+    /// A real Varnish with its built-in VCL, and the storage of --varnish-storage
+    Varnish,
 }
 
 impl ModelKind {
@@ -24,6 +29,8 @@ impl ModelKind {
         match self {
             Self::Textbook => "textbook",
             Self::Squid => "Squid",
+            Self::Nginx => "nginx",
+            Self::Varnish => "Varnish",
         }
     }
 }
@@ -37,6 +44,12 @@ pub struct ServerChoice {
     /// The squid.conf of the Squid that wrote the log.
     #[serde(skip)]
     pub squid_conf: Option<PathBuf>,
+    /// The nginx.conf of the nginx that wrote the log, or the output of its `nginx -T`.
+    #[serde(skip)]
+    pub nginx_conf: Option<PathBuf>,
+    /// The storage of the Varnish that wrote the log, such as `malloc,1g`, or varnishd's options.
+    #[serde(skip)]
+    pub varnish_storage: Option<String>,
     /// Whole other configurations of the same kind of server. Each adds a row after all others.
     #[serde(skip)]
     pub what_ifs: Vec<PathBuf>,
@@ -115,8 +128,16 @@ impl Run {
 
     /// The kind of cache that is named, outright or by its configuration.
     pub(crate) fn named_model(&self) -> Option<ModelKind> {
-        let is_squid = self.server.squid_conf.is_some()
-            || self.policies.iter().any(|policy| WhatIf::is_named_by(policy));
-        self.server.model.or(is_squid.then_some(ModelKind::Squid))
+        let server = &self.server;
+        let is_named = |test: fn(&str) -> bool| self.policies.iter().any(|policy| test(policy));
+        let signs = [
+            (ModelKind::Squid, server.squid_conf.is_some() || is_named(WhatIf::is_named_by)),
+            (
+                ModelKind::Varnish,
+                server.varnish_storage.is_some() || is_named(varnish::is_named_by),
+            ),
+            (ModelKind::Nginx, server.nginx_conf.is_some() || is_named(nginx::is_named_by)),
+        ];
+        server.model.or(signs.into_iter().find_map(|(kind, is_given)| is_given.then_some(kind)))
     }
 }

@@ -54,7 +54,10 @@ impl Driver<'_> {
     /// The server itself if it is described, each policy at each size, and the what-ifs.
     fn server_simulations(&self, servers: &Servers, trace: &Trace) -> Result<Vec<Simulation>> {
         let server = servers.logging.with_layout(&self.run.layout, trace.summary())?;
-        let (capacities, mut rows) = (self.capacities(trace.summary()), Vec::new());
+        let (mut capacities, mut rows) = (self.capacities(trace.summary()), Vec::new());
+        if server.lacks_cache() && capacities.is_empty() && servers.what_ifs.is_empty() {
+            capacities = DEFAULT_SIZES.map(|size| size.bytes(trace.summary())).into();
+        }
         if servers.is_described && !(self.run.policies.is_empty() && capacities.is_empty()) {
             rows.push(server.clone());
         }

@@ -22,6 +22,7 @@ pub(super) fn load(
     let mut reading = given.clone();
     reading.keep_urls |= wanted.urls;
     reading.squid_conf = reading.squid_conf.or_else(|| server.squid_conf.clone());
+    reading.nginx_conf = reading.nginx_conf.or_else(|| server.nginx_conf.clone());
     let load = |paths: &[PathBuf]| {
         let progress = |done, total| observer.progress("reading", done, total);
         let convert::Loaded { trace, report, .. } = convert::load(paths, &reading, progress)?;

@@ -17,9 +17,9 @@ pub struct InputFlags {
 impl InputFlags {
     /// A run on this input. The server that wrote it is the one whose configuration is given.
     pub fn into_run(self) -> Run {
-        let squid_conf = self.reading.squid_conf.clone();
+        let InputArgs { squid_conf, nginx_conf, .. } = self.reading.clone();
         let mut run = Run::new(Input::Files { paths: self.paths, reading: self.reading.into() });
-        run.server.squid_conf = squid_conf;
+        (run.server.squid_conf, run.server.nginx_conf) = (squid_conf, nginx_conf);
         run
     }
 }

@@ -21,11 +21,6 @@ impl Omission {
         let sentence = format!("{}:{line}: {name} is not modelled: {}", file.display(), self.why);
         escape_terminal(sentence.as_bytes())
     }
-
-    pub(crate) fn is_like(&self, other: &Self) -> bool {
-        (&self.directive.name, &self.directive.args)
-            == (&other.directive.name, &other.directive.args)
-    }
 }
 
 /// The first of each kind. `caches` tells for each route whether it does.

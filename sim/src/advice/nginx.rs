@@ -1,0 +1,226 @@
+//! What there is to advise an nginx.
+
+use cuttle_tracetool::text::escape_terminal;
+use cuttle_tracetool::trace::{Summary, Trace};
+use cuttle_tracetool::units::format_size;
+
+use super::adviser::{Adviser, Knob};
+use super::losses::share_lost_to;
+use super::question::Goal;
+use super::setting::Setting;
+use crate::results::Cause;
+use crate::servers::Learning;
+use crate::servers::nginx::Config;
+use crate::servers::nginx::config::{
+    Rules, Zone, spell_offset, spell_seconds, spell_size, whereabouts,
+};
+use crate::{Result, Row, Simulation};
+
+const HOUR: u32 = 3600;
+const INACTIVE_S: [u32; 6] = [600, HOUR, 6 * HOUR, 24 * HOUR, 7 * 24 * HOUR, 30 * 24 * HOUR];
+/// Keys without a file, variants and smaller files than the log's all need room too.
+const SPARE_KEYS: [u64; 2] = [2, 8];
+/// A setting that loses this share of the requests is worth a finding.
+const NOTABLE_SHARE: f64 = 0.002;
+
+fn with_zones(config: &Config, change: impl Fn(&mut Zone)) -> Config {
+    let mut config = config.clone();
+    config.zones.iter_mut().for_each(change);
+    config
+}
+
+fn with_rules(config: &Config, change: impl Fn(&mut Rules)) -> Config {
+    let mut config = config.clone();
+    config.rules.iter_mut().flatten().for_each(change);
+    config
+}
+
+fn mean_file_size(config: &Config, trace: &Summary) -> u64 {
+    config.file_size(trace.object_bytes / trace.objects.max(1))
+}
+
+/// The files that fill a zone, or else all of the log's.
+fn files_in(zone: &Zone, config: &Config, trace: &Summary) -> u64 {
+    zone.max_size.map_or(trace.objects, |size| size / mean_file_size(config, trace))
+}
+
+fn key_zones(config: &Config, trace: &Summary) -> Vec<Config> {
+    let grow = |spare: u64| {
+        with_zones(config, |zone| {
+            zone.keys_zone =
+                zone.keys_zone.max(Zone::keys_zone_for(spare * files_in(zone, config, trace)));
+        })
+    };
+    SPARE_KEYS.map(grow).into()
+}
+
+/// Up to the first that outlasts the log.
+fn idle_times(config: &Config, trace: &Summary) -> Vec<Config> {
+    let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
+    let shorter = INACTIVE_S.partition_point(|&seconds| u64::from(seconds) <= span_s);
+    let raise =
+        |&seconds: &u32| with_zones(config, |zone| zone.inactive_s = zone.inactive_s.max(seconds));
+    INACTIVE_S.iter().take(shorter + 1).map(raise).collect()
+}
+
+fn least_uses(config: &Config, _: &Summary) -> Vec<Config> {
+    (1..=3).map(|uses| with_rules(config, |rules| rules.min_uses = uses)).collect()
+}
+
+fn revalidation(config: &Config, _: &Summary) -> Vec<Config> {
+    vec![with_rules(config, |rules| rules.revalidate = true)]
+}
+
+fn locking(config: &Config, _: &Summary) -> Vec<Config> {
+    vec![with_rules(config, |rules| rules.lock = true)]
+}
+
+impl Adviser for Config {
+    const NAME: &str = "nginx";
+    const PLACE: &str = "the http block of nginx.conf";
+    const FLAG: &str = "--nginx-conf";
+    // Serving stale copies changes what clients get, so it is only ever named as a remedy.
+    const KNOBS: &[Knob<Self>] = &[key_zones, idle_times, least_uses, revalidation, locking];
+
+    fn is_given(&self) -> bool {
+        self.is_from_file
+    }
+
+    fn learning(&self) -> Learning {
+        self.learning()
+    }
+
+    fn simulation(&self, logging: &Self, learning: &Learning, trace: &Trace) -> Result<Simulation> {
+        self.simulation(logging, learning, trace.summary())
+    }
+
+    fn caveats(&self, logging: &Self, trace: &Trace) -> Vec<String> {
+        self.caveats(logging, trace.summary())
+    }
+
+    fn size(&self) -> u64 {
+        self.max_size().unwrap_or(u64::MAX)
+    }
+
+    fn with_size(&self, bytes: u64) -> Self {
+        self.with_size(bytes)
+    }
+
+    fn unhindered(&self, _: Goal, trace: &Summary) -> Self {
+        let config = key_zones(self, trace).swap_remove(0);
+        idle_times(&config, trace).pop().unwrap_or(config)
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        let (zones, rules) = (self.zones.iter(), self.rules.iter().flatten());
+        let flag = |name, is_on: fn(&Rules) -> bool| {
+            Setting::text(name, if rules.clone().all(is_on) { "on" } else { "off" }.into())
+        };
+        let max_size = match self.max_size() {
+            Some(bytes) => Setting::size("max_size", bytes),
+            None => Setting::text("max_size", "none".into()),
+        };
+        let Some(inactive_s) = zones.clone().map(|zone| zone.inactive_s).min() else {
+            return vec![max_size];
+        };
+        vec![
+            max_size,
+            Setting::size(
+                "keys_zone",
+                zones.fold(0, |sum, zone| zone.keys_zone.saturating_add(sum)),
+            ),
+            Setting::seconds("inactive", inactive_s.into()),
+            Setting::count("min_uses", rules.clone().map(|r| r.min_uses).max().unwrap_or(1).into()),
+            flag("revalidate", |rules| rules.revalidate),
+            flag("lock", |rules| rules.lock),
+        ]
+    }
+
+    fn lines(&self) -> Vec<String> {
+        self.lines()
+    }
+
+    fn next_steps(&self, _: &Self) -> String {
+        "run `nginx -t`, and reload nginx, which keeps the cached files".into()
+    }
+
+    fn remedy(&self, cause: Cause) -> Option<String> {
+        let any = |test: fn(&Rules) -> bool| self.rules.iter().flatten().any(test);
+        let remedy = match cause {
+            Cause::CannotBeStored if self.zones.is_empty() => "a proxy_cache",
+            Cause::CannotBeStored if any(|rules| rules.valid_s(200).is_none()) => {
+                "proxy_cache_valid, if they only lack a lifetime"
+            }
+            Cause::Evicted => "a larger max_size",
+            Cause::Idle => "a longer inactive",
+            Cause::KeysFull => "a larger keys_zone",
+            Cause::Expired if any(|rules| !rules.revalidate) => "proxy_cache_revalidate on",
+            Cause::Expired | Cause::Changed => {
+                "proxy_cache_use_stale updating with background updates (serves old copies)"
+            }
+            Cause::NotAdmitted if any(|rules| rules.min_uses > 1) => "a lower proxy_cache_min_uses",
+            Cause::NotAdmitted if any(|rules| !rules.lock) => "proxy_cache_lock on",
+            Cause::Reloaded => "a narrower proxy_cache_bypass",
+            _ => return None,
+        };
+        Some(remedy.into())
+    }
+
+    fn findings(&self, result: &Row, trace: &Trace) -> Vec<String> {
+        let (summary, lost_to) = (trace.summary(), |cause| share_lost_to(result, cause));
+        let mut findings = Vec::new();
+        for zone in &self.zones {
+            findings.extend(too_few_keys(zone, self, lost_to(Cause::KeysFull), summary));
+            if zone.max_size.is_none() && zone.min_free == 0 {
+                findings.push(format!(
+                    "the zone {} has no max_size, so it can fill its disk",
+                    zone.name
+                ));
+            }
+        }
+        let inactive_s = self.zones.iter().map(|zone| zone.inactive_s).min();
+        if let Some(inactive_s) = inactive_s.filter(|_| lost_to(Cause::Idle) >= NOTABLE_SHARE) {
+            findings.push(format!(
+                "inactive={} throws away useful objects: {:.1}% of the requests miss a copy that \
+                 it removed while still fresh",
+                spell_seconds(inactive_s),
+                100.0 * lost_to(Cause::Idle)
+            ));
+        }
+        if let Some(zone) = self.spare_zone.as_ref().filter(|_| self.zones.is_empty()) {
+            findings
+                .push(format!("the zone {} is declared, but no location caches in it", zone.name));
+        }
+        let unbuffered = self.routes.all().iter().find_map(|route| {
+            let cache = route.setting(&format!("{}_cache", route.module()?));
+            Rules::unbuffered_by(route).filter(|_| cache.iter().any(|zone| zone.args != ["off"]))
+        });
+        findings.extend(
+            unbuffered.map(|off| {
+                format!("{}: {} off turns the cache off too", whereabouts(off), off.name)
+            }),
+        );
+        findings.iter().map(|finding| escape_terminal(finding.as_bytes())).collect()
+    }
+}
+
+/// It is a mistake even where the log is too short to show a loss.
+fn too_few_keys(zone: &Zone, config: &Config, lost_share: f64, trace: &Summary) -> Option<String> {
+    let (keys, files, mean) =
+        (zone.key_capacity(), files_in(zone, config, trace), mean_file_size(config, trace));
+    let limit = match zone.max_size {
+        _ if keys >= files => return None,
+        Some(size) => format!("max_size={}", spell_offset(size)),
+        None if lost_share >= NOTABLE_SHARE => "this traffic".into(),
+        None => return None,
+    };
+    Some(format!(
+        "keys_zone={}:{} is too small for {limit}: its {keys} keys hold only {} of files like this \
+         log's, and {:.1}% of the requests miss for lack of keys; it needs {}",
+        zone.name,
+        spell_size(zone.keys_zone),
+        format_size(keys.saturating_mul(mean)),
+        100.0 * lost_share,
+        spell_size(Zone::keys_zone_for(SPARE_KEYS[0] * files))
+    ))
+}

@@ -1,0 +1,105 @@
+//! What there is to advise a Varnish.
+
+use cuttle_tracetool::trace::{Summary, Trace};
+
+use super::adviser::{Adviser, Knob};
+use super::losses::share_lost_to;
+use super::question::Goal;
+use super::setting::Setting;
+use crate::results::Cause;
+use crate::servers::Learning;
+use crate::servers::varnish::Config;
+use crate::{Result, Row, Simulation};
+
+const NUKE_LIMITS: [u32; 3] = [200, 1000, 10_000];
+
+fn nuke_limits(config: &Config, _: &Summary) -> Vec<Config> {
+    let higher = NUKE_LIMITS.into_iter().filter(|&limit| limit > config.nuke_limit);
+    higher.map(|nuke_limit| Config { nuke_limit, ..config.clone() }).collect()
+}
+
+impl Adviser for Config {
+    const NAME: &str = "Varnish";
+    const PLACE: &str = "varnishd's command line";
+    const FLAG: &str = "--varnish-storage";
+    // A longer grace changes what clients get, so it is only ever named as a remedy.
+    const KNOBS: &[Knob<Self>] = &[nuke_limits];
+
+    fn is_given(&self) -> bool {
+        self.is_given
+    }
+
+    fn learning(&self) -> Learning {
+        self.learning()
+    }
+
+    fn simulation(&self, logging: &Self, learning: &Learning, trace: &Trace) -> Result<Simulation> {
+        self.simulation(logging, learning, trace.summary())
+    }
+
+    fn caveats(&self, logging: &Self, trace: &Trace) -> Vec<String> {
+        self.caveats(logging, trace.summary())
+    }
+
+    fn size(&self) -> u64 {
+        self.storage_size.unwrap_or(u64::MAX)
+    }
+
+    fn with_size(&self, bytes: u64) -> Self {
+        self.with_size(bytes)
+    }
+
+    fn unhindered(&self, _: Goal, _: &Summary) -> Self {
+        self.clone()
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        let storage = match self.storage_size {
+            Some(bytes) => Setting::size("storage", bytes),
+            None => Setting::text("storage", "unlimited".into()),
+        };
+        vec![storage, Setting::count("nuke_limit", self.nuke_limit.into())]
+    }
+
+    fn lines(&self) -> Vec<String> {
+        self.options()
+    }
+
+    fn next_steps(&self, before: &Self) -> String {
+        if self.storage_size == before.storage_size {
+            return format!(
+                "run `varnishadm param.set nuke_limit {}`, which needs no restart",
+                self.nuke_limit
+            );
+        }
+        "restart Varnish, which empties it. Beside the storage it needs about 1 KB of memory for \
+         each object"
+            .into()
+    }
+
+    fn remedy(&self, cause: Cause) -> Option<String> {
+        let remedy = match cause {
+            Cause::Evicted | Cause::TooLarge => "a larger storage",
+            Cause::Expired => "a longer default_grace (serves old copies)",
+            Cause::NotAdmitted => "a higher nuke_limit",
+            Cause::CannotBeStored => "VCL that drops needless cookies, if they are the reason",
+            _ => return None,
+        };
+        Some(remedy.into())
+    }
+
+    fn findings(&self, result: &Row, _: &Trace) -> Vec<String> {
+        let mut findings = Vec::new();
+        if self.storage_size.is_none() {
+            findings.push("the storage has no size, so it can take all memory".into());
+        }
+        if share_lost_to(result, Cause::NotAdmitted) > 0.0 {
+            findings.push(format!(
+                "nuke_limit={} is too low for the largest objects: a fetch that has to evict more \
+                 fails, and its client gets a reply that is cut short",
+                self.nuke_limit
+            ));
+        }
+        findings
+    }
+}
