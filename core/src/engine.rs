@@ -177,6 +177,17 @@ impl<P: Policy> Engine<P> {
         held
     }
 
+    /// Drops an object's copy, but [not all history](Policy::discard). Tells whether it was held.
+    pub fn discard(&mut self, store: &mut impl StoreFor<P>, slot: Slot) -> bool {
+        let held = store.node(slot).is_held();
+        if held {
+            self.policy.discard(store, slot);
+            self.context.used -= core::mem::replace(store.node(slot), Node::BLANK).size();
+            self.context.held -= 1;
+        }
+        held
+    }
+
     #[inline]
     pub(crate) fn check(&self, size: u64) -> Result<(), Refusal> {
         if size > self.limits.max_object_size() {

@@ -72,6 +72,12 @@ pub trait Policy: Sized {
     /// Takes a held object out of the order, as if it had never been there.
     fn remove(&mut self, store: &mut impl StoreFor<Self>, slot: Slot);
 
+    /// Takes a held object out of the order, where a new copy of it is likely to follow. A policy
+    /// with a history of its own may keep the object's requests there.
+    fn discard(&mut self, store: &mut impl StoreFor<Self>, slot: Slot) {
+        self.remove(store, slot);
+    }
+
     /// Whether the node of a victim with this state is worth keeping, as a ghost.
     #[inline]
     fn remembers(&self, _state: &Self::State) -> bool {

@@ -113,7 +113,7 @@ typedef enum cuttle_reason {
    */
   CUTTLE_REASON_REPLACED = 1,
   /**
-   * By cuttle_remove or cuttle_clear.
+   * By cuttle_remove, cuttle_discard or cuttle_clear.
    */
   CUTTLE_REASON_REMOVED = 2,
 } cuttle_reason;
@@ -256,6 +256,11 @@ enum cuttle_status cuttle_resize(struct cuttle_cache *cache,
  * Takes an entry out and releases it, unless it is pinned.
  */
 enum cuttle_status cuttle_remove(struct cuttle_cache *cache, const void *key, size_t key_len);
+
+/**
+ * As cuttle_remove, for an object that is fetched anew: the policy may remember its requests.
+ */
+enum cuttle_status cuttle_discard(struct cuttle_cache *cache, const void *key, size_t key_len);
 
 /**
  * Keeps an entry from being evicted, replaced or removed. Pins are counted.

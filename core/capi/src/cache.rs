@@ -6,7 +6,7 @@ use core::ffi::c_void;
 use cuttle_core::cache::{Entry, Held, IdentityHasher, SliceCache};
 use cuttle_core::catalog::{Builder, SendPolicy};
 use cuttle_core::order::{Heap, LinkedList};
-use cuttle_core::policy::Policy;
+use cuttle_core::policy::{History, Policy};
 
 use crate::arena::Arena;
 use crate::config::{Hooks, Reason, Settings};
@@ -35,7 +35,7 @@ pub(crate) trait AnyCache {
     fn peek(&self, key: Key) -> Result<Value>;
     fn insert(&mut self, key: Key, value: Value, size: u64, cost: u32, hooks: &Hooks) -> Result;
     fn resize(&mut self, key: Key, size: u64, hooks: &Hooks) -> Result;
-    fn remove(&mut self, key: Key, hooks: &Hooks) -> Result;
+    fn remove(&mut self, key: Key, history: History, hooks: &Hooks) -> Result;
     fn evict(&mut self, hooks: &Hooks) -> Result;
     fn clear(&mut self, hooks: &Hooks);
     fn pin(&mut self, key: Key) -> Result;
@@ -72,12 +72,13 @@ impl<P: Policy> AnyCache for CacheOf<P> {
         Ok(self.resize(&key, size, |victim| hooks.release(victim.value, Reason::Evicted))?)
     }
 
-    fn remove(&mut self, key: Key, hooks: &Hooks) -> Result {
+    fn remove(&mut self, key: Key, history: History, hooks: &Hooks) -> Result {
         // In C, a pin is all that keeps a value from being freed under its reader.
         if self.peek_entry(&key).is_some_and(|held| held.pins > 0) {
             return Err(Status::Pinned);
         }
-        hooks.release(self.remove(&key).ok_or(Status::Absent)?, Reason::Removed);
+        let value = if history == History::Keep { self.discard(&key) } else { self.remove(&key) };
+        hooks.release(value.ok_or(Status::Absent)?, Reason::Removed);
         Ok(())
     }
 

@@ -17,7 +17,7 @@ pub enum Reason {
     Evicted = 0,
     /// Its key was inserted again.
     Replaced = 1,
-    /// By cuttle_remove or cuttle_clear.
+    /// By cuttle_remove, cuttle_discard or cuttle_clear.
     Removed = 2,
 }
 

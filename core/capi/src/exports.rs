@@ -6,6 +6,8 @@
 use core::ffi::{c_char, c_int, c_void};
 use core::mem::MaybeUninit;
 
+use cuttle_core::policy::History;
+
 use crate::arena::Arena;
 use crate::cache::{Build, Cache, Measure};
 use crate::config::{Config, Settings};
@@ -147,7 +149,26 @@ pub unsafe extern "C" fn cuttle_remove(
     key_len: usize,
 ) -> Status {
     // SAFETY: the header's contract.
-    unsafe { with_key(cache, key, key_len, |entries, key, hooks| entries.remove(key, hooks)) }
+    unsafe {
+        with_key(cache, key, key_len, |entries, key, hooks| {
+            entries.remove(key, History::Drop, hooks)
+        })
+    }
+}
+
+/// As cuttle_remove, for an object that is fetched anew: the policy may remember its requests.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuttle_discard(
+    cache: *mut Cache,
+    key: *const c_void,
+    key_len: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        with_key(cache, key, key_len, |entries, key, hooks| {
+            entries.remove(key, History::Keep, hooks)
+        })
+    }
 }
 
 /// Keeps an entry from being evicted, replaced or removed. Pins are counted.

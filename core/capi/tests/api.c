@@ -229,6 +229,9 @@ static void a_host_grows_the_cache_and_evicts_at_its_own_pace(void) {
   EXPECT(OK, cuttle_get(p.cache, KEY("/0"), NULL));
   EXPECT(OK, cuttle_evict(p.cache));
   CHECK(strcmp(p.last_released, "/1") == 0);
+  EXPECT(ABSENT, cuttle_discard(p.cache, KEY("/1")));
+  EXPECT(OK, cuttle_discard(p.cache, KEY("/2")));
+  check_usage(&p, 98, 980);
   stop(&p);
   free(grown);
 }

@@ -113,6 +113,27 @@ where
         self.vacate(slot)
     }
 
+    /// As [`remove`](Self::remove), for an object that is fetched anew but no less popular for
+    /// that. See [`Policy::discard`].
+    pub fn discard<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+    {
+        let slot = self.find(self.hash(key), key)?;
+        let entry = &self.entries[slot as usize];
+        let (size, is_pinned) = (entry.row.node.size(), entry.is_pinned());
+        if !self.engine.discard(&mut EntryStore(&mut self.entries), slot) {
+            // A pin has set it aside, so the policy has let go of it already.
+            return self.vacate(slot);
+        }
+        if is_pinned {
+            self.pinned.subtract(size);
+        }
+        self.len -= 1;
+        self.free_slots.add_vacant(&mut self.entries, slot);
+        self.entries[slot as usize].take().map(|(_, value)| value)
+    }
+
     /// Removes every entry, pinned or not, for which `keep` is false.
     pub fn retain(&mut self, mut keep: impl FnMut(Held<'_, K, V>) -> bool) {
         for slot in 0..entry::slot_count(&self.entries) {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use cuttle_core::Limits;
 use cuttle_core::cache::{Cache, Entry, IdentityHasher};
 use cuttle_core::catalog::Spec;
-use cuttle_core::policy::Policy;
+use cuttle_core::policy::{Cuttle, Policy};
 
 use crate::every_policy::{Visitor, visit_each};
 use crate::{OBJECTS, requests};
@@ -27,6 +27,13 @@ fn victims<P: Policy>(policy: P, first_slots: usize) -> Vec<u32> {
         }
         if step % 41 == 0 {
             assert_eq!(cache.remove(&access.slot).is_some(), held.remove(&access.slot));
+        }
+        if step % 43 == 0 {
+            let is_pinned = cache.pin(&access.slot).is_ok();
+            assert_eq!(
+                (cache.discard(&access.slot).is_some(), held.remove(&access.slot)),
+                (is_pinned, is_pinned)
+            );
         }
         let hit = cache.get(&access.slot).is_some();
         assert_eq!(hit, held.contains(&access.slot));
@@ -54,4 +61,19 @@ impl Visitor for GrownOrNot {
 #[test]
 fn every_policy_serves_a_host_and_growing_changes_no_victim() {
     visit_each(Spec::examples(), &mut GrownOrNot);
+}
+
+#[test]
+fn under_cuttle_a_discarded_object_keeps_its_requests_and_a_removed_one_does_not() {
+    for (is_discarded, victim) in [(true, 1), (false, 0)] {
+        let (limits, hasher) = (Limits::new(1000), IdentityHasher::new());
+        let mut cache = Cache::with_entries(slots(4), <Cuttle>::default(), limits, hasher);
+        cache.insert(0, (), 10, |_| {}).unwrap();
+        (0..50).for_each(|_| assert!(cache.get(&0).is_some()));
+        assert!(if is_discarded { cache.discard(&0) } else { cache.remove(&0) }.is_some());
+        for key in [0, 1] {
+            cache.insert(key, (), 10, |_| {}).unwrap();
+        }
+        assert_eq!(cache.evict().unwrap().key, victim);
+    }
 }

@@ -138,6 +138,10 @@ where
         self.engine.remove(&mut self.store, id);
     }
 
+    fn discard(&mut self, id: u32) -> bool {
+        self.engine.discard(&mut self.store, id)
+    }
+
     fn evict(&mut self) -> Option<Victim> {
         let id = self.engine.evict(&mut self.store)?;
         Some(Victim { id, size: self.store.node(id).size() })

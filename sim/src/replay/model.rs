@@ -66,6 +66,8 @@ pub(crate) trait Tier: Model {
     fn request(&mut self, access: Access, victims: &mut Vec<Victim>) -> Served;
     /// Drops an object's copy and history.
     fn remove(&mut self, id: u32);
+    /// See [`cuttle_core::Engine::discard`].
+    fn discard(&mut self, id: u32) -> bool;
     fn evict(&mut self) -> Option<Victim>;
     fn next_victim(&mut self) -> Option<u32>;
     fn used(&self) -> u64;

@@ -184,6 +184,13 @@ impl<Q: Queue> Policy for Cuttle<Q> {
         self.history.record(store, hash, size, 0);
     }
 
+    fn discard(&mut self, store: &mut impl StoreFor<Self>, slot: Slot) {
+        self.queue.remove(store, slot);
+        let node = store.node(slot);
+        let (state, size) = (node.state, node.size());
+        self.history.record(store, state.hash.get(), size, state.count);
+    }
+
     #[inline]
     fn history_position(&self, hash: u32) -> Option<u32> {
         Some(self.history.table.address(hash).position)

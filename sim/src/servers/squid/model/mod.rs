@@ -162,7 +162,8 @@ impl Squid {
             return miss(refusal.or(cause), false);
         }
         let stale_from = self.book.stale_from(visit, rules, now.second);
-        let copy = Stored { size, ready_ms, stale_from, version: visit.version };
+        let is_of_no_use = visit.nature == Nature::Refetched && stale_from <= now.second;
+        let copy = Stored { size, ready_ms, stale_from, version: visit.version, is_of_no_use };
         if let Some(head) = visit.head_key.filter(|&head| head != key) {
             self.stores.forget(head);
         }
@@ -171,9 +172,15 @@ impl Squid {
             && !self.is_too_small(self.header_size)
         {
             // No client reads a new marker, so its count of uses starts at 0.
-            self.stores.put(marker, Stored { size: MARKER_SIZE, ..copy }, 0, false, now);
+            self.stores.put(
+                marker,
+                Stored { size: MARKER_SIZE, is_of_no_use: false, ..copy },
+                0,
+                None,
+                now,
+            );
         }
-        miss(cause, self.stores.put(key, copy, 1, visit.marker.is_some(), now))
+        miss(cause, self.stores.put(key, copy, 1, visit.marker, now))
     }
 
     #[inline(always)]

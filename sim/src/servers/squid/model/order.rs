@@ -18,6 +18,7 @@ pub(super) struct Usage {
     pub id: u32,
     pub uses: u16,
     pub size: u64,
+    pub is_of_no_use: bool,
     /// 1 for an object that is not on disk.
     pub size_on_disk: u64,
     /// The second of its last request.
@@ -71,7 +72,7 @@ impl Order {
                 slot
             }
             Self::Cuttle(order) => {
-                order.request(usage.id, usage.size);
+                order.request(usage.id, usage.size, usage.is_of_no_use);
                 usage.id
             }
         }
@@ -85,7 +86,7 @@ impl Order {
                 let rank = heap.next_rank(usage);
                 heap.queue.change(&mut heap.slab, slot, rank, heap.stamp);
             }
-            Self::Cuttle(order) => order.request(slot, usage.size),
+            Self::Cuttle(order) => order.request(slot, usage.size, usage.is_of_no_use),
         }
     }
 

@@ -173,7 +173,7 @@ impl Stores {
         key: u32,
         copy: Stored,
         uses: u16,
-        is_variant: bool,
+        marker: Option<u32>,
         now: &Moment,
     ) -> bool {
         let (disks, rocks) = (&mut self.workers[self.at].disks, &mut self.rocks);
@@ -185,11 +185,12 @@ impl Stores {
         let is_on_disk =
             rock.map_or(dir.is_some(), |rock| rocks[rock].insert(key, copy, is_locked));
         if let Some(memory) = &mut self.shared_memory {
-            memory.is_variant[key as usize] = is_variant;
+            memory.is_variant[key as usize] = marker.is_some();
         }
         let is_shared = self.offer_to_shared_memory(key, copy, Source::Network, is_on_disk);
         let worker = &mut self.workers[self.at];
         worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now.second);
+        marker.inspect(|&marker| worker.note_variant(key, marker));
         worker.offer_to_memory(key, Source::Network, is_on_disk, now);
         is_on_disk || is_shared || worker.entries[key as usize].is_in_memory()
     }

@@ -2,6 +2,7 @@
 
 use cuttle_core::store::Slot;
 
+use super::cuttle_order::Variants;
 use super::disk::{Dir, Disks};
 use super::memory::{Memory, Source};
 use super::order::{Order, Usage};
@@ -19,6 +20,8 @@ pub(super) struct Stored {
     /// The second from which it is stale.
     pub stale_from: u32,
     pub version: u16,
+    /// Stale at once, and with no validator.
+    pub is_of_no_use: bool,
 }
 
 /// The times of the request at hand, by Squid's clock.
@@ -45,7 +48,7 @@ pub(super) struct Entry {
 
 impl Entry {
     const ABSENT: Self = Self {
-        copy: Stored { size: 0, ready_ms: 0, stale_from: 0, version: 0 },
+        copy: Stored { size: 0, ready_ms: 0, stale_from: 0, version: 0, is_of_no_use: false },
         last_use: 0,
         uses: 0,
         dir: 0,
@@ -72,6 +75,7 @@ impl Entry {
             id,
             uses: self.uses,
             size: self.copy.size,
+            is_of_no_use: self.copy.is_of_no_use && self.uses <= 1,
             size_on_disk,
             last_use: self.last_use,
             now,
@@ -87,6 +91,7 @@ pub(super) struct Worker {
     pub evictions: u64,
     /// Whether what leaves memory may still be in a rock store.
     has_rock: bool,
+    variants: Variants,
 }
 
 impl Worker {
@@ -94,7 +99,14 @@ impl Worker {
 
     pub fn new(keys: usize, memory: Option<Memory>, disks: Disks) -> Self {
         let has_rock = disks.dirs.iter().any(|dir| dir.rock.is_some());
-        Self { entries: filled(Entry::ABSENT, keys), memory, disks, evictions: 0, has_rock }
+        Self {
+            entries: filled(Entry::ABSENT, keys),
+            memory,
+            disks,
+            evictions: 0,
+            has_rock,
+            variants: Variants::default(),
+        }
     }
 
     /// Starts the entry of a key that has no copy here, with one on the disk `dir` if given.
@@ -107,6 +119,25 @@ impl Worker {
             dir.occupy(copy.size);
             let usage = Usage { size_on_disk: copy.size.max(1), ..entry.usage(key, now) };
             (entry.dir, entry.disk_slot) = (index as u8, dir.order.insert(usage));
+        }
+    }
+
+    /// Notes that a key which has just been opened is a variant under `marker`.
+    pub fn note_variant(&mut self, key: u32, marker: u32) {
+        let entry = &self.entries[key as usize];
+        if entry.is_on_disk()
+            && matches!(self.disks.dirs[usize::from(entry.dir)].order, Order::Cuttle(_))
+        {
+            self.variants.add(key, marker);
+        }
+    }
+
+    fn doom_marker(&mut self, marker: u32) {
+        let on_disk = self.disks.dirs.iter_mut().map(|dir| &mut dir.order);
+        for order in on_disk.chain(self.memory.iter_mut().map(|memory| &mut memory.order)) {
+            if let Order::Cuttle(order) = order {
+                order.doom(marker);
+            }
         }
     }
 
@@ -192,6 +223,9 @@ impl Worker {
                     entry.disk_slot = NO_COPY;
                     dir.vacate(entry.copy.size);
                     self.evictions += 1;
+                    if let Some(marker) = self.variants.remove(key) {
+                        self.doom_marker(marker);
+                    }
                     self.forget(key);
                     on_victim(key);
                 }
@@ -209,6 +243,7 @@ impl Worker {
         if entry.is_on_disk() {
             let dir = &mut self.disks.dirs[usize::from(entry.dir)];
             dir.order.remove(entry.disk_slot);
+            self.variants.remove(key);
             dir.vacate(entry.copy.size);
         }
         if let Some(memory) = self.memory.as_mut().filter(|_| entry.is_in_memory()) {
