@@ -1,5 +1,5 @@
-//! The logformat compiler and matcher. The layout is the first line, or a squid.conf before a form
-//! feed.
+//! The compilers of format strings, and their matcher. The format is the first line, or a
+//! squid.conf before a form feed.
 #![no_main]
 
 use cuttle_fuzz::{convert, flags, side_file_and_log};

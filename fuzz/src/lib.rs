@@ -17,12 +17,13 @@ pub fn flags(format: Format, input: &[u8]) -> InputArgs {
     args.count_partial = is_set(2);
     args.keep_urls = is_set(3);
     args.format = if is_set(4) { Format::Auto } else { format };
+    args.slices = is_set(6) && !args.count_partial;
     args.time_zone = is_set(5).then(|| "+05:30".into());
     args
 }
 
 /// Converts a log. That may fail, but a success must account for every line, give a sound trace,
-/// and have warnings that are safe to print.
+/// and have warnings and a guess that are safe to print.
 pub fn convert(log: &[u8], args: &InputArgs) {
     let mut bytes = Vec::new();
     let conversion = Conversion::from_reader("log", Cursor::new(log.to_vec()), args);
@@ -32,7 +33,8 @@ pub fn convert(log: &[u8], args: &InputArgs) {
     };
     let skipped: u64 = report.source.skipped.iter().map(|skipped| skipped.lines).sum();
     assert_eq!(report.summary.requests + skipped, report.source.lines);
-    assert!(report.warnings().iter().all(|warning| !warning.contains(char::is_control)));
+    let guess = report.guess.lines();
+    assert!(report.warnings().iter().chain(&guess).all(|line| !line.contains(char::is_control)));
 
     let trace = Trace::from_bytes(bytes).expect("a converted trace opens");
     trace.verify(|_, _| {}).expect("a converted trace is sound");

@@ -8,8 +8,10 @@ use cuttle_tracetool::convert::{Conversion, InputArgs};
 use cuttle_tracetool::trace::{Columns, Request};
 
 const LINES: u64 = 200_000;
+/// Three lines for each further log: its name, its header, and its line with `@ID` and `@SIZE`.
+const LAYOUTS: &str = include_str!("lines.txt");
 
-fn log_of(header: &str, line: fn(Request) -> String) -> Vec<u8> {
+fn log_of(header: &str, line: impl Fn(Request) -> String) -> Vec<u8> {
     let lines = crate::workload(LINES).iter().unwrap().map(line);
     std::iter::once(header.to_owned()).chain(lines).collect::<String>().into_bytes()
 }
@@ -28,7 +30,14 @@ pub fn parse(criterion: &mut Criterion) {
     };
     let mut group = criterion.benchmark_group("parse");
     group.throughput(Throughput::Elements(LINES));
-    for (format, log) in [
+    let layouts: Vec<_> = LAYOUTS.lines().collect();
+    let further = layouts.chunks(3).map(|layout| {
+        let fill = |r: Request| {
+            layout[2].replace("@ID", &r.id.to_string()).replace("@SIZE", &r.size.to_string()) + "\n"
+        };
+        (layout[0], log_of(&format!("{}\n", layout[1]), fill))
+    });
+    let first = [
         ("squid", squid),
         ("clf", log_of("", clf)),
         ("bu", log_of("", bu)),
@@ -37,7 +46,8 @@ pub fn parse(criterion: &mut Criterion) {
             "csv",
             log_of("time,id,size\n", |r| format!("{},{},{}\n", r.time_ms / 1000, r.id, r.size)),
         ),
-    ] {
+    ];
+    for (format, log) in first.into_iter().chain(further) {
         let log = Arc::<[u8]>::from(log);
         group.bench_function(format, |bencher| {
             let open =

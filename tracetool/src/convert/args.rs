@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::{Filter, Format};
-use crate::parse::FieldChoice;
+use crate::parse::{FieldChoice, Grouping};
 use crate::units::{ParseError, parse_size};
 
 /// How logs are read and which lines count. The fields are the input flags of `tracetool convert`.
@@ -13,10 +13,13 @@ use crate::units::{ParseError, parse_size};
 #[cfg_attr(feature = "cli", command(next_help_heading = "Reading logs", about = None, long_about = None))]
 #[non_exhaustive]
 pub struct InputArgs {
-    /// Format of the logs
-    #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t, value_name = "F"))]
+    /// Format of the logs; `tracetool formats` lists them
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_enum, default_value_t, value_name = "F", hide_possible_values = true)
+    )]
     pub format: Format,
-    /// The log's own layout, as a Squid logformat string
+    /// The log's own layout, as the format string of Squid, nginx, Apache or varnishncsa
     #[cfg_attr(
         feature = "cli",
         arg(long, value_name = "STRING", conflicts_with = "columns", allow_hyphen_values = true)
@@ -28,15 +31,25 @@ pub struct InputArgs {
     /// The nginx.conf of the nginx that wrote the log, or the output of `nginx -T`
     #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", conflicts_with = "squid_conf"))]
     pub nginx_conf: Option<PathBuf>,
+    /// Apache's configuration, for its LogFormat
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub apache_conf: Option<PathBuf>,
+    /// The command line, unit file or format file of the varnishncsa that wrote the log
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub varnishncsa_conf: Option<PathBuf>,
     /// Take Last-Modified and expiry times from Squid's store.log (repeatable)
     #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub store_log: Vec<PathBuf>,
-    /// Columns of a CSV file or fields of JSON lines, such as time=1,id=2,size=bytes
+    /// Roles of a table's columns or of JSON fields, such as time=1,id=2,size=bytes,host=none
     #[cfg_attr(feature = "cli", arg(long, value_name = "ROLE=COLUMN", value_delimiter = ','))]
     columns: Vec<FieldChoice>,
-    /// Notation of the times in CSV or JSON, as for strftime, such as '%d.%m.%Y %H:%M'
+    /// Notation of the times in a table or JSON: as for strftime, such as '%d/%m/%Y %H:%M', or the
+    /// unit s, ms, us, ns, ticks or days
     #[cfg_attr(feature = "cli", arg(long, value_name = "PATTERN"))]
     pub time_format: Option<String>,
+    /// The mark between thousands in a table's sizes, where 1.234 could also be a fraction
+    #[cfg_attr(feature = "cli", arg(long, value_name = ",|.|none"))]
+    thousands: Option<Grouping>,
     /// Zone of times that name none, such as Europe/Berlin or +01:00 [default: UTC]
     #[cfg_attr(feature = "cli", arg(long, value_name = "ZONE", allow_hyphen_values = true))]
     pub time_zone: Option<String>,
@@ -64,6 +77,12 @@ pub struct InputArgs {
     /// Count 304 and 206 replies for objects of known size, with the bytes really sent
     #[cfg_attr(feature = "cli", arg(long))]
     pub count_partial: bool,
+    /// Count each range of a URL as an object, as a cache that stores slices does
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub slices: bool,
+    /// Replay a file that runs newest first as it is, and not from its end
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub keep_order: bool,
     /// Store the URLs in the trace
     #[cfg_attr(feature = "cli", arg(long))]
     pub keep_urls: bool,
@@ -75,6 +94,10 @@ pub struct InputArgs {
 impl InputArgs {
     pub(super) fn columns(&self) -> &[FieldChoice] {
         &self.columns
+    }
+
+    pub(super) fn thousands(&self) -> Grouping {
+        self.thousands.unwrap_or_default()
     }
 
     /// A flag that was given but would have no effect on a trace.
@@ -94,6 +117,11 @@ impl InputArgs {
             ("--exclude", !self.exclude.is_empty()),
             ("--keep-stripped-queries", self.keep_stripped_queries),
             ("--count-partial", self.count_partial),
+            ("--apache-conf", self.apache_conf.is_some()),
+            ("--varnishncsa-conf", self.varnishncsa_conf.is_some()),
+            ("--thousands", self.thousands.is_some()),
+            ("--slices", self.slices),
+            ("--keep-order", self.keep_order),
             ("--strict", self.strict),
         ];
         flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::feed::Place;
 use super::filter::Reply;
 use super::settings::Settings;
 use super::table::Fingerprint;
 use super::tally::{Amount, Reason, Tally};
-use crate::parse::{Line, Parser, Record};
+use crate::parse::{Line, Record};
 use crate::text::excerpt;
 use crate::trace::{self, ContentClass, Marks, Method, Request};
 
@@ -66,24 +67,29 @@ pub(super) struct Batch {
     pub tally: Tally,
     pub faults: Vec<Fault>,
     pub line_count: u64,
+    pub lines_before: Option<u64>,
 }
 
 impl Batch {
     /// Parses `text`, and replaces everything else with the outcome.
-    pub fn parse(&mut self, parser: &Parser, starts_file: bool, settings: &Settings) {
+    pub fn parse(&mut self, place: &Place, settings: &Settings) {
         self.entries.clear();
         self.urls.clear();
         self.faults.clear();
         self.tally = Tally::default();
         let text = std::mem::take(&mut self.text);
-        self.line_count = parser.visit_lines(&text, starts_file, |index, line| match line {
+        let starts_file = place.lines_before == Some(0);
+        self.line_count = place.parser.visit_lines(&text, starts_file, |index, line| match line {
             Line::Record(record) => self.add_record(record, settings),
             Line::Blank => self.add_other(Reason::Blank),
             Line::Heading => self.add_other(Reason::Heading),
             Line::TooLong(text) => self.add_fault(Reason::TooLong, index, text, "is above 1 MiB"),
             Line::Malformed(text, flaw) => self.add_fault(Reason::Malformed, index, text, flaw),
         });
-        self.text = text;
+        (self.text, self.lines_before) = (text, place.lines_before);
+        if place.is_newest_first {
+            self.entries.reverse();
+        }
     }
 
     #[inline]
@@ -96,6 +102,9 @@ impl Batch {
         }
         let judged = settings.rules.judge(record);
         let reply = judged.inspect_err(|&reason| self.tally.skip(reason, size)).ok();
+        if judged == Err(Reason::Status) && record.status == Some(206) {
+            self.tally.skipped_parts.add(Amount::line(size));
+        }
         let mut line = line_of(record);
         let is_served = record.status.is_some() || record.method.is_some();
         if reply.is_none() && !(is_served && line.is_client_request()) {
@@ -119,7 +128,12 @@ impl Batch {
         self.entries.push(Entry {
             line,
             object,
-            host: reply.and(record.host()).map(Fingerprint::of),
+            host: match record.exported {
+                Some(exported) => {
+                    exported.host.map(|number| Fingerprint::of(&number.to_le_bytes()))
+                }
+                None => reply.and(record.host()).map(Fingerprint::of),
+            },
             reply,
             is_served,
             is_squid: record.is_squid,

@@ -29,6 +29,10 @@ pub(super) enum Reply {
     Whole,
     /// A 304 or 206, whose logged size is only what was sent.
     Partial,
+    /// A row of an export, which gives the object's size and says whether it changed.
+    Exported {
+        is_partial: bool,
+    },
 }
 
 pub(super) struct Rules {
@@ -60,18 +64,27 @@ impl Rules {
     /// Keeps a selected record as a request, or gives the first reason not to.
     #[inline]
     pub fn judge(&self, record: &Record<'_>) -> Result<Reply, Reason> {
+        if let Some(exported) = record.exported {
+            let reply = Reply::Exported { is_partial: exported.is_partial };
+            return self.judge_static(record).map(|()| reply);
+        }
         let is_partial = self.count_partial && matches!(record.status, Some(206 | 304));
         let reply = if is_partial { Reply::Partial } else { Reply::Whole };
         if self.filter == Filter::All {
             return skip_if(record.size.is_none() && !is_partial, Reason::NoSize).map(|()| reply);
         }
         self.judge_cacheable(record, reply)?;
-        if self.filter != Filter::Cacheable {
+        self.judge_static(record).map(|()| reply)
+    }
+
+    #[inline]
+    fn judge_static(&self, record: &Record<'_>) -> Result<(), Reason> {
+        if matches!(self.filter, Filter::Static | Filter::StaticHits) {
             skip_if(is_dynamic(record), Reason::Dynamic)?;
             let wants_hit = self.filter == Filter::StaticHits;
             skip_if(wants_hit && !record.tag.verdict.is_hit(), Reason::NotHit)?;
         }
-        Ok(reply)
+        Ok(())
     }
 
     #[inline]

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::feed::{Feed, Place};
 use super::table::Fingerprint;
 use super::{Error, Format};
 use crate::input::{self, Bytes, Chunks, Framing};
-use crate::parse::{Detector, Parser, oracle};
+use crate::parse::{Detector, Parser, Reading, envelope, oracle};
 use crate::trace::Trace;
 
 pub(super) enum Found {
@@ -35,7 +36,10 @@ pub(super) struct Inputs {
 pub(super) struct Log {
     pub name: String,
     pub parser: Parser,
+    pub reading: Reading,
+    /// No later than its first request.
     pub first_time_ms: i64,
+    is_newest_first: bool,
     source: Source,
 }
 
@@ -46,29 +50,41 @@ enum Source {
 }
 
 /// A log of which the first chunk has been read.
-pub(super) struct Started {
-    pub first_chunk: Vec<u8>,
-    pub rest: Chunks,
+struct Started {
+    first_chunk: Vec<u8>,
+    rest: Chunks,
+    /// What its records were taken out of.
+    envelope: Option<&'static str>,
 }
 
 impl Started {
     fn new(plain: Bytes, framing: Framing) -> io::Result<Self> {
-        let source = if framing == Framing::Lines { input::decode_text(plain)? } else { plain };
-        let mut started = Self { first_chunk: Vec::new(), rest: Chunks::new(source, framing) };
+        let (source, envelope) = match framing {
+            Framing::Lines => envelope::open(input::decode_text(plain)?)?,
+            Framing::Records(_) => (plain, None),
+        };
+        let mut started =
+            Self { first_chunk: Vec::new(), rest: Chunks::new(source, framing), envelope };
         started.rest.read_into(&mut started.first_chunk)?;
         Ok(started)
     }
 }
 
 impl Log {
-    pub fn start(self, read_bytes: &Arc<AtomicU64>) -> Result<Started, Error> {
-        match self.source {
+    /// Gives its oldest chunk, and the feed of the others.
+    pub fn start(self, read_bytes: &Arc<AtomicU64>) -> Result<((Vec<u8>, Place), Feed), Error> {
+        let started = match self.source {
             Source::Open(started) => Ok(started),
             Source::Closed(path, framing) => input::open(&path)
                 .and_then(|file| input::decompress(counted(file, read_bytes)))
-                .and_then(|plain| Started::new(plain, framing))
-                .map_err(|cause| Error::unusable(&self.name, cause)),
-        }
+                .and_then(|plain| Started::new(plain, framing)),
+        };
+        let fed = started.and_then(|Started { mut first_chunk, rest, .. }| {
+            let (place, feed) =
+                Feed::start(&mut first_chunk, rest, self.parser, self.is_newest_first)?;
+            Ok(((first_chunk, place), feed))
+        });
+        fed.map_err(|cause| Error::unusable(&self.name, cause))
     }
 }
 
@@ -167,7 +183,7 @@ impl Inputs {
         }
         self.files.extend(origin.path.map(Path::to_owned));
         let is_binary = detector.format == Format::OracleGeneral
-            || detector.format == Format::Auto && oracle::is_start_of_file(&head);
+            || detector.is_left_to_guess() && oracle::is_start_of_file(&head);
         let framing = if is_binary { Framing::Records(oracle::RECORD_LEN) } else { Framing::Lines };
         let started = Started::new(plain, framing).map_err(|cause| origin.error(cause))?;
         let sample = &started.first_chunk;
@@ -188,12 +204,18 @@ impl Inputs {
             self.warnings.push(format!("left out {}: {cause}", origin.name));
             return Ok(None);
         }
-        let trial = trial.map_err(|cause| origin.error(cause))?;
+        let mut trial = trial.map_err(|cause| origin.error(cause))?;
         self.note(origin, sample);
+        let is_newest_first = trial.is_newest_first && !detector.keeps_order;
+        let turned = is_newest_first.then_some("it runs newest first, and is read from its end");
+        trial.reading.notes.extend(started.envelope.into_iter().chain(turned).map(String::from));
+        let is_start_unseen = is_newest_first && !started.rest.is_exhausted();
         self.logs.push(Log {
             name: origin.name.into(),
             parser: trial.parser,
-            first_time_ms: trial.first_time_ms,
+            reading: trial.reading,
+            first_time_ms: if is_start_unseen { i64::MIN } else { trial.first_time_ms },
+            is_newest_first,
             source: reopen
                 .map_or(Source::Open(started), |path| Source::Closed(path.into(), framing)),
         });

@@ -95,9 +95,9 @@ pub(super) fn run(
 
 impl<W: Write, P: FnMut(u64)> Merge<'_, W, P> {
     fn open(&mut self, log: Log) -> Result<OpenLog, Error> {
-        let (findings, name, parser) =
-            (LogFindings::new(&log), log.name.clone(), log.parser.clone());
-        let stream = Stream::new(name, log.start(&self.read_bytes)?, parser, self.settings);
+        let (findings, name) = (LogFindings::new(&log), log.name.clone());
+        let (first_chunk, feed) = log.start(&self.read_bytes)?;
+        let stream = Stream::new(name, first_chunk, feed, self.settings);
         self.open_logs += 1;
         Ok(OpenLog { stream, findings, batch: Batch::default(), written: 0 })
     }

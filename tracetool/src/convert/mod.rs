@@ -7,14 +7,18 @@
 mod args;
 mod batch;
 mod catalog;
+mod doubts;
 mod error;
+mod feed;
 mod filter;
+mod guess;
 mod log;
 mod merge;
 mod numbering;
 mod outcomes;
 mod report;
 mod settings;
+mod site_formats;
 mod store_dates;
 mod stream;
 mod table;
@@ -27,11 +31,12 @@ use std::sync::Arc;
 pub use args::{InputArgs, SizeTolerance};
 pub use error::Error;
 pub use filter::Filter;
+pub use guess::Guess;
 use log::{Found, Inputs};
 pub use report::Report;
 use settings::Settings;
 
-pub use crate::parse::Format;
+pub use crate::parse::{Format, Reading};
 use crate::trace::{self, Trace};
 
 /// Logs whose formats are known, ready to be converted.
@@ -59,7 +64,10 @@ impl Conversion {
 
     fn new(found: Found, settings: Settings) -> Result<Self, Error> {
         match found {
-            Found::Logs(inputs) => Ok(Self { settings: settings.into(), inputs }),
+            Found::Logs(mut inputs) => {
+                inputs.warnings.extend(settings.check_use(&inputs.logs)?);
+                Ok(Self { settings: settings.into(), inputs })
+            }
             Found::Trace { name, .. } => Err(Error::unusable(&name, "it is a trace already")),
         }
     }

@@ -9,10 +9,12 @@ use super::settings::Settings;
 use super::table::Table;
 use super::tally::{Reason, Tally};
 use super::{Error, SizeTolerance};
-use crate::trace::{Marks, UrlNumber, Writer};
+use crate::trace::{Marks, UrlNumber, Verdict, Writer};
 
 /// How many entries ahead table slots are prefetched.
 const LOOKAHEAD: usize = 16;
+/// Headers do not make a reply longer by more than this, nor twice as long.
+const HEADER_ROOM: u64 = 4096;
 
 pub(super) struct Numbering<W: Write> {
     pub writer: Writer<W>,
@@ -22,6 +24,8 @@ pub(super) struct Numbering<W: Write> {
     hosts: Table,
     cataloguer: Cataloguer,
     modified: LatestModified,
+    /// The objects whose size only their latest request has shown, and that was a miss.
+    unconfirmed: IdSet,
     tolerance: SizeTolerance,
     keep_urls: bool,
 }
@@ -35,6 +39,7 @@ impl<W: Write> Numbering<W> {
             hosts: Table::new()?,
             cataloguer: Cataloguer::new(settings)?,
             modified: LatestModified::default(),
+            unconfirmed: IdSet::default(),
             tolerance: settings.size_tolerance,
             keep_urls: settings.keep_urls,
         })
@@ -60,12 +65,32 @@ impl<W: Write> Numbering<W> {
         let (mut request, line) = (entry.to_request(), &entry.line);
         let mut is_new = false;
         match (self.objects.get(entry.object), reply) {
+            (object, Reply::Exported { is_partial }) => {
+                (request.size, request.sent) =
+                    (line.part.whole_size, is_partial.then_some(line.bytes));
+                if let Some(object) = object {
+                    let is_changed =
+                        line.marks.contains(Marks::MODIFIED) || object.size() != request.size;
+                    request.changed = is_changed && self.tolerance != SizeTolerance::ANY;
+                    if request.changed {
+                        object.set_size(request.size);
+                    }
+                    (request.id, request.size) = (object.number(), object.size());
+                } else {
+                    (request.id, is_new) = (self.objects.insert(entry.object, request.size)?, true);
+                }
+            }
             (Some(object), _) => {
                 request.sent = (reply == Reply::Partial).then_some(line.bytes);
-                // A hit is the stored copy again, whatever headers came with it this time.
+                // A hit is the stored copy again, whatever headers came with it this time, unless
+                // the miss before it was cut short.
+                let was_cut = || {
+                    line.bytes > object.size() + HEADER_ROOM.min(object.size())
+                        && self.unconfirmed.contains(object.number())
+                };
                 let is_resized = reply == Reply::Whole
-                    && !line.verdict.is_hit()
-                    && object.size().abs_diff(line.bytes) > self.tolerance.0;
+                    && object.size().abs_diff(line.bytes) > self.tolerance.0
+                    && (!line.verdict.is_hit() || was_cut());
                 let is_later = self.modified.is_later(object.number(), line.last_modified);
                 let is_modified = is_later || line.marks.contains(Marks::MODIFIED);
                 request.changed = is_resized || is_modified && self.tolerance != SizeTolerance::ANY;
@@ -81,6 +106,11 @@ impl<W: Write> Numbering<W> {
                 self.tally.skip(Reason::UnknownObject, line.bytes);
                 return self.write_skipped(entry, urls);
             }
+        }
+        if reply == Reply::Whole && line.verdict != Verdict::Unknown {
+            // Squid tags its aborted replies, and its other changes of size are mostly variants.
+            let is_set_here = is_new || request.changed && !entry.is_squid;
+            self.unconfirmed.set(request.id, is_set_here && !line.verdict.is_hit());
         }
         if let Some(date) = line.last_modified {
             self.modified.note(request.id, date, request.changed);
@@ -105,6 +135,24 @@ impl<W: Write> Numbering<W> {
             None => UrlNumber::Other(self.cataloguer.number_other(entry, urls, out)?),
         };
         Ok(out.add_skipped(&entry.line, url)?)
+    }
+}
+
+#[derive(Default)]
+struct IdSet(Vec<u64>);
+
+impl IdSet {
+    fn contains(&self, id: u32) -> bool {
+        self.0.get(id as usize / 64).is_some_and(|word| word >> (id % 64) & 1 == 1)
+    }
+
+    #[inline]
+    fn set(&mut self, id: u32, is_in: bool) {
+        let at = id as usize / 64;
+        if at >= self.0.len() {
+            self.0.resize(at + 1, 0);
+        }
+        self.0[at] = self.0[at] & !(1 << (id % 64)) | u64::from(is_in) << (id % 64);
     }
 }
 

@@ -1,16 +1,17 @@
 //! What a conversion found, and whether that is a result at all.
 
-use super::Error;
 use super::batch::{Batch, SHOWN_FAULTS};
+use super::doubts::{self, Spot};
+use super::guess::Guess;
 use super::log::Log;
 use super::settings::Settings;
-use super::tally::{Reason, Tally};
+use super::tally::Tally;
+use super::{Error, Format, SizeTolerance};
+use crate::parse::Reading;
 use crate::trace::{Source, Summary};
 
-/// Hidden traffic is worth a warning from this share of the lines or of the bytes.
-const NOTABLE_PERCENT: f64 = 10.0;
-/// The numbers that spreadsheets give the days from 1990 to 2050.
-const SERIAL_DAYS: std::ops::Range<i64> = 32_874..54_789;
+/// A folder of logs can raise the same doubt about each.
+const SHOWN_DOUBTS: usize = 8;
 
 /// The outcome of a conversion.
 #[derive(Clone, Debug)]
@@ -20,11 +21,14 @@ pub struct Report {
     pub summary: Summary,
     /// What was read and what was skipped. The summary holds the same.
     pub source: Source,
+    /// How the logs were understood.
+    pub guess: Guess,
     warnings: Vec<String>,
 }
 
 impl Report {
-    /// What the user should know, one line each: malformed lines, hidden traffic, files left out.
+    /// What the user should know, one line each, the gravest first: lines skipped, fields in
+    /// doubt, hidden traffic, files left out.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -33,7 +37,8 @@ impl Report {
 /// What has been found in one log so far.
 pub(super) struct LogFindings {
     name: String,
-    format: &'static str,
+    format: String,
+    spot: Spot,
     tally: Tally,
     line_count: u64,
     faults: Vec<String>,
@@ -41,12 +46,21 @@ pub(super) struct LogFindings {
 
 impl LogFindings {
     pub fn new(log: &Log) -> Self {
-        let (name, format) = (log.name.clone(), log.parser.name());
-        Self { name, format, tally: Tally::default(), line_count: 0, faults: Vec::new() }
+        let (name, format) = (log.name.clone(), log.reading.format.clone());
+        Self {
+            name,
+            format,
+            spot: Spot::default(),
+            tally: Tally::default(),
+            line_count: 0,
+            faults: Vec::new(),
+        }
     }
 
     /// Takes in the log's next batch. If `strict`, an unreadable line is an error.
     pub fn add(&mut self, batch: &Batch, strict: bool) -> Result<(), Error> {
+        self.line_count = batch.lines_before.unwrap_or(self.line_count);
+        self.spot.add(&batch.entries);
         for fault in batch.faults.iter().take(SHOWN_FAULTS - self.faults.len()) {
             let message =
                 format!("line {} {}", self.line_count + fault.index + 1, fault.description);
@@ -65,7 +79,8 @@ impl LogFindings {
 pub(super) struct Findings {
     /// What to call the inputs together.
     name: String,
-    formats: Vec<&'static str>,
+    readings: Vec<Reading>,
+    doubts: Vec<String>,
     tally: Tally,
     faults: Vec<String>,
     warnings: Vec<String>,
@@ -73,11 +88,19 @@ pub(super) struct Findings {
 
 impl Findings {
     pub fn new(logs: &[Log], warnings: Vec<String>) -> Self {
-        let mut formats: Vec<_> = logs.iter().map(|log| log.parser.name()).collect();
-        formats.sort_unstable();
-        formats.dedup();
+        let (mut readings, mut doubts) = (Vec::<Reading>::new(), Vec::new());
+        for log in logs {
+            let is_same = |known: &Reading| {
+                known.to_string() == log.reading.to_string()
+                    && known.time_unit == log.reading.time_unit
+            };
+            if !readings.iter().any(is_same) {
+                readings.push(log.reading.clone());
+            }
+            doubts.extend(log.reading.doubts.iter().map(|doubt| format!("{}: {doubt}", log.name)));
+        }
         let name = if let [only] = logs { only.name.clone() } else { "the inputs".into() };
-        Self { name, formats, tally: Tally::default(), faults: Vec::new(), warnings }
+        Self { name, readings, doubts, tally: Tally::default(), faults: Vec::new(), warnings }
     }
 
     /// Takes in a finished log, unless it is mostly malformed.
@@ -91,6 +114,7 @@ impl Findings {
             return Err(Error::unusable(&log.name, cause));
         }
         self.tally.add(&log.tally);
+        self.doubts.extend(log.spot.warnings(&log.name));
         let shown = log.faults.iter().take(SHOWN_FAULTS - self.faults.len());
         self.faults.extend(shown.map(|fault| format!("{}: {fault}", log.name)));
         Ok(())
@@ -106,6 +130,7 @@ impl Findings {
         let reasons = source.skipped.iter().take(3);
         let causes: Vec<_> = reasons
             .map(|skipped| format!("{} {} ({})", skipped.lines, skipped.reason, skipped.meaning()))
+            .chain(self.doubts.first().cloned())
             .chain(self.hidden_traffic())
             .collect();
         let cause = format!("no usable request in {} lines", source.lines);
@@ -113,8 +138,15 @@ impl Findings {
     }
 
     fn source(&self) -> Source {
+        // Scripts know an export as the table that it is.
+        let is_export = |name: &str| name == Format::Exported.name();
+        let names = self.readings.iter().map(|reading| &*reading.format);
+        let mut formats: Vec<_> =
+            names.map(|name| if is_export(name) { "csv" } else { name }).collect();
+        formats.sort_unstable();
+        formats.dedup();
         Source {
-            format: self.formats.join("+"),
+            format: formats.join("+"),
             is_squid: self.tally.squid_lines > 0,
             lines: self.tally.total.lines,
             log_bytes: self.tally.total.bytes,
@@ -123,53 +155,41 @@ impl Findings {
     }
 
     pub fn into_report(self, summary: Summary, settings: &Settings) -> Report {
-        let mut warnings = self.warnings.clone();
+        let guess = Guess::new(self.readings.clone(), &summary);
+        let mut warnings: Vec<_> =
+            doubts::mostly_skipped(&self.tally, summary.requests).into_iter().collect();
+        warnings.extend(self.doubts.iter().take(SHOWN_DOUBTS).cloned());
+        if self.doubts.len() > SHOWN_DOUBTS {
+            warnings.push(format!(
+                "{} more such doubts are not shown",
+                self.doubts.len() - SHOWN_DOUBTS
+            ));
+        }
+        warnings.extend(doubts::odd_totals(&summary, &guess));
+        if settings.size_tolerance != SizeTolerance::ANY
+            && self.readings.iter().any(|reading| reading.dips)
+        {
+            warnings.push(
+                "many replies are smaller than those of their URL before and after, as when downloads \
+                 are cut short or compressed for some clients; each counts as a change, unless \
+                 --size-tolerance is any"
+                    .into(),
+            );
+        }
+        warnings.extend(self.warnings.iter().cloned());
         let unreadable = self.tally.unreadable_lines();
         warnings.extend(self.faults.iter().map(|fault| format!("skipped as malformed: {fault}")));
         if unreadable > self.faults.len() as u64 {
             warnings.push(format!("{unreadable} malformed lines were skipped in all"));
         }
         warnings.extend(self.hidden_traffic());
-        let times_ms = [summary.first_time_ms, summary.last_time_ms];
-        if self.formats.contains(&"csv")
-            && times_ms.iter().all(|ms| SERIAL_DAYS.contains(&(ms / 1000)))
-        {
-            warnings.push(
-                "the times were read as seconds, but look like a spreadsheet's day numbers; \
-                 if they are, save them as dates"
-                    .into(),
-            );
-        }
         if settings.store_dates.is_some() && self.tally.dated_by_store_log == 0 {
             warnings.push("the store.log has none of the requested URLs".into());
         }
-        Report { summary, source: self.source(), warnings }
+        Report { summary, source: self.source(), guess, warnings }
     }
 
-    /// Warnings about traffic that a cache might serve, but that the log cannot tell apart.
     fn hidden_traffic(&self) -> impl Iterator<Item = String> {
-        let kinds = [
-            (
-                Reason::StrippedQuery,
-                "URLs whose query Squid stripped",
-                "put `strip_query_terms off` in squid.conf, or accept merged objects with --keep-stripped-queries",
-            ),
-            (
-                Reason::Tunnel,
-                "CONNECT tunnels",
-                "no proxy can cache inside them unless it decrypts them (`ssl_bump` in squid.conf)",
-            ),
-        ];
-        let out_of_range = self.tally.get(Reason::TimeRange);
-        let lines = self.tally.content_lines() - out_of_range.lines;
-        let bytes = self.tally.total.bytes - out_of_range.bytes;
-        kinds.into_iter().filter_map(move |(reason, what, advice)| {
-            let percent = |part: u64, whole: u64| 100.0 * part as f64 / whole.max(1) as f64;
-            let hidden = self.tally.get(reason);
-            let (of_lines, of_bytes) = (percent(hidden.lines, lines), percent(hidden.bytes, bytes));
-            (of_lines.max(of_bytes) >= NOTABLE_PERCENT).then(|| {
-                format!("{what} hide {of_lines:.0}% of the lines and {of_bytes:.0}% of the bytes: {advice}")
-            })
-        })
+        doubts::hidden_traffic(&self.tally, self.readings.iter().any(Reading::has_ranges))
     }
 }

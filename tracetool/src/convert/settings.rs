@@ -1,18 +1,22 @@
 //! The flags, checked and compiled.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 use regex::bytes::{RegexSet, RegexSetBuilder};
 
 use super::filter::Rules;
+use super::log::Log;
+use super::site_formats::{self, SiteLog};
 use super::store_dates::StoreDates;
 use super::{Error, Format, InputArgs, SizeTolerance};
 use crate::nginx_conf::{self, Routes};
-use crate::parse::{Clock, Detector, SiteLayout, Template};
-use crate::squid_conf::{self, Directive, UrlTest};
+use crate::parse::{
+    Clock, Detector, FieldChoice, Grouping, Parser, SiteLayout, Template, Unit, Wishes,
+};
+use crate::squid_conf::{self, UrlTest};
 
 pub(super) struct Settings {
     pub detector: Detector,
@@ -23,6 +27,8 @@ pub(super) struct Settings {
     pub strict: bool,
     pub nginx_routes: Option<Arc<Routes>>,
     pub url_tests: Vec<UrlTest>,
+    /// Whether a configuration was given for the sake of its log formats alone.
+    has_only_formats: bool,
     /// The files that flags name.
     pub files: Vec<PathBuf>,
 }
@@ -33,18 +39,79 @@ impl Settings {
         let has_store_log = !args.store_log.is_empty();
         let nginx = args.nginx_conf.as_ref().map(nginx_conf::read).transpose()?;
         let squid = args.squid_conf.as_ref().map(squid_conf::read).transpose()?.unwrap_or_default();
-        let configs = args.squid_conf.iter().chain(&args.nginx_conf);
+        let configs =
+            [&args.squid_conf, &args.nginx_conf, &args.apache_conf, &args.varnishncsa_conf]
+                .into_iter()
+                .flatten();
+        let mut site_logs = site_formats::of_squid(&squid);
+        site_logs.extend(
+            nginx.as_deref().map(site_formats::of_nginx).transpose()?.into_iter().flatten(),
+        );
+        let readers: [fn(&Path) -> _; 2] = [site_formats::of_apache, site_formats::of_varnishncsa];
+        for (path, read) in [&args.apache_conf, &args.varnishncsa_conf].into_iter().zip(readers) {
+            let Some(path) = path else { continue };
+            if args.logformat.is_some() || args.format != Format::Auto || !args.columns().is_empty()
+            {
+                let path = path.display();
+                return Err(Error::Usage(format!(
+                    "{path} gives the format, so leave out --format, --logformat and --columns"
+                )));
+            }
+            site_logs.extend(
+                read(path).map_err(|cause| Error::unusable(&path.to_string_lossy(), cause))?,
+            );
+        }
         Ok(Self {
             rules: rules(args, &zone)?,
-            detector: detector(args, zone, &squid)?,
+            detector: detector(args, zone, site_logs)?,
             store_dates: has_store_log.then(|| StoreDates::read(&args.store_log)).transpose()?,
             size_tolerance: args.size_tolerance.unwrap_or_default(),
             keep_urls: args.keep_urls,
             strict: args.strict,
             nginx_routes: nginx.as_deref().map(Routes::new).transpose()?.map(Arc::new),
             url_tests: squid_conf::Rules::new(&squid).url_tests().to_vec(),
+            has_only_formats: args.apache_conf.is_some() || args.varnishncsa_conf.is_some(),
             files: args.store_log.iter().chain(configs).cloned().collect(),
         })
+    }
+
+    /// Refuses flags that none of the logs has a use for, or warns of them.
+    pub fn check_use(&self, logs: &[Log]) -> Result<Vec<String>, Error> {
+        let Detector { wishes, site_layouts, .. } = &self.detector;
+        let refusal = if wishes.slices == Some(true)
+            && !logs.iter().any(|log| log.reading.has_ranges())
+        {
+            "--slices needs the ranges of the requests, and no field of the log has them"
+        } else if wishes.grouping != Grouping::Unknown
+            && !logs.iter().any(|log| log.parser.has_names())
+        {
+            "--thousands is for tables and JSON"
+        } else {
+            let has_time_format = wishes.clock.pattern.is_some() || wishes.clock.unit.is_some();
+            let is_timed =
+                |log: &Log| log.parser.takes_time_format() && log.reading.time_unit != "none";
+            let is_own =
+                |layout: &SiteLayout| layout.template.is_some() && !layout.file_name.is_empty();
+            let is_fitted = |log: &Log| matches!(log.parser, Parser::Template(_));
+            let warnings = [
+                (
+                    has_time_format && !logs.iter().any(is_timed),
+                    "--time-format has no effect: it is for the times in tables, JSON and tr",
+                ),
+                (
+                    self.has_only_formats
+                        && site_layouts.iter().any(is_own)
+                        && !logs.iter().any(is_fitted),
+                    "no format of the server's configuration fits the log, whose format was guessed instead",
+                ),
+            ];
+            return Ok(warnings
+                .into_iter()
+                .filter(|(applies, _)| *applies)
+                .map(|(_, text)| text.into())
+                .collect());
+        };
+        Err(Error::Usage(refusal.into()))
     }
 }
 
@@ -55,7 +122,7 @@ fn time_zone(name: &str) -> Result<TimeZone, Error> {
 }
 
 fn rules(args: &InputArgs, zone: &TimeZone) -> Result<Rules, Error> {
-    let clock = Clock { zone: zone.clone(), pattern: None };
+    let clock = Clock::new(zone.clone());
     let bound = |flag, text: &Option<String>, unbounded| {
         let Some(text) = text else { return Ok(unbounded) };
         clock.parse(text.trim().as_bytes()).ok_or_else(|| {
@@ -91,32 +158,56 @@ fn patterns(flag: &str, patterns: &[String]) -> Result<Option<RegexSet>, Error> 
     })
 }
 
-fn detector(args: &InputArgs, zone: TimeZone, squid: &[Directive]) -> Result<Detector, Error> {
+fn detector(args: &InputArgs, zone: TimeZone, site_logs: Vec<SiteLog>) -> Result<Detector, Error> {
+    let usage = |problem: &str| Err(Error::Usage(problem.into()));
+    if args.slices && args.count_partial {
+        return usage("--slices and --count-partial read a 206 in two ways; give one");
+    }
+    if let Some(role) = FieldChoice::repeated(args.columns()) {
+        return usage(&format!("--columns gives the {role} twice"));
+    }
+    let unit = args.time_format.as_deref().and_then(Unit::from_name);
+    let pattern = args.time_format.clone().filter(|_| unit.is_none());
+    let wishes = Wishes {
+        choices: args.columns().to_vec(),
+        clock: Clock { pattern, unit, ..Clock::new(zone) },
+        grouping: args.thousands(),
+        slices: (args.slices || args.count_partial).then_some(args.slices),
+    };
     let (mut format, mut logformat) = (args.format, None);
     if let Some(text) = &args.logformat {
         if !matches!(format, Format::Auto | Format::Squid) {
-            return Err(Error::Usage("--logformat and --format both give the format".into()));
+            return usage("--logformat and --format both give the format");
         }
-        // People paste the whole line from squid.conf.
-        let text = text.trim().strip_prefix("logformat ").map_or(&text[..], after_first_word);
-        match built_in(text) {
+        let problem = |problem| Error::Usage(format!("--logformat: {problem}"));
+        let (text, dialect) = site_formats::pasted(text).map_err(problem)?;
+        match built_in(&text) {
             Some(named) => format = named,
             None => {
-                let template = Template::compile(text, &zone)
-                    .map_err(|problem| Error::Usage(format!("--logformat: {problem}")))?;
-                logformat = Some(Arc::new(template));
+                logformat =
+                    Some(Template::compile(&text, dialect, &wishes).map_err(problem)?.into())
             }
         }
     }
-    if !args.columns().is_empty() && !matches!(format, Format::Auto | Format::Csv | Format::Json) {
-        return Err(Error::Usage("--columns is for the csv and json formats".into()));
+    if !args.columns().is_empty() && (!format.takes_columns() || logformat.is_some()) {
+        return usage(
+            "--columns is for formats whose fields have names, such as csv, json and w3c",
+        );
     }
+    let layout = |log: SiteLog| SiteLayout {
+        file_name: Path::new(&log.path).file_name().unwrap_or_default().to_string_lossy().into(),
+        template: log
+            .format
+            .map(|(text, dialect)| Template::compile(&text, dialect, &wishes).map(Arc::new)),
+    };
+    let site_layouts = site_logs.into_iter().map(layout).collect();
     Ok(Detector {
         format,
         logformat,
-        site_layouts: site_layouts(squid, &zone),
-        choices: args.columns().to_vec(),
-        clock: Clock { zone, pattern: args.time_format.clone() },
+        site_layouts,
+        wishes,
+        keeps_order: args.keep_order,
+        patterns: OnceLock::new(),
     })
 }
 
@@ -126,30 +217,4 @@ fn built_in(name: &str) -> Option<Format> {
         "common" | "combined" => Some(Format::Clf),
         _ => None,
     }
-}
-
-fn after_first_word(text: &str) -> &str {
-    text.trim_start().split_once(char::is_whitespace).map_or("", |(_, rest)| rest)
-}
-
-/// Reads `access_log [module:]PLACE [NAME | logformat=NAME] ...` and `logformat NAME FORMAT`.
-fn site_layouts(directives: &[Directive], zone: &TimeZone) -> Vec<SiteLayout> {
-    let layout = |access_log: &Directive| {
-        let (place, options) = access_log.args.split_first()?;
-        let path = Path::new(place.rsplit(':').next()?);
-        let name = (options.iter().find_map(|option| option.strip_prefix("logformat=")))
-            .or(options.first().map(String::as_str).filter(|name| !name.contains('=')))
-            .unwrap_or("squid");
-        let definition = directives.iter().rfind(|directive| {
-            directive.name == "logformat" && directive.args.first().is_some_and(|arg| arg == name)
-        });
-        Some(SiteLayout {
-            file_name: path.file_name()?.to_string_lossy().into(),
-            template: definition.map(|definition| {
-                Template::compile(after_first_word(&definition.text), zone).map(Arc::new)
-            }),
-        })
-    };
-    let is_access_log = |d: &&Directive| matches!(&*d.name, "access_log" | "cache_access_log");
-    directives.iter().filter(is_access_log).filter_map(layout).collect()
 }

@@ -10,10 +10,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Error;
 use super::batch::Batch;
-use super::log::Started;
+use super::feed::{Feed, Place};
 use super::settings::Settings;
-use crate::input::Chunks;
-use crate::parse::Parser;
 
 /// More workers than this would only wait for the thread that numbers the objects.
 const MAX_WORKERS: usize = 6;
@@ -46,22 +44,21 @@ type Outcome = io::Result<Option<Batch>>;
 
 /// What the workers on one log share.
 struct Shared {
-    chunks: Mutex<Chunks>,
-    /// Where the coming chunks go, in order. A worker takes one while it holds `chunks`.
+    feed: Mutex<Feed>,
+    /// Where the coming chunks go, in order. A worker takes one while it holds `feed`.
     orders: Mutex<VecDeque<SyncSender<Outcome>>>,
-    parser: Parser,
     settings: Arc<Settings>,
 }
 
 impl Shared {
     fn work(&self, mut batch: Batch) {
-        let mut chunks = self.chunks.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut feed = self.feed.lock().unwrap_or_else(PoisonError::into_inner);
         let order = self.orders.lock().unwrap_or_else(PoisonError::into_inner).pop_front();
-        let read = chunks.read_into(&mut batch.text);
-        drop(chunks);
-        let outcome = read.map(|()| {
-            batch.parse(&self.parser, false, &self.settings);
-            (!batch.text.is_empty()).then_some(batch)
+        let read = feed.next(&mut batch.text);
+        drop(feed);
+        let outcome = read.map(|place| {
+            batch.parse(&place?, &self.settings);
+            Some(batch)
         });
         // No one listens once the conversion has failed.
         if let Some(order) = order {
@@ -74,17 +71,22 @@ impl Shared {
 pub(super) struct Stream {
     name: String,
     shared: Arc<Shared>,
-    first_chunk: Option<Vec<u8>>,
+    first_chunk: Option<(Vec<u8>, Place)>,
     has_more: bool,
     coming: VecDeque<Receiver<Outcome>>,
 }
 
 impl Stream {
-    pub fn new(name: String, log: Started, parser: Parser, settings: &Arc<Settings>) -> Self {
-        let has_more = !log.rest.is_exhausted();
-        let (chunks, settings) = (Mutex::new(log.rest), Arc::clone(settings));
-        let shared = Arc::new(Shared { chunks, orders: Mutex::default(), parser, settings });
-        Self { name, shared, first_chunk: Some(log.first_chunk), has_more, coming: VecDeque::new() }
+    pub fn new(
+        name: String,
+        first_chunk: (Vec<u8>, Place),
+        feed: Feed,
+        settings: &Arc<Settings>,
+    ) -> Self {
+        let has_more = !matches!(feed, Feed::Done);
+        let (feed, settings) = (Mutex::new(feed), Arc::clone(settings));
+        let shared = Arc::new(Shared { feed, orders: Mutex::default(), settings });
+        Self { name, shared, first_chunk: Some(first_chunk), has_more, coming: VecDeque::new() }
     }
 
     /// The next batch. `spent` lends its buffers to a later one, and `open_logs` share the workers.
@@ -97,9 +99,9 @@ impl Stream {
         if self.has_more {
             self.order_ahead(spent, workers.pool()?, open_logs);
         }
-        if let Some(text) = self.first_chunk.take() {
+        if let Some((text, place)) = self.first_chunk.take() {
             let mut batch = Batch { text, ..Batch::default() };
-            batch.parse(&self.shared.parser, true, &self.shared.settings);
+            batch.parse(&place, &self.shared.settings);
             return Ok(Some(batch));
         }
         let Some(coming) = self.coming.pop_front() else { return Ok(None) };

@@ -25,9 +25,9 @@ reasons! {
     NoRequest "no-request" "the client sent no request",
     UrlPattern "url-pattern" "left out by --include or --exclude",
     Tunnel "tunnel" "CONNECT, whose contents are hidden",
-    NoClient "no-client" "ICP query or background refresh",
+    NoClient "no-client" "ICP query, or the cache's own fetch",
     Denied "denied" "refused by an access rule",
-    Aborted "aborted" "aborted or timed out",
+    Aborted "aborted" "aborted, timed out or cut short",
     Unclassified "unclassified" "tagged NONE: never looked up",
     Method "method" "not a GET",
     Status "status" "status is not 200 or 203",
@@ -74,6 +74,8 @@ pub(super) struct Tally {
     pub squid_lines: u64,
     /// The requests that got their dates from store.log.
     pub dated_by_store_log: u64,
+    /// The lines that were skipped for a status of 206.
+    pub skipped_parts: Amount,
     skipped: [Amount; REASONS.len()],
 }
 
@@ -99,6 +101,7 @@ impl Tally {
 
     pub fn add(&mut self, other: &Self) {
         self.total.add(other.total);
+        self.skipped_parts.add(other.skipped_parts);
         self.squid_lines += other.squid_lines;
         self.dated_by_store_log += other.dated_by_store_log;
         self.skipped.iter_mut().zip(other.skipped).for_each(|(sum, amount)| sum.add(amount));

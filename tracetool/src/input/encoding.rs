@@ -3,15 +3,15 @@
 //!
 //! Other bytes pass as they are. A URL is its bytes, in whatever code page.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
-use super::{Bytes, peek};
+use super::{Bytes, peek, refilled};
 
 /// The source as ASCII-compatible text whose lines end in a line feed.
 pub(crate) fn decode_text(source: Bytes) -> io::Result<Bytes> {
     let (head, mut source) = peek(source)?;
     if let Some(unit) = Unit::of(&head) {
-        source = Box::new(WideToUtf8 { source, unit, wide: Vec::new(), utf8: Cursor::default() });
+        source = wide_to_utf8(source, unit);
     }
     let (head, mut text) = peek(source)?;
     if head.starts_with("\u{feff}".as_bytes()) {
@@ -59,27 +59,17 @@ impl Unit {
     }
 }
 
-struct WideToUtf8 {
-    source: Bytes,
-    unit: Unit,
-    /// Read, but not yet decoded.
-    wide: Vec<u8>,
-    utf8: Cursor<String>,
-}
-
-impl Read for WideToUtf8 {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        const STEP: usize = 64 << 10;
-        if self.utf8.position() == self.utf8.get_ref().len() as u64 {
-            let is_full = (&mut self.source).take(STEP as u64).read_to_end(&mut self.wide)? == STEP;
-            // The first half of a surrogate pair waits for the second.
-            let ends_in_half =
-                matches!(self.unit.values(&self.wide).next_back(), Some(0xd800..0xdc00));
-            let len = self.wide.len() - usize::from(is_full && ends_in_half) * self.unit.len;
-            self.utf8 = Cursor::new(self.unit.decode(self.wide.drain(..len).as_slice()));
-        }
-        self.utf8.read(buffer)
-    }
+fn wide_to_utf8(mut source: Bytes, unit: Unit) -> Bytes {
+    const STEP: usize = 64 << 10;
+    let mut wide = Vec::new();
+    refilled(move |out| {
+        let is_full = (&mut source).take(STEP as u64).read_to_end(&mut wide)? == STEP;
+        // The first half of a surrogate pair waits for the second.
+        let ends_in_half = matches!(unit.values(&wide).next_back(), Some(0xd800..0xdc00));
+        let len = wide.len() - usize::from(is_full && ends_in_half) * unit.len;
+        out.extend(unit.decode(wide.drain(..len).as_slice()).bytes());
+        Ok(is_full)
+    })
 }
 
 struct ReturnsToLineFeeds(Bytes);
@@ -108,7 +98,7 @@ mod tests {
                 marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
             ];
             for bytes in encodings {
-                let decoded = decode_text(Box::new(Cursor::new(bytes))).unwrap();
+                let decoded = decode_text(Box::new(io::Cursor::new(bytes))).unwrap();
                 assert!(io::read_to_string(decoded).unwrap() == text);
             }
         }

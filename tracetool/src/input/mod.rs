@@ -5,6 +5,8 @@ mod chunks;
 #[cfg(feature = "convert")]
 mod compression;
 mod encoding;
+#[cfg(feature = "convert")]
+mod reversed;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
@@ -15,6 +17,8 @@ pub(crate) use chunks::{Chunks, Framing, MAX_LINE_LEN};
 #[cfg(feature = "convert")]
 pub(crate) use compression::decompress;
 pub(crate) use encoding::decode_text;
+#[cfg(feature = "convert")]
+pub(crate) use reversed::Spooled;
 
 /// A source of bytes that can move to a worker thread.
 pub(crate) type Bytes = Box<dyn Read + Send>;
@@ -30,6 +34,30 @@ pub(crate) fn open_text(path: &Path) -> io::Result<Bytes> {
     #[cfg(feature = "convert")]
     let file = decompress(file)?;
     decode_text(file)
+}
+
+/// A source whose bytes come from `refill`, which appends some and tells whether more may follow.
+pub(crate) fn refilled(
+    refill: impl FnMut(&mut Vec<u8>) -> io::Result<bool> + Send + 'static,
+) -> Bytes {
+    Box::new(Refilled { refill, ready: Cursor::default(), has_more: true })
+}
+
+struct Refilled<F> {
+    refill: F,
+    ready: Cursor<Vec<u8>>,
+    has_more: bool,
+}
+
+impl<F: FnMut(&mut Vec<u8>) -> io::Result<bool>> Read for Refilled<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.has_more && self.ready.position() == self.ready.get_ref().len() as u64 {
+            self.ready.set_position(0);
+            self.ready.get_mut().clear();
+            self.has_more = (self.refill)(self.ready.get_mut())?;
+        }
+        self.ready.read(buffer)
+    }
 }
 
 /// The first bytes of a source, and the source with those bytes still to come.

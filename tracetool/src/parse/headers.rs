@@ -3,9 +3,8 @@
 use memchr::{memchr, memmem};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::record::is_any;
 use super::time::{epoch, http_date};
-use super::token::{number, whole};
+use super::token::{is_any, number, whole};
 use crate::trace::{Marks, Part};
 
 /// Times are in seconds since the epoch.

@@ -1,11 +1,15 @@
 //! Finds the records in a chunk, among wrappers, headings and damage.
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr;
 
+use super::token::lines;
 use super::{Flaw, Parser, Record, clf, oracle, squid, wrapper};
 use crate::input::MAX_LINE_LEN;
+use crate::trace::Verdict;
 
 const CUT: Flaw = "is a record cut short";
+/// The requests that the lines of a chunk may stand for beyond themselves, which bounds its memory.
+const MAX_REPEATS: u32 = 500_000;
 
 /// What a line turned out to be.
 #[derive(Debug)]
@@ -40,13 +44,40 @@ impl Parser {
         }
         let has_nul = memchr(0, chunk).is_some();
         let mut may_be_title = starts_file;
-        for mut line in split(chunk) {
-            let mut visit = |line: Line<'_>| visit(count, line);
-            if !has_nul || !self.visit_before_nul(&mut line, &mut visit) {
-                self.visit_line(line, may_be_title, &mut visit);
+        let (mut changed, mut repeats) = (None, MAX_REPEATS);
+        let (mut start, mut row_end) = (0, 0);
+        for mut line in lines(chunk) {
+            let (index, line_start) = (count, start);
+            (count, start) = (count + 1, start + line.len() + 1);
+            let mut visit = |line: Line<'_>| match line {
+                Line::Record(record) if record.repeats > 0 => {
+                    visit_repeats(record, &mut repeats, &mut |line| visit(index, line));
+                }
+                line => visit(index, line),
+            };
+            let parser = changed.as_ref().unwrap_or(self);
+            match parser {
+                Self::Table(_) if line_start < row_end => {
+                    visit(Line::Blank);
+                    continue;
+                }
+                Self::Table(table) if memchr(b'"', line).is_some() => {
+                    line = table.whole_row(line, &chunk[line_start..]);
+                    row_end = line_start + line.len();
+                }
+                Self::W3c(layout) if memchr(b'#', line).is_some() => {
+                    if let Some(next) = layout.after_line(line) {
+                        changed = Some(Self::W3c(next.into()));
+                        visit(Line::Heading);
+                        continue;
+                    }
+                }
+                _ => {}
+            }
+            if !has_nul || !parser.visit_before_nul(&mut line, &mut visit) {
+                parser.visit_line(line, may_be_title, &mut visit);
             }
             may_be_title = may_be_title && line.trim_ascii().is_empty();
-            count += 1;
         }
         count
     }
@@ -69,13 +100,13 @@ impl Parser {
         }
         let text = match self {
             // A tab at either end of a row stands for an empty cell.
-            Self::Csv(_) => line,
+            Self::Table(_) => line,
             // A common log's first fields are so free that they would take in a wrapper.
             Self::Clf(_) => wrapper::unwrap(line.trim_ascii()),
             _ => line.trim_ascii(),
         };
         match &self.record(text) {
-            Ok(record) if line.first() != Some(&b'#') || matches!(self, Self::Csv(_)) => {
+            Ok(record) if line.first() != Some(&b'#') || matches!(self, Self::Table(_)) => {
                 visit(Line::Record(record));
             }
             Ok(_) => visit(Line::Heading),
@@ -96,12 +127,14 @@ impl Parser {
         if line.iter().all(|byte| byte.is_ascii_whitespace() || b",;\"\x1a".contains(byte)) {
             return visit(Line::Blank);
         }
-        if line.starts_with(b"#") {
+        if line.starts_with(b"#")
+            || matches!(self, Self::W3c(_)) && wrapper::unwrap(line).starts_with(b"#")
+        {
             return visit(Line::Heading);
         }
         let mut rest = match self {
-            Self::Csv(table) if table.is_heading(line) => return visit(Line::Heading),
-            Self::Csv(_) | Self::Clf(_) => line,
+            Self::Table(table) if table.is_heading(line) => return visit(Line::Heading),
+            Self::Table(_) | Self::Clf(_) => line,
             _ => wrapper::unwrap(line),
         };
         loop {
@@ -111,7 +144,7 @@ impl Parser {
             let Some((before, record)) = self.next_record(rest).map(|at| rest.split_at(at)) else {
                 break;
             };
-            if !matches!(self, Self::Squid if squid::is_label(before)) {
+            if !matches!(self, Self::Squid | Self::TrafficServer if squid::is_label(before)) {
                 self.visit_cut(before, visit);
             }
             rest = record;
@@ -126,8 +159,8 @@ impl Parser {
     /// Where a record starts in mid-line, for the formats that Squid cuts and glues.
     fn next_record(&self, line: &[u8]) -> Option<usize> {
         match self {
-            Self::Squid => squid::next_record(line),
-            Self::Clf(clock) => clf::next_record(line, clock),
+            Self::Squid | Self::TrafficServer => squid::next_record(line),
+            Self::Clf(layout) => clf::next_record(line, &layout.clock),
             _ => None,
         }
     }
@@ -143,13 +176,20 @@ impl Parser {
     }
 }
 
-/// The lines of a chunk, without their line feeds.
-pub(super) fn split(chunk: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let unended = chunk.last().is_some_and(|&last| last != b'\n').then_some(chunk.len());
-    let mut start = 0;
-    memchr_iter(b'\n', chunk)
-        .chain(unended)
-        .map(move |end| &chunk[std::mem::replace(&mut start, end + 1)..end])
+/// Visits a record that stands for several requests, the misses first.
+#[cold]
+fn visit_repeats(record: &Record<'_>, budget: &mut u32, visit: &mut impl FnMut(Line<'_>)) {
+    let Some(left) = budget.checked_sub(record.repeats) else {
+        return visit(Line::Malformed(&record.url, "stands for too many requests"));
+    };
+    *budget = left;
+    let mut one = record.clone();
+    for later in (0..=record.repeats).rev() {
+        if let Some(hits) = record.hits {
+            one.tag.verdict = if later < hits { Verdict::Hit } else { Verdict::Miss };
+        }
+        visit(Line::Record(&one));
+    }
 }
 
 /// Whether a file's first line reads as prose or column names, and not as a damaged record.

@@ -1,61 +1,55 @@
-//! From lines to records: a parser for each format, and the choice among them.
+//! From lines to records: a table of formats, a few readers, and the choice among them.
 //!
 //! Parsers take bytes, since logs are not text in any one encoding, and none of them panics.
 
+mod assemble;
 mod bu;
+mod catalog;
+mod cells;
 mod clf;
-mod csv;
+mod date;
 mod detect;
+pub(crate) mod envelope;
+pub(crate) mod exported;
 mod fields;
+mod guess;
 mod headers;
 mod json;
 mod lines;
 mod logformat;
+mod number;
 pub(crate) mod oracle;
 mod record;
+mod request_line;
+mod roles;
+mod signs;
 mod squid;
 pub(crate) mod store_log;
+mod table;
 mod tag;
 mod time;
 mod token;
 mod tr;
+mod trial;
+mod unusable;
+mod values;
+mod w3c;
 mod wrapper;
 
 use std::sync::Arc;
 
+pub use catalog::Format;
 pub(crate) use detect::{Detector, SiteLayout};
-pub(crate) use fields::FieldChoice;
+pub use guess::Reading;
+pub(crate) use guess::Wishes;
 pub(crate) use lines::Line;
-pub(crate) use logformat::Template;
+pub(crate) use logformat::{Dialect, Template};
+pub(crate) use number::Grouping;
 pub(crate) use record::{Method, Record};
+pub(crate) use roles::FieldChoice;
 pub(crate) use tag::Exclusion;
-pub(crate) use time::Clock;
-
-/// The format of a log.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Format {
-    /// Tell each file's format by its content
-    #[default]
-    Auto,
-    /// Squid's native access.log
-    Squid,
-    /// Common or combined log of Squid, Apache or nginx
-    #[cfg_attr(feature = "cli", value(alias = "common", alias = "combined"))]
-    Clf,
-    /// Boston University client trace
-    Bu,
-    /// Lines of `time id size`
-    Tr,
-    /// Table with a header line, or with --columns
-    Csv,
-    /// One JSON object a line
-    Json,
-    /// The 24-byte binary records of libCacheSim
-    #[cfg_attr(feature = "cli", value(alias = "oracleGeneral"))]
-    OracleGeneral,
-}
+pub(crate) use time::{Clock, Unit};
+pub(crate) use trial::{Trial, runs_backwards};
 
 /// Why a line is malformed, as the end of a sentence about it.
 pub(crate) type Flaw = &'static str;
@@ -67,27 +61,41 @@ const MISFIT: Flaw = "does not fit the format";
 #[derive(Clone, Debug)]
 pub(crate) enum Parser {
     Squid,
-    Clf(Clock),
+    TrafficServer,
+    Clf(Arc<clf::Clf>),
     Bu,
-    Tr,
-    Csv(Arc<csv::Table>),
-    Json(Arc<json::Names>),
-    Logformat(Arc<Template>),
+    Tr(Clock),
+    Table(Arc<table::Table>),
+    W3c(Arc<w3c::W3c>),
+    Json(Arc<json::Json>),
+    Template(Arc<Template>),
     OracleGeneral,
 }
 
 impl Parser {
-    pub fn name(&self) -> &'static str {
+    /// The parser for what follows a chunk, which may have changed the layout.
+    pub fn after(&self, chunk: &[u8]) -> Self {
         match self {
-            Self::Squid => "squid",
-            Self::Clf(_) => "clf",
-            Self::Bu => "bu",
-            Self::Tr => "tr",
-            Self::Csv(_) => "csv",
-            Self::Json(_) => "json",
-            Self::Logformat(_) => "logformat",
-            Self::OracleGeneral => "oracle-general",
+            Self::W3c(layout) => {
+                layout.after_chunk(chunk).map_or(self.clone(), |next| Self::W3c(next.into()))
+            }
+            _ => self.clone(),
         }
+    }
+
+    /// Whether it knows its fields by their names.
+    pub fn has_names(&self) -> bool {
+        matches!(self, Self::Table(_) | Self::W3c(_) | Self::Json(_))
+    }
+
+    /// Whether `--time-format` has any say in how it reads times.
+    pub fn takes_time_format(&self) -> bool {
+        self.has_names() || matches!(self, Self::Tr(_))
+    }
+
+    /// Binary records and exports are in the order of a replay, whatever their times.
+    fn may_run_backwards(&self, reading: &Reading) -> bool {
+        !matches!(self, Self::OracleGeneral) && reading.format != Format::Exported.name()
     }
 
     /// Parses exactly one record, with nothing wrapped around it.
@@ -95,12 +103,16 @@ impl Parser {
     fn record<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
         match self {
             Self::Squid => squid::parse(line).ok_or(MISFIT),
-            Self::Clf(clock) => clf::parse(line, clock).ok_or(MISFIT),
+            Self::TrafficServer => {
+                squid::parse(line).map(|record| Record { is_squid: false, ..record }).ok_or(MISFIT)
+            }
+            Self::Clf(layout) => layout.parse(line),
             Self::Bu => bu::parse(line).ok_or(MISFIT),
-            Self::Tr => tr::parse(line).ok_or(MISFIT),
-            Self::Csv(table) => table.parse(line),
-            Self::Json(names) => names.parse(line),
-            Self::Logformat(template) => template.parse(line),
+            Self::Tr(clock) => tr::parse(line, clock).ok_or(MISFIT),
+            Self::Table(table) => table.parse(line),
+            Self::W3c(layout) => layout.parse(line),
+            Self::Json(json) => json.parse(line),
+            Self::Template(template) => template.parse(line),
             Self::OracleGeneral => oracle::parse(line).ok_or(MISFIT),
         }
     }

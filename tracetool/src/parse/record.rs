@@ -6,6 +6,7 @@ use memchr::{memchr2, memrchr};
 
 use super::headers::Freshness;
 use super::tag::Tag;
+use super::token::is_any;
 pub(crate) use crate::trace::Method;
 use crate::trace::{ContentClass, split_url};
 
@@ -28,6 +29,19 @@ pub(crate) struct Record<'a> {
     pub is_squid: bool,
     /// Whether the URL is of a scheme that a web cache never sees, as in a browser's own log.
     pub is_not_http: bool,
+    /// How many more requests the line stands for.
+    pub repeats: u32,
+    /// How many of them all were hits, where the log counts those.
+    pub hits: Option<u32>,
+    pub exported: Option<Exported>,
+}
+
+/// What only a row of an exported trace has. Its filter and size rule have been applied already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Exported {
+    /// Whether the record's size is only what was sent, and its part has the object's.
+    pub is_partial: bool,
+    pub host: Option<u32>,
 }
 
 impl Method {
@@ -109,9 +123,4 @@ pub(super) fn class_of_type(content_type: &[u8]) -> Option<ContentClass> {
         }
         _ => Some(ContentClass::Other),
     }
-}
-
-/// Whether `text` is one of `names`, in any letter case.
-pub(super) fn is_any(text: &[u8], names: &[&str]) -> bool {
-    names.iter().any(|name| text.eq_ignore_ascii_case(name.as_bytes()))
 }

@@ -2,7 +2,6 @@
 //!
 //! New tags keep appearing, so a tag is judged by its words and none is refused.
 
-use super::record::is_any;
 use crate::trace::{Marks, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,7 +23,23 @@ pub(crate) enum Exclusion {
     NoClient,
 }
 
+impl Exclusion {
+    fn marks(self) -> Marks {
+        match self {
+            Self::Aborted => Marks::ABORTED,
+            Self::Denied | Self::Unclassified => Marks::BYPASS,
+            Self::NoClient => Marks::OUTSIDE,
+        }
+    }
+}
+
 impl Tag {
+    /// Notes that the line is no completed request to the cache, unless the tag says so already.
+    pub(super) fn exclude(&mut self, exclusion: Exclusion) {
+        self.marks |= exclusion.marks();
+        self.exclusion.get_or_insert(exclusion);
+    }
+
     #[inline]
     pub(super) fn parse(tag: &[u8]) -> Self {
         let verdict = match tag {
@@ -33,8 +48,8 @@ impl Tag {
             b"TCP_MEM_HIT" => Verdict::MemoryHit,
             b"TCP_REFRESH_UNMODIFIED" => Verdict::RefreshHit,
             b"TCP_TUNNEL" => Verdict::Miss,
-            b"TCP_IMS_HIT" | b"TCP_INM_HIT" | b"HIT" => Verdict::Hit,
-            b"MISS" => Verdict::Miss,
+            b"TCP_IMS_HIT" | b"TCP_INM_HIT" | b"HIT" | b"hit" => Verdict::Hit,
+            b"MISS" | b"miss" => Verdict::Miss,
             b"TCP_REFRESH_MODIFIED" => {
                 return Self {
                     verdict: Verdict::RefreshMiss,
@@ -47,50 +62,134 @@ impl Tag {
         Self { verdict, ..Self::default() }
     }
 
+    /// Whether the text is some cache's verdict, and not a word that only has one in it.
+    pub(super) fn is_verdict(text: &[u8]) -> bool {
+        let first = text.split(|byte| !byte.is_ascii_alphanumeric()).next().unwrap_or_default();
+        let is_word = !Words::of(first).difference(Words::VAGUE).is_empty();
+        let is_phrase = text.starts_with(b"cache ") || text.starts_with(b"conditional cache ");
+        !text.contains(&b'/')
+            && !text.contains(&b'=')
+            && (is_word || is_phrase || text.starts_with(b"TCP_"))
+    }
+
     fn by_words(tag: &[u8]) -> Self {
-        let has = |names: &[&str]| tag.split(|&byte| byte == b'_').any(|word| is_any(word, names));
-        let exclusion = if has(&["UDP", "ICP", "HTCP", "ASYNC"]) {
+        // Apache gives its reason after a colon.
+        let list = tag.split(|&byte| byte == b':').next().unwrap_or(tag);
+        // Each cache on the way adds to a list, and the one nearest the client comes last.
+        let words = Words::of(list.rsplit(|&byte| byte == b',').next().unwrap_or(list));
+        let has = |any: Words| words.intersects(any);
+        let exclusion = if has(Words::NO_CLIENT) {
             Some(Exclusion::NoClient)
-        } else if has(&["DENIED"]) {
+        } else if has(Words::DENIED) {
             Some(Exclusion::Denied)
-        } else if has(&["ABORTED", "TIMEDOUT"]) {
+        } else if has(Words::ABORTED)
+            || tag.starts_with(b"ERR_") && has(Words::CLIENT | Words::READ)
+        {
             Some(Exclusion::Aborted)
+        } else if is_squid_tag(tag) && has(Words::NONE) {
+            Some(Exclusion::Unclassified)
         } else {
-            (is_squid_tag(tag) && has(&["NONE"])).then_some(Exclusion::Unclassified)
+            None
         };
-        let is_refresh = has(&["REFRESH", "REF"]) && !has(&["CLIENT"]);
+        let mut marks = exclusion.map_or(Marks::empty(), Exclusion::marks);
+        let is_refresh = has(Words::REFRESH) && !has(Words::CLIENT);
+        let verdict = if has(Words::BYPASS | Words::FORWARDED)
+            && !words.contains(Words::HIT | Words::SYNTH)
+        {
+            Verdict::Miss
         // Squid 3.0 to 3.3 log TCP_REFRESH_FAIL for errors too, but not with a status of 200.
-        let verdict =
-            if is_refresh && has(&["FAIL"]) && !has(&["ERR"]) || has(&["STALE", "UPDATING"]) {
-                Verdict::StaleHit
-            } else if is_refresh && has(&["UNMODIFIED", "HIT"]) || has(&["REVALIDATED"]) {
-                Verdict::RefreshHit
-            } else if is_refresh && has(&["MODIFIED", "MISS"]) || has(&["EXPIRED"]) {
-                Verdict::RefreshMiss
-            } else if has(&["HIT"]) {
-                if has(&["MEM", "MEMORY"]) { Verdict::MemoryHit } else { Verdict::Hit }
-            } else if is_squid_tag(tag) || has(&["MISS", "BYPASS"]) {
-                Verdict::Miss
-            } else {
-                Verdict::Unknown
-            };
-        let mut marks = match exclusion {
-            Some(Exclusion::Aborted) => Marks::ABORTED,
-            Some(Exclusion::Denied | Exclusion::Unclassified) => Marks::BYPASS,
-            Some(Exclusion::NoClient) => Marks::OUTSIDE,
-            None => Marks::empty(),
+        } else if is_refresh && has(Words::FAIL) && !has(Words::ERROR) || has(Words::STALE) {
+            Verdict::StaleHit
+        } else if is_refresh && has(Words::UNMODIFIED | Words::HIT) || has(Words::REVALIDATED) {
+            Verdict::RefreshHit
+        } else if is_refresh && has(Words::MODIFIED | Words::MISS) || has(Words::EXPIRED) {
+            Verdict::RefreshMiss
+        } else if has(Words::HIT) && !has(Words::MISS) {
+            if has(Words::MEMORY) { Verdict::MemoryHit } else { Verdict::Hit }
+        } else if is_squid_tag(tag) || has(Words::MISS | Words::ERROR | Words::NONE) {
+            Verdict::Miss
+        } else {
+            Verdict::Unknown
         };
         for (mark, applies) in [
-            (Marks::BYPASS, has(&["BYPASS", "REDIRECT", "NONE", "PASS", "PIPE", "SYNTH"])),
-            (Marks::RELOAD, has(&["CLIENT"]) && has(&["REFRESH"])),
+            (Marks::BYPASS, has(Words::BYPASS | Words::NONE) && !verdict.is_hit()),
+            (Marks::RELOAD, words.contains(Words::CLIENT | Words::REFRESH)),
             // nginx's EXPIRED says only that the copy was old.
             (Marks::MODIFIED, is_refresh && verdict == Verdict::RefreshMiss),
-            (Marks::REFRESH_FAILED, is_refresh && verdict == Verdict::StaleHit && !has(&["HIT"])),
-            (Marks::COLLAPSED, has(&["CF"])),
+            (Marks::REFRESH_FAILED, is_refresh && verdict == Verdict::StaleHit && !has(Words::HIT)),
+            (Marks::COLLAPSED, has(Words::COLLAPSED)),
         ] {
             marks |= if applies { mark } else { Marks::empty() };
         }
         Self { verdict, exclusion, marks }
+    }
+}
+
+bitflags::bitflags! {
+    /// The words in a tag that mean something.
+    #[derive(Clone, Copy)]
+    struct Words: u32 {
+        const HIT = 1;
+        const MISS = 1 << 1;
+        const MEMORY = 1 << 2;
+        const REFRESH = 1 << 3;
+        const MODIFIED = 1 << 4;
+        const UNMODIFIED = 1 << 5;
+        const REVALIDATED = 1 << 6;
+        const EXPIRED = 1 << 7;
+        const STALE = 1 << 8;
+        const BYPASS = 1 << 9;
+        const SYNTH = 1 << 10;
+        const FORWARDED = 1 << 11;
+        const CLIENT = 1 << 12;
+        const FAIL = 1 << 13;
+        const ERROR = 1 << 14;
+        const NONE = 1 << 15;
+        const NO_CLIENT = 1 << 16;
+        const DENIED = 1 << 17;
+        const ABORTED = 1 << 18;
+        const READ = 1 << 19;
+        const COLLAPSED = 1 << 20;
+        /// Those that are just as usual in other fields.
+        const VAGUE = !0 << 11 | Self::MEMORY.bits();
+    }
+}
+
+impl Words {
+    fn of(tag: &[u8]) -> Self {
+        let words = tag.split(|byte| b"_- ;=/".contains(byte));
+        words.map(Self::of_word).fold(Self::empty(), Self::union)
+    }
+
+    fn of_word(word: &[u8]) -> Self {
+        let mut buffer = [0; 16];
+        let Some(upper) = buffer.get_mut(..word.len()) else { return Self::empty() };
+        upper.iter_mut().zip(word).for_each(|(upper, byte)| *upper = byte.to_ascii_uppercase());
+        match &*upper {
+            b"HIT" | b"ORIGINSHIELDHIT" => Self::HIT,
+            b"MISS" | b"HITMISS" | b"INVALIDATED" | b"SCARCE" | b"STORE" => Self::MISS,
+            b"MEM" | b"MEMORY" => Self::MEMORY,
+            b"REFRESH" | b"REF" | b"CONDITIONAL" => Self::REFRESH,
+            b"REFRESHHIT" | b"REVALIDATED" => Self::REVALIDATED,
+            b"MODIFIED" => Self::MODIFIED,
+            b"UNMODIFIED" => Self::UNMODIFIED,
+            b"EXPIRED" => Self::EXPIRED,
+            b"STALE" | b"UPDATING" => Self::STALE,
+            b"BYPASS" | b"PASS" | b"HITPASS" | b"PIPE" | b"DYNAMIC" | b"REDIRECT"
+            | b"UNCACHEABLE" | b"NOCACHE" | b"NOSTORE" => Self::BYPASS,
+            b"SYNTH" => Self::BYPASS | Self::SYNTH,
+            b"FWD" => Self::FORWARDED,
+            b"CLIENT" => Self::CLIENT,
+            b"FAIL" => Self::FAIL,
+            b"ERR" | b"ERROR" | b"LIMITEXCEEDED" | b"CAPACITYEXCEEDED" => Self::ERROR,
+            b"NONE" | b"UNKNOWN" => Self::NONE,
+            b"UDP" | b"ICP" | b"HTCP" | b"ASYNC" => Self::NO_CLIENT,
+            b"DENIED" => Self::DENIED,
+            b"ABORTED" | b"ABORT" | b"TIMEDOUT" => Self::ABORTED,
+            b"READ" => Self::READ,
+            b"CF" => Self::COLLAPSED,
+            _ => Self::empty(),
+        }
     }
 }
 
@@ -125,9 +224,38 @@ mod tests {
     }
 
     #[test]
+    fn other_caches_words_get_their_verdict() {
+        for (verdict, tags) in [
+            (
+                Verdict::Hit,
+                "hit|Hit from cloudfront|HIT-CLUSTER|MISS, HIT|cache hit|edge; hit; ttl=5",
+            ),
+            (Verdict::RefreshHit, "RefreshHit|revalidated|conditional cache hit: entity refreshed"),
+            (Verdict::StaleHit, "STALE|updating|HIT-STALE-CLUSTER"),
+            (
+                Verdict::Miss,
+                "HIT, MISS|hitmiss|hit-for-miss|Error|edge; fwd=stale|cache miss: stale",
+            ),
+            (Verdict::Miss, "pass|HITPASS|hit-for-pass|BYPASS|dynamic|synth|unknown"),
+            (Verdict::Unknown, "OK|white|/hits"),
+        ] {
+            for tag in tags.split('|') {
+                let parsed = Tag::parse(tag.as_bytes());
+                assert_eq!((parsed.verdict, parsed.exclusion), (verdict, None), "{tag}");
+                assert_eq!(parsed.marks.contains(Marks::BYPASS), is_passed(tag), "{tag}");
+            }
+        }
+    }
+
+    fn is_passed(tag: &str) -> bool {
+        ["pass", "dynamic", "synth", "unknown"].iter().any(|word| tag.to_lowercase().contains(word))
+    }
+
+    #[test]
     fn tags_without_a_completed_request_are_excluded() {
         for (exclusion, tags) in [
             (Exclusion::Aborted, "TCP_HIT_ABORTED TCP_MISS_TIMEDOUT TCP_CF_MISS_IGNORED_ABORTED"),
+            (Exclusion::Aborted, "ERR_CLIENT_ABORT ERR_CLIENT_READ_ERROR ERR_READ_TIMEOUT"),
             (Exclusion::Denied, "TCP_DENIED TCP_DENIED_REPLY"),
             (Exclusion::Unclassified, "NONE TAG_NONE NONE_NONE"),
             (Exclusion::NoClient, "UDP_HIT UDP_DENIED ICP_QUERY TCP_ASYNC_MISS"),

@@ -1,45 +1,125 @@
-//! Times as logs write them. Month names are English, whatever the locale.
+//! Times as logs write them: counts and dates.
 
-use jiff::civil::{DateTime, Time};
 use jiff::fmt::rfc2822;
 use jiff::fmt::strtime::BrokenDownTime;
-use jiff::fmt::temporal::Pieces;
-use jiff::tz::{Offset, TimeZone};
+use jiff::tz::TimeZone;
 use nom::Parser;
-use nom::branch::alt;
-use nom::bytes::complete::{tag, take};
-use nom::character::complete::{one_of, space0};
+use nom::character::complete::space0;
 use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
+use super::date::{self, Order, WallTime, date_of, month, offset, time_of};
+use super::number::{Grouping, Number};
 use super::token::{NO_MATCH, Parsed, byte, decimal, number, whole};
 
-const MONTHS: [&[u8; 3]; 12] = [
-    b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec",
-];
+/// What a time that is written as a number counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Seconds,
+    Millis,
+    Micros,
+    Nanos,
+    /// Windows' 100 nanoseconds since 1601.
+    Ticks,
+    /// A spreadsheet's days since the end of 1899.
+    Days,
+    /// Not a count, but the digits of a date and time.
+    Compact,
+}
 
-/// Reads times, and knows the zone of those that name none.
+impl Unit {
+    /// The unit that `--time-format` names so.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Some(match name {
+            "s" => Self::Seconds,
+            "ms" => Self::Millis,
+            "us" => Self::Micros,
+            "ns" => Self::Nanos,
+            "ticks" => Self::Ticks,
+            "days" => Self::Days,
+            _ => return None,
+        })
+    }
+
+    /// The unit in which a count since 1970 has this many digits.
+    #[inline]
+    pub(super) fn by_length(count: u64) -> Self {
+        match count {
+            ..100_000_000_000 => Self::Seconds,
+            100_000_000_000..100_000_000_000_000 => Self::Millis,
+            100_000_000_000_000..100_000_000_000_000_000 => Self::Micros,
+            _ => Self::Nanos,
+        }
+    }
+
+    pub(super) fn describe(self) -> &'static str {
+        match self {
+            Self::Seconds => "seconds",
+            Self::Millis => "milliseconds",
+            Self::Micros => "microseconds",
+            Self::Nanos => "nanoseconds",
+            Self::Ticks => "Windows ticks",
+            Self::Days => "spreadsheet days",
+            Self::Compact => "dates",
+        }
+    }
+}
+
+/// Reads times, and knows what a text leaves unsaid.
 #[derive(Clone, Debug)]
 pub(crate) struct Clock {
     pub zone: TimeZone,
     /// A strftime pattern to try first.
     pub pattern: Option<String>,
+    /// Without it, a count's length tells its unit.
+    pub unit: Option<Unit>,
+    pub order: Option<Order>,
 }
 
 impl Clock {
-    pub const UTC: Self = Self { zone: TimeZone::UTC, pattern: None };
+    pub const UTC: Self = Self::new(TimeZone::UTC);
+
+    pub const fn new(zone: TimeZone) -> Self {
+        Self { zone, pattern: None, unit: None, order: None }
+    }
 
     /// Milliseconds since the epoch, from any notation that cannot be mistaken for another.
+    #[inline]
     pub fn parse(&self, text: &[u8]) -> Option<i64> {
         (self.pattern.as_ref())
             .and_then(|pattern| whole(|input| self.by_pattern(pattern, input), text))
-            .or_else(|| whole(epoch, text))
-            .or_else(|| self.iso(text))
+            .or_else(|| self.resolve(date::iso(text)?))
             .or_else(|| whole(|input| self.common_log(input), strip_brackets(text)))
+            .or_else(|| self.count(Number::parse(text, Grouping::None)?))
+            .or_else(|| self.resolve(date::spelt(strip_brackets(text), self.order)?))
             .or_else(|| http_date(text).map(|seconds| seconds * 1000))
     }
 
+    #[inline]
+    pub(super) fn count(&self, count: Number) -> Option<i64> {
+        const TICKS_EPOCH_MS: i64 = -11_644_473_600_000;
+        const DAYS_EPOCH_MS: i64 = -2_209_161_600_000;
+        let milliseconds = match self.unit.unwrap_or(Unit::by_length(count.whole)) {
+            Unit::Seconds => count.times(1000)?,
+            Unit::Millis => count.whole,
+            Unit::Micros => count.whole / 1000,
+            Unit::Nanos => count.whole / 1_000_000,
+            Unit::Ticks => return Some((count.whole / 10_000) as i64 + TICKS_EPOCH_MS),
+            Unit::Days => {
+                // A day's fraction is rounded, and so can fall just short of its second.
+                let seconds = i64::try_from(count.times(172_800)?.div_ceil(2)).ok()?;
+                let utc = jiff::Timestamp::from_second(seconds + DAYS_EPOCH_MS / 1000).ok()?;
+                let civil = jiff::tz::Offset::UTC.to_datetime(utc);
+                return self.resolve(WallTime { civil, offset: None });
+            }
+            Unit::Compact => return self.resolve(date::compact(count.whole)?),
+        };
+        // Sums and differences of times must not overflow.
+        (milliseconds < 1 << 60).then_some(milliseconds as i64)
+    }
+
     /// A time such as `14/Nov/2023:22:13:20 +0100`.
+    #[inline]
     pub(super) fn common_log<'a>(&self, input: &'a [u8]) -> Parsed<'a, i64> {
         let before = |separator| terminated(number, byte(separator));
         let (rest, (day, month, (), year)) =
@@ -47,13 +127,8 @@ impl Clock {
         let (rest, (hour, minute, second, offset)) =
             (before(b':'), before(b':'), decimal, opt(preceded(space0, offset))).parse(rest)?;
         let time = || {
-            let small = |value: u64| i8::try_from(value).ok();
-            let date = jiff::civil::Date::new(year.try_into().ok()?, month, small(day)?).ok()?;
-            // A leap second counts as the one before it.
-            let whole_second = if second.whole == 60 { 59 } else { small(second.whole)? };
-            let nanoseconds = second.thousandths as i32 * 1_000_000;
-            let time = Time::new(small(hour)?, small(minute)?, whole_second, nanoseconds).ok()?;
-            self.resolve(date.to_datetime(time), offset)
+            let time = time_of(hour, minute, second.whole, second.thousandths)?;
+            self.resolve(WallTime { civil: date_of(year, month, day)?.to_datetime(time), offset })
         };
         Ok((rest, time().ok_or(NO_MATCH)?))
     }
@@ -63,35 +138,17 @@ impl Clock {
         let (parts, len) = BrokenDownTime::parse_prefix(pattern, input).map_err(|_| NO_MATCH)?;
         let time = match parts.timestamp() {
             Some(timestamp) => Some(timestamp.as_millisecond()),
-            None => parts.to_datetime().ok().and_then(|civil| self.resolve(civil, parts.offset())),
+            None => (parts.to_datetime().ok())
+                .and_then(|civil| self.resolve(WallTime { civil, offset: parts.offset() })),
         };
         Ok((&input[len..], time.ok_or(NO_MATCH)?))
     }
 
-    /// ISO 8601, also with slashes in the date and a space before the zone.
-    fn iso(&self, text: &[u8]) -> Option<i64> {
-        let (date, rest) = text.split_at_checked(10)?;
-        if !matches!(date, [_, _, _, _, b'-' | b'/', ..]) {
-            return None;
-        }
-        let mut tidy: Vec<u8> = date.iter().map(|&b| if b == b'/' { b'-' } else { b }).collect();
-        let mut zone = None;
-        if let [b' ' | b'T' | b't', time @ ..] = rest {
-            let len = time.iter().take_while(|b| b.is_ascii_digit() || b":.,".contains(b)).count();
-            tidy.extend(if time.get(1) == Some(&b':') { &b"T0"[..] } else { b"T" });
-            tidy.extend(&time[..len]);
-            zone = whole(preceded(space0, opt(offset)), &time[len..])?;
-        } else if !rest.is_empty() {
-            return None;
-        }
-        let pieces = Pieces::parse(&tidy).ok()?;
-        self.resolve(pieces.date().to_datetime(pieces.time().unwrap_or(Time::MIN)), zone)
-    }
-
-    fn resolve(&self, civil: DateTime, offset: Option<Offset>) -> Option<i64> {
-        let timestamp = match offset {
-            Some(offset) => offset.to_timestamp(civil),
-            None => self.zone.to_timestamp(civil),
+    #[inline]
+    fn resolve(&self, time: WallTime) -> Option<i64> {
+        let timestamp = match time.offset {
+            Some(offset) => offset.to_timestamp(time.civil),
+            None => self.zone.to_timestamp(time.civil),
         };
         timestamp.ok().map(|timestamp| timestamp.as_millisecond())
     }
@@ -101,33 +158,11 @@ fn strip_brackets(text: &[u8]) -> &[u8] {
     if let [b'[', inner @ .., b']'] = text { inner } else { text }
 }
 
-pub(super) fn month(input: &[u8]) -> Parsed<'_, i8> {
-    let (rest, name) = take(3usize)(input)?;
-    let index = MONTHS.iter().position(|month| name.eq_ignore_ascii_case(*month));
-    Ok((rest, index.ok_or(NO_MATCH)? as i8 + 1))
-}
-
-/// `Z`, `UTC`, `GMT`, `+01`, `+0100` or `+01:00`.
-fn offset(input: &[u8]) -> Parsed<'_, Offset> {
-    let two_digits = || take(2usize).map_opt(|digits| whole(number, digits));
-    let numeric = (one_of("+-"), two_digits(), opt(preceded(opt(byte(b':')), two_digits())))
-        .map_opt(|(sign, hours, minutes)| {
-            let seconds = (hours * 3600 + minutes.unwrap_or(0) * 60) as i32;
-            Offset::from_seconds(if sign == '-' { -seconds } else { seconds }).ok()
-        });
-    alt((numeric, alt((tag("Z"), tag("UTC"), tag("GMT"))).map(|_| Offset::UTC))).parse(input)
-}
-
 /// A count since the epoch. Its length tells seconds from milli-, micro- and nanoseconds.
 pub(super) fn epoch(input: &[u8]) -> Parsed<'_, i64> {
     let (rest, count) = decimal(input)?;
-    let milliseconds = match count.whole.checked_ilog10().unwrap_or(0) {
-        ..=10 => count.times_1000(),
-        11..=13 => count.whole,
-        14..=16 => count.whole / 1000,
-        _ => count.whole / 1_000_000,
-    };
-    Ok((rest, milliseconds as i64))
+    let count = Number { whole: count.whole, billionths: count.thousandths * 1_000_000 };
+    Ok((rest, Clock::UTC.count(count).ok_or(NO_MATCH)?))
 }
 
 /// Seconds since the epoch, from any of the three date forms of HTTP.
@@ -161,6 +196,15 @@ mod tests {
             "Tue, 14 Nov 2023 22:13:20 GMT",
             "Tuesday, 14-Nov-23 22:13:20 GMT",
             "Tue Nov 14 22:13:20 2023",
+            "14.11.2023 22:13:20",
+            "14.11.23, 22:13:20",
+            "Nov 14, 2023 10:13:20 PM",
+            "November 14th 2023 @ 22:13:20.000",
+            "Tuesday, 14 November 2023 at 11:13:20\u{202f}p.m. GMT+1",
+            "14-Nov-23 22:13:20",
+            "2023-11-14 22:13:20 +0000 UTC",
+            "1,700,000,000",
+            "1.7E+09",
         ] {
             assert_eq!(Clock::UTC.parse(text.as_bytes()), Some(1_700_000_000_000), "{text}");
         }
@@ -174,9 +218,21 @@ mod tests {
     }
 
     #[test]
+    fn each_unit_gives_the_same_instant() {
+        for (unit, text) in [
+            (Unit::Ticks, "133444736000000000"),
+            (Unit::Days, "45244.92592592"),
+            (Unit::Compact, "20231114221320"),
+        ] {
+            let clock = Clock { unit: Some(unit), ..Clock::UTC };
+            assert_eq!(clock.parse(text.as_bytes()), Some(1_700_000_000_000), "{text}");
+        }
+    }
+
+    #[test]
     fn a_zone_applies_with_its_summer_time() {
         let zone = TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
-        let clock = Clock { zone, pattern: None };
+        let clock = Clock::new(zone);
         let [before, after] =
             ["2024-03-31 01:59:59", "2024-03-31 03:00:00"].map(|text| clock.parse(text.as_bytes()));
         assert_eq!((before, after), (Some(1_711_846_799_000), Some(1_711_846_800_000)));

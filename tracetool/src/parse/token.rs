@@ -77,7 +77,7 @@ pub(super) fn word(input: &[u8]) -> Parsed<'_, &[u8]> {
 
 /// Looks at eight bytes at once. For words this short, a call to memchr costs more than it saves.
 #[inline(always)]
-fn word_len(input: &[u8]) -> usize {
+pub(super) fn word_len(input: &[u8]) -> usize {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let mut len = 0;
     while let Some(group) = input[len..].first_chunk() {
@@ -93,6 +93,24 @@ fn word_len(input: &[u8]) -> usize {
         }
     }
     len + input[len..].iter().take_while(|&&byte| !is_blank(byte)).count()
+}
+
+/// How many bytes come before the first of `ends`, found in the same way.
+#[inline(always)]
+pub(super) fn len_before<const N: usize>(input: &[u8], ends: [u8; N]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let zeros = |group: u64| group.wrapping_sub(ONES) & !group & (ONES * 0x80);
+    let mut len = 0;
+    while let Some(group) = input[len..].first_chunk() {
+        let group = u64::from_le_bytes(*group);
+        let found =
+            ends.iter().fold(0, |found, &end| found | zeros(group ^ (ONES * u64::from(end))));
+        if found != 0 {
+            return len + found.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + input[len..].iter().take_while(|byte| !ends.contains(byte)).count()
 }
 
 /// The words of a text.
@@ -170,6 +188,21 @@ pub(super) fn status(input: &[u8]) -> Parsed<'_, u16> {
 #[inline]
 pub(super) fn clamp_ms(milliseconds: u64) -> u32 {
     u32::try_from(milliseconds).unwrap_or(u32::MAX)
+}
+
+/// The lines of a chunk, without their line feeds.
+pub(super) fn lines(chunk: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let unended = chunk.last().is_some_and(|&last| last != b'\n').then_some(chunk.len());
+    let mut start = 0;
+    memchr::memchr_iter(b'\n', chunk)
+        .chain(unended)
+        .map(move |end| &chunk[std::mem::replace(&mut start, end + 1)..end])
+}
+
+/// Whether `text` is one of `names`, in any letter case.
+#[inline]
+pub(super) fn is_any(text: &[u8], names: &[&str]) -> bool {
+    names.iter().any(|name| text.eq_ignore_ascii_case(name.as_bytes()))
 }
 
 /// Whether the byte after `before` is escaped by a backslash.

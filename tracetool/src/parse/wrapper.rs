@@ -1,4 +1,5 @@
-//! Takes off what other programs put before a record: syslog headers and grep's file names.
+//! Takes off what other programs put before a record: syslog headers, and the labels of grep and
+//! Docker Compose.
 
 use nom::Parser;
 use nom::branch::alt;
@@ -7,13 +8,14 @@ use nom::character::complete::{digit1, one_of, space0, space1};
 use nom::combinator::{not, opt, verify};
 use nom::multi::{count, many0_count, many1_count};
 
-use super::time::month;
+use super::date::month;
 use super::token::{NO_MATCH, Parsed, byte, field, is_blank, word};
 
 /// The line without its wrappers.
 pub(super) fn unwrap(line: &[u8]) -> &[u8] {
     let line = strip_byte_order_mark(line);
-    let inner = syslog(line).or_else(|_| (file_name, opt(syslog)).map(drop).parse(line));
+    let label = alt((file_name, service));
+    let inner = syslog(line).or_else(|_| (label, opt(syslog)).map(drop).parse(line));
     inner.map_or(line, |(rest, ())| strip_byte_order_mark(rest))
 }
 
@@ -25,9 +27,16 @@ pub(super) fn strip_byte_order_mark(line: &[u8]) -> &[u8] {
 /// `access.log:` or `access.log:12:`, but not the `host:443 ` that starts some common logs.
 fn file_name(input: &[u8]) -> Parsed<'_, ()> {
     let name = take_while1(|byte| !is_blank(byte) && !b":[\"{".contains(&byte));
-    let name = verify(name, |name: &[u8]| name.iter().any(u8::is_ascii_alphabetic));
+    let name =
+        verify(name, |name: &[u8]| name[0] != b'#' && name.iter().any(u8::is_ascii_alphabetic));
     let port = verify((digit1, space1), |(digits, _): &(&[u8], _)| digits.len() <= 5);
     (name, byte(b':'), not(port), opt((digit1, byte(b':'))), space0).map(drop).parse(input)
+}
+
+/// `web-1  | `, as Docker Compose writes it, or the `haproxy[674]: ` of a syslog line.
+fn service(input: &[u8]) -> Parsed<'_, ()> {
+    let program = (verify(word, |word: &[u8]| word.ends_with(b"]:")), space1).map(drop);
+    alt(((word, space1, byte(b'|'), space1).map(drop), program)).parse(input)
 }
 
 fn syslog(input: &[u8]) -> Parsed<'_, ()> {
@@ -94,6 +103,8 @@ mod tests {
                 r#"<166>1 2023-11-14T22:13:20Z gw (squid-1) 9 - [meta id="1 \] 2"][b] "#,
                 "/var/log/squid/access.log.1:",
                 "access.log:17:",
+                "web-1  | ",
+                "haproxy[674]: ",
                 "messages:Nov 14 22:13:20 gw squid[812]: ",
             ] {
                 let line = format!("{wrapper}{record}");

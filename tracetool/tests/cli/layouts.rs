@@ -44,8 +44,10 @@ fn ids_are_text_and_quotes_protect_separators() {
 #[test]
 fn doubtful_cells_are_not_guessed() {
     for (row, cause) in [
-        ("01/02/2024,a,1", "line 2 has a time that cannot be read (see --time-format)"),
-        ("1,a,1.234", "line 2 has a size that is not a plain number"),
+        ("01/02/2024,a,1", "day or the month first; say which, as in --time-format"),
+        ("noon,a,1", "line 2 has a time that cannot be read (see --time-format)"),
+        ("1,a,1.234", "fraction or thousands; give --thousands"),
+        ("1,a,12 KB", "line 2 has a size that is not a plain number"),
         ("1,a,1,234", "line 2 has more cells"),
     ] {
         Scratch::with_log(format!("time,id,size\n{row}\n")).fails("convert log -o out", 1, cause);

@@ -1,13 +1,18 @@
 //! Tests of the real binary, in one target so that it is linked once.
 
+mod cases;
 mod commands;
 mod damage;
+mod exports;
 mod filters;
+mod formats;
 mod generate;
+mod guesses;
 mod layouts;
 mod line_shapes;
 mod merging;
 mod recordings;
+mod servers;
 mod support;
 mod trace_file;
 mod whole_log;

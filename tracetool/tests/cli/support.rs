@@ -72,6 +72,15 @@ impl Scratch {
         assert!(message.contains(cause) && message.lines().count() == 1, "{line}: {message}");
     }
 
+    /// The message of a conversion that must fail.
+    #[track_caller]
+    pub fn refusal(&self, args: &[&str]) -> String {
+        let output =
+            self.command(&[&["convert", "-o", "out.trace"], args].concat()).output().unwrap();
+        assert!(matches!(output.status.code(), Some(1 | 2)), "{args:?}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    }
+
     #[track_caller]
     pub fn convert(&self, args: &[&str]) -> Converted {
         let fixed = ["convert", "--json", "--keep-urls", "-o", "out.trace"];

@@ -24,6 +24,16 @@ pub enum Command {
         after_help = "Example:\n  tracetool convert access.log access.log.1.gz -o week.trace"
     )]
     Convert(ConvertArgs),
+    /// List the formats of logs that are read, each with a sample
+    #[command(after_help = "Example:\n  tracetool formats")]
+    Formats {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        /// Print the table of the manual
+        #[arg(long, conflicts_with = "json")]
+        markdown: bool,
+    },
     /// Print a trace's totals, without reading its requests
     #[command(after_help = "Example:\n  tracetool info week.trace --json")]
     Info {

@@ -1,6 +1,7 @@
 //! The `tracetool` command.
 
 mod args;
+mod formats;
 mod print;
 
 use std::io::{self, Write};
@@ -18,6 +19,9 @@ use cuttle_tracetool::trace::{self, Trace};
 fn main() -> ExitCode {
     cli_support::main(|cli: Cli| match cli.command {
         Command::Convert(args) => convert(&args),
+        Command::Formats { json, markdown } => {
+            Ok(formats::print(json, markdown, &mut io::stdout())?)
+        }
         Command::Info { trace, json } => info(&trace, json),
         Command::Verify { trace } => verify(&trace),
         Command::Dump { trace } => dump(&trace),
@@ -77,6 +81,8 @@ fn export(args: &ExportArgs) -> Result<()> {
     export::export(&trace, args.to, &mut output, progress("exporting"))
         .map_err(|error| blame(error, &args.trace))?;
     output.commit()?;
+    let losses = export::losses(&trace, args.to).map_err(|error| blame(error, &args.trace))?;
+    losses.iter().for_each(cli_support::warn);
     let changes = trace.summary().changes;
     if args.to == Target::OracleGeneral && changes > 0 {
         cli_support::warn(format_args!(

@@ -8,6 +8,8 @@ use cuttle_tracetool::units::format_size;
 use serde_json::{Map, Value, json};
 
 pub fn conversion(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    report.guess.lines().iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    writeln!(out)?;
     totals(&report.summary, out)?;
     source(&report.source, out)
 }
@@ -23,6 +25,7 @@ pub fn conversion_json(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     };
     let object = json!({
         "format": source.format,
+        "guess": report.guess,
         "lines": source.lines,
         "log_bytes": source.log_bytes,
         "requests": summary.requests,

@@ -1,101 +1,147 @@
 //! Splits a line by a template.
 //!
-//! Squid writes user names and some headers with their spaces, so where such a field ends shows
+//! Servers write user names and some headers with their spaces, so where such a field ends shows
 //! only in what follows. The matcher tries the shortest text first, and backtracks.
 
-use nom::Parser;
-use nom::branch::alt;
-use nom::bytes::complete::take_while1;
-use nom::character::complete::digit1;
-use nom::combinator::opt;
+use super::times::date;
+use super::{Encoding, Field, Item, Meaning, Shape};
+use crate::parse::request_line::without_protocol;
+use crate::parse::roles::Role;
+use crate::parse::token::{self, ends_in_escape, is_blank, is_tag_byte, len_before, word_len};
 
-use super::{Encoding, Field, Item, Shape, date};
-use crate::parse::token::{self, byte, is_blank, is_tag_byte};
-
-/// The text of each item, if the whole line fits.
-pub(super) fn split<'a>(items: &[Item], line: &'a [u8]) -> Option<Vec<&'a [u8]>> {
-    let budget = 32 * (line.len() + items.len());
-    let mut matcher = Matcher { items, texts: vec![&[]; items.len()], budget };
-    matcher.fits(0, line).then_some(matcher.texts)
+/// Tells whether the whole line fits. If so, `take` has been given each field that has a meaning.
+#[inline]
+pub(super) fn split<'a>(
+    items: &[Item],
+    line: &'a [u8],
+    take: &mut impl FnMut(&Field, &'a [u8]),
+) -> bool {
+    Matcher { budget: 32 * (line.len() + items.len()), take }.fits(items, line)
 }
 
-struct Matcher<'t, 'a> {
-    items: &'t [Item],
-    texts: Vec<&'a [u8]>,
+struct Matcher<'t, T> {
     /// The bytes that may still be looked at, which keeps the time linear on any line.
     budget: usize,
+    take: &'t mut T,
 }
 
-impl<'a> Matcher<'_, 'a> {
-    /// Whether the items from `at` on make up `input`.
-    fn fits(&mut self, at: usize, input: &'a [u8]) -> bool {
-        let rest = match self.items.get(at) {
-            None => return input.is_empty(),
-            Some(Item::Literal(text)) => input.strip_prefix(&text[..]),
-            Some(Item::Blanks) => token::gap(input).ok().map(|(rest, ())| rest),
-            Some(Item::Field(field)) => return self.field_fits(at, field, input),
-        };
-        rest.is_some_and(|rest| self.spend(input.len() - rest.len()) && self.fits(at + 1, rest))
+impl<'a, T: FnMut(&Field, &'a [u8])> Matcher<'_, T> {
+    /// Whether the items make up `input`.
+    fn fits(&mut self, mut items: &[Item], mut input: &'a [u8]) -> bool {
+        while let [item, later @ ..] = items {
+            let rest = match item {
+                Item::Literal(text) if text.len() == 1 => input.strip_prefix(&[text[0]]),
+                Item::Literal(text) => input.strip_prefix(&text[..]),
+                Item::Blanks => token::gap(input).ok().map(|(rest, ())| rest),
+                Item::Field(field) => {
+                    let start = if field.is_padded { token::skip_blanks(input) } else { input };
+                    let Some(len) = sure_len(field, later.first(), start) else {
+                        return is_open_ended(&field.shape) && self.text_fits(field, later, start);
+                    };
+                    if field.meaning != Meaning::Unused || field.is_padded {
+                        return self.spend(input.len() - start.len() + len)
+                            && self.ends_at(field, later, start, len);
+                    }
+                    Some(&start[len..])
+                }
+            };
+            let Some(rest) = rest.filter(|rest| self.spend(input.len() - rest.len())) else {
+                return false;
+            };
+            (items, input) = (later, rest);
+        }
+        input.is_empty()
     }
 
+    #[inline(always)]
     fn spend(&mut self, bytes: usize) -> bool {
         self.budget = self.budget.saturating_sub(bytes + 1);
         self.budget > 0
     }
 
-    fn field_fits(&mut self, at: usize, field: &Field, padded: &'a [u8]) -> bool {
-        let input = if field.is_padded { token::skip_blanks(padded) } else { padded };
-        let rest = match &field.shape {
-            Shape::Word | Shape::Text => return self.text_fits(at, field, input),
-            Shape::Integer => alt(((opt(byte(b'-')), digit1).map(drop), byte(b'-'))).parse(input),
-            Shape::Decimal => point_number(input),
-            Shape::Tag => alt((take_while1(is_tag_byte).map(drop), byte(b'-'))).parse(input),
-            Shape::Date(clock) => date(clock, input).map(|(rest, _)| (rest, ())),
-        };
-        let Ok((rest, ())) = rest else { return false };
-        let mut len = input.len() - rest.len();
-        // In `%ts%03tu`, only the usual length of the seconds tells where they end.
-        if field.meaning == super::Meaning::Seconds {
-            len = len.min(10);
+    /// Tries each place at which the next item could start.
+    fn text_fits(&mut self, field: &Field, later: &[Item], input: &'a [u8]) -> bool {
+        let limit = if matches!(field.shape, Shape::Word) { word_len(input) } else { input.len() };
+        let may_be_empty = matches!(field.shape, Shape::Rest);
+        if matches!(field.shape, Shape::Word) && !self.spend(limit) {
+            return false;
         }
-        self.spend(padded.len() - rest.len()) && self.ends_at(at, field, input, len)
-    }
-
-    fn text_fits(&mut self, at: usize, field: &Field, input: &'a [u8]) -> bool {
-        let next = self.items.get(at + 1);
-        let mut is_escaped = false;
-        for (len, &byte) in input.iter().enumerate() {
-            let ends_word = is_blank(byte) && matches!(field.shape, Shape::Word);
-            let may_end = match next {
-                Some(Item::Literal(text)) => byte == text[0] && !is_escaped,
-                Some(Item::Blanks) => is_blank(byte) && len > 0,
-                Some(Item::Field(_)) => len > 0,
-                None => false,
+        let mut len =
+            usize::from(!may_be_empty && !matches!(later.first(), Some(Item::Literal(_))));
+        while len <= limit {
+            let rest = &input[len..limit];
+            let skipped = match later.first() {
+                Some(Item::Literal(text)) => len_before(rest, [text[0]]),
+                Some(Item::Blanks) => word_len(rest),
+                // Only its slash tells where a path starts after a host.
+                Some(Item::Field(_)) if field.claim().is_some_and(|c| c.role == Role::Host) => {
+                    len_before(rest, *b"/")
+                }
+                Some(Item::Field(_)) => 0,
+                None => rest.len(),
             };
-            if (may_end || ends_word) && self.ends_at(at, field, input, len) {
-                return true;
-            }
-            if ends_word || !self.spend(0) {
+            len += skipped;
+            let text = &input[..len];
+            let is_escaped = matches!(field.encoding, Encoding::Backslashes | Encoding::Json)
+                && matches!(later.first(), Some(Item::Literal(_)))
+                && ends_in_escape(text);
+            let is_cut = matches!(field.shape, Shape::Request)
+                && text != b"-"
+                && without_protocol(text).is_none();
+            if !self.spend(skipped) {
                 return false;
             }
-            is_escaped = !is_escaped && byte == b'\\' && field.encoding == Encoding::Backslashes;
+            if !is_escaped && !is_cut && self.ends_at(field, later, input, len) {
+                return true;
+            }
+            len += 1;
         }
-        !input.is_empty() && self.ends_at(at, field, input, input.len())
+        false
     }
 
     /// Whether the rest fits if the field is `len` bytes long.
-    fn ends_at(&mut self, at: usize, field: &Field, input: &'a [u8], len: usize) -> bool {
+    #[inline]
+    fn ends_at(&mut self, field: &Field, later: &[Item], input: &'a [u8], len: usize) -> bool {
         let (text, mut rest) = input.split_at(len);
-        if field.is_padded && !matches!(self.items.get(at + 1), Some(Item::Blanks)) {
+        if field.is_padded && !matches!(later.first(), Some(Item::Blanks)) {
             rest = token::skip_blanks(rest);
         }
-        self.texts[at] = text;
-        self.spend(input.len() - len - rest.len()) && self.fits(at + 1, rest)
+        let fits = self.spend(input.len() - len - rest.len()) && self.fits(later, rest);
+        if fits && field.meaning != Meaning::Unused {
+            (self.take)(field, text);
+        }
+        fits
     }
 }
 
-/// A number that may have a sign and a decimal point, or `-`. A comma is left, as a separator.
-fn point_number(input: &[u8]) -> token::Parsed<'_, ()> {
-    let number = (opt(byte(b'-')), digit1, opt((byte(b'.'), digit1)));
-    alt((number.map(drop), byte(b'-'))).parse(input)
+fn is_open_ended(shape: &Shape) -> bool {
+    matches!(shape, Shape::Word | Shape::Text | Shape::Rest | Shape::Request)
+}
+
+/// The length of a field that can end in one place only.
+#[inline(always)]
+fn sure_len(field: &Field, next: Option<&Item>, input: &[u8]) -> Option<usize> {
+    let run = |from: usize, is_part: fn(u8) -> bool| {
+        from + input[from..].iter().take_while(|&&b| is_part(b)).count()
+    };
+    let digits = |from| run(from, |byte| byte.is_ascii_digit());
+    let sign = usize::from(input.first() == Some(&b'-'));
+    let len = match &field.shape {
+        Shape::Word if matches!(next, Some(Item::Blanks)) => word_len(input),
+        // In `%ts%03tu`, only the usual length of the seconds tells where they end.
+        Shape::Integer if field.meaning == Meaning::Seconds => digits(sign).min(10),
+        Shape::Integer => digits(sign),
+        // A comma is left, as a separator.
+        Shape::Decimal => match digits(sign) {
+            len if matches!(input[len..], [b'.', b'0'..=b'9', ..]) => digits(len + 1),
+            len => len,
+        },
+        Shape::Tag => run(0, is_tag_byte).max(sign),
+        Shape::Date(clock) => input.len() - date(clock, input).ok()?.0.len(),
+        Shape::Word | Shape::Text | Shape::Rest | Shape::Request => return None,
+    };
+    // With `escape=json`, nginx writes nothing for a variable that has no value.
+    let may_be_empty =
+        field.encoding == Encoding::Json && input.first().is_none_or(|&byte| !is_blank(byte));
+    (len > 0 || may_be_empty).then_some(len)
 }

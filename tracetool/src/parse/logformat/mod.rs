@@ -1,20 +1,61 @@
-//! A site's own layout, given as Squid's `logformat` string.
+//! Lines that a format string describes: a site's own, or the pattern of a known format.
 
-mod codes;
-mod compile;
+mod apache;
 mod matcher;
+mod nginx;
+mod squid;
+mod squid_codes;
+mod times;
 
 use std::borrow::Cow;
 
-use super::fields::{Claim, Fields, Role};
-use super::time::Clock;
-use super::token::{decimal, number, whole};
-use super::{Flaw, MISFIT, Record};
+use times::Times;
 
-/// A compiled logformat.
+use super::catalog::Row;
+use super::fields::{Fields, Notation};
+use super::guess::{Reading, Wishes};
+use super::json::scan::unescape;
+use super::roles::{Claim, Role};
+use super::time::{Clock, Unit};
+use super::token::is_blank;
+use super::{Flaw, MISFIT, Record, assemble};
+
+/// The matcher recurses for each item.
+const MAX_ITEMS: usize = 1000;
+
+/// Whose notation a format string is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Squid,
+    Nginx,
+    /// nginx's, with `escape=json`.
+    NginxJson,
+    /// Apache's, and that of varnishncsa.
+    Apache,
+}
+
+impl Dialect {
+    /// The dialect that a string looks like.
+    pub fn of(format: &str) -> Self {
+        let is_variable =
+            |after: &str| after.starts_with(|c: char| c.is_ascii_alphabetic() || c == '{');
+        if format.split('$').skip(1).any(is_variable) {
+            if format.trim_start().starts_with("{\"") { Self::NginxJson } else { Self::Nginx }
+        } else if apache::is_likely(format) {
+            Self::Apache
+        } else {
+            Self::Squid
+        }
+    }
+}
+
+/// A compiled format string.
 #[derive(Debug)]
 pub(crate) struct Template {
     items: Vec<Item>,
+    notation: Notation,
+    is_squid: bool,
+    pub(super) reading: Reading,
 }
 
 #[derive(Debug)]
@@ -27,6 +68,8 @@ enum Item {
 
 #[derive(Debug)]
 struct Field {
+    /// Its code or variable.
+    name: String,
     meaning: Meaning,
     shape: Shape,
     encoding: Encoding,
@@ -55,6 +98,10 @@ enum Shape {
     /// Anything without blanks.
     Word,
     Text,
+    /// Text that may be empty.
+    Rest,
+    /// A request line without quotes, which ends in its protocol.
+    Request,
     /// A time in the clock's pattern, or else as in a common log.
     Date(Clock),
 }
@@ -64,81 +111,127 @@ enum Encoding {
     Raw,
     Backslashes,
     Percents,
+    Json,
+    /// `$uri$is_args$args`, which ends in a dash if there is no query.
+    DashForNoQuery,
+}
+
+/// Adds a character that stands for itself. A blank stands for any run of them, unless `is_exact`.
+fn push_literal(items: &mut Vec<Item>, c: char, is_exact: bool) {
+    let bytes = c.to_string().into_bytes();
+    let is_gap = is_blank(bytes[0]) && !is_exact;
+    match items.last_mut() {
+        Some(Item::Blanks) if is_gap => {}
+        _ if is_gap => items.push(Item::Blanks),
+        Some(Item::Literal(text)) => text.extend(bytes),
+        _ => items.push(Item::Literal(bytes)),
+    }
 }
 
 impl Template {
-    pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
-        let texts = matcher::split(&self.items, line).ok_or(MISFIT)?;
-        let (mut fields, mut times) = (Fields::default(), Times::default());
-        for (item, text) in self.items.iter().zip(texts) {
-            let Item::Field(field) = item else { continue };
-            match field.meaning {
-                Meaning::Unused => {}
-                Meaning::Value(claim) => fields.offer(claim, field.decode(claim.role, text)),
-                _ => times.note(field, text),
+    /// Compiles a site's format string, or says what is wrong with it.
+    pub fn compile(format: &str, dialect: Dialect, wishes: &Wishes) -> Result<Self, String> {
+        let (row, zone) = (&Row::PLAIN, &wishes.clock.zone);
+        let (items, [url, size]) = match dialect {
+            Dialect::Squid => (squid::compile(format, zone)?, ["%ru", "%<st"]),
+            Dialect::Apache => (apache::compile(format, zone)?, ["%r", "%b"]),
+            Dialect::Nginx | Dialect::NginxJson => {
+                let items = nginx::compile(format, row, dialect == Dialect::NginxJson, zone);
+                (items, ["$request", "$body_bytes_sent"])
             }
+        };
+        let mut template = Self::new(items, row, wishes)?;
+        template.is_squid = dialect == Dialect::Squid;
+        match (
+            Role::KEYS.iter().any(|&role| template.reading.has(role)),
+            template.notation.has_size,
+        ) {
+            (true, true) => Ok(template),
+            (true, false) => Err(format!("it logs no size ({size})")),
+            (false, true) => Err(format!("it logs no URL ({url})")),
+            (false, false) => Err(format!("it logs neither a URL ({url}) nor a size ({size})")),
         }
-        let mut record = fields_to_record(fields, &times)?;
-        record.is_squid = true;
+    }
+
+    /// Compiles one of a row's patterns.
+    pub(super) fn of_pattern(
+        pattern: &str,
+        row: &'static Row,
+        wishes: &Wishes,
+    ) -> Result<Self, String> {
+        Self::new(nginx::compile(pattern, row, false, &wishes.clock.zone), row, wishes)
+    }
+
+    fn new(items: Vec<Item>, row: &'static Row, wishes: &Wishes) -> Result<Self, String> {
+        if items.len() > MAX_ITEMS {
+            return Err(format!("it has over {MAX_ITEMS} parts"));
+        }
+        let mut notation = wishes.notation(row);
+        // The format says how its times are written, whatever the flags say of tables.
+        (notation.clock.pattern, notation.clock.unit) = (None, row.time_unit);
+        let fields = items.iter().filter_map(|item| match item {
+            Item::Field(field) => Some((field.claim()?, field)),
+            _ => None,
+        });
+        let mut fields: Vec<_> = fields.collect();
+        fields.sort_by_key(|(claim, _)| (claim.role as usize, claim.rank));
+        let mut reading = Reading::new(row, "none");
+        fields.iter().for_each(|(claim, field)| reading.add_field(claim.role, &field.name));
+        if let Some((_, time)) = fields.iter().find(|(claim, _)| claim.role == Role::Time) {
+            let is_count = matches!(time.shape, Shape::Integer | Shape::Decimal);
+            let unit =
+                row.time_unit.map(Unit::describe).or(is_count.then_some("counts since 1970"));
+            reading.time_unit = unit.unwrap_or("dates").into();
+        }
+        notation.has_time =
+            fields.iter().any(|(c, f)| c.role == Role::Time && f.meaning == Meaning::Value(*c));
+        notation.has_size = reading.has(Role::Size);
+        reading.conclude(&notation);
+        Ok(Self { items, notation, is_squid: false, reading })
+    }
+
+    pub(super) fn row(&self) -> &'static Row {
+        self.notation.row
+    }
+
+    #[inline]
+    pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
+        let (mut fields, mut times) = (Fields::new(), Times::default());
+        let mut take = |field: &Field, text| match field.meaning {
+            Meaning::Unused => {}
+            Meaning::Value(claim) => fields.offer(claim, field.decode(claim.role, text)),
+            _ => times.note(field, text),
+        };
+        if !matcher::split(&self.items, line, &mut take) {
+            return Err(MISFIT);
+        }
+        let time_ms = match self.notation.has_time {
+            true => fields.time_ms(&self.notation)?,
+            false => times.end_ms(&fields)?,
+        };
+        let mut record = assemble::record_at(time_ms, &mut fields, &self.notation)?;
+        record.is_squid = self.is_squid;
         Ok(record)
     }
 }
 
-fn fields_to_record<'a>(fields: Fields<'a>, times: &Times) -> Result<Record<'a>, Flaw> {
-    // Squid's usual time is the end of the transaction, so a start time is moved there.
-    let elapsed = fields.get(Role::ElapsedMs).and_then(|text| whole(decimal, text));
-    let elapsed_ms = elapsed.map_or(0, |elapsed| elapsed.whole.min(u32::MAX.into()) as i64);
-    let end_ms = times.seconds_ms.or(times.date_ms).map(|time_ms| time_ms + times.fraction_ms);
-    let time_ms = match (end_ms, times.start_ms) {
-        (Some(end_ms), start_ms) if times.seconds_ms.is_some() || start_ms.is_none() => end_ms,
-        (_, Some(start_ms)) => start_ms + elapsed_ms,
-        _ if times.is_logged => return Err("has no time"),
-        _ => 0,
-    };
-    fields.into_record(time_ms)
-}
-
-/// The times on one line.
-#[derive(Default)]
-struct Times {
-    is_logged: bool,
-    seconds_ms: Option<i64>,
-    fraction_ms: i64,
-    start_ms: Option<i64>,
-    date_ms: Option<i64>,
-}
-
-impl Times {
-    fn note(&mut self, field: &Field, text: &[u8]) {
-        let epoch_ms = || {
-            let seconds = whole(decimal, text).filter(|seconds| seconds.whole < 1 << 37)?;
-            Some(seconds.times_1000() as i64)
-        };
-        self.is_logged = true;
-        match (field.meaning, &field.shape) {
-            (Meaning::Seconds, _) => self.seconds_ms = epoch_ms(),
-            (Meaning::StartTime, _) => self.start_ms = epoch_ms(),
-            (Meaning::Fraction(digits), _) => {
-                let unit = 10u64.pow(digits.max(text.len() as u32).min(9));
-                self.fraction_ms = (whole(number, text).unwrap_or(0) % unit * 1000 / unit) as i64;
-            }
-            (_, Shape::Date(clock)) => self.date_ms = whole(|input| date(clock, input), text),
-            _ => {}
+impl Field {
+    fn claim(&self) -> Option<Claim> {
+        match self.meaning {
+            Meaning::Value(claim) => Some(claim),
+            Meaning::Unused | Meaning::Fraction(_) => None,
+            Meaning::Seconds => Some(Claim { role: Role::Time, rank: 200 }),
+            Meaning::StartTime | Meaning::Date => Some(Claim { role: Role::Time, rank: 201 }),
         }
     }
-}
 
-fn date<'a>(clock: &Clock, input: &'a [u8]) -> super::token::Parsed<'a, i64> {
-    match &clock.pattern {
-        Some(pattern) => clock.by_pattern(pattern, input),
-        None => clock.common_log(input),
-    }
-}
-
-impl Field {
     /// Undoes the field's encoding, so that a URL is the same bytes in every layout.
     fn decode<'a>(&self, role: Role, text: &'a [u8]) -> Cow<'a, [u8]> {
         match self.encoding {
+            Encoding::Json if text.contains(&b'\\') => unescape(text).into(),
+            Encoding::DashForNoQuery if !text.contains(&b'?') => {
+                text.strip_suffix(b"-").unwrap_or(text).into()
+            }
             Encoding::Percents => percent_encoding::percent_decode(text).into(),
             Encoding::Backslashes if role != Role::ReplyHeaders && text.contains(&b'\\') => {
                 let mut is_escaped = false;

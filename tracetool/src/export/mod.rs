@@ -1,10 +1,14 @@
 //! Writes a trace in the formats of other tools.
 
+mod losses;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+pub use losses::losses;
+
+use crate::parse::exported::url_cell;
 use crate::parse::oracle::OracleRecord;
-use crate::text::{csv_field, escape_terminal};
 use crate::trace::{self, Block, Columns, Request, Trace};
 
 /// A format to export to.
@@ -139,7 +143,7 @@ impl<W: Write, P: FnMut(u64, u64)> Exporter<'_, W, P> {
                     out.push(b',');
                 }
                 match urls.as_ref().and_then(|urls| urls.get(request.id)) {
-                    Some(url) => out.extend(csv_field(&escape_terminal(url)).bytes()),
+                    Some(url) => out.extend(url_cell(url).bytes()),
                     None => drop(out.pop()),
                 }
                 out.push(b'\n');

@@ -1,7 +1,7 @@
 //! Squid's logformat codes: what each looks like, and what it is good for.
 
 use super::{Meaning, Shape};
-use crate::parse::fields::{Claim, Role};
+use crate::parse::roles::{Claim, Role};
 
 /// Codes that give a field of the record. Among those of one role, the best comes first.
 const VALUES: [(&str, Role, Shape); 24] = [
@@ -62,12 +62,18 @@ pub(super) fn lookup(text: &str) -> Option<(&'static str, Meaning, Shape)> {
 
 /// The meaning of a header code with its argument. A header ranks below the codes.
 pub(super) fn header_meaning(code: &str, argument: Option<&str>) -> Meaning {
-    let reply_roles = [(Role::ContentType, "Content-Type"), (Role::Size, "Content-Length")];
+    let reply_roles = [
+        (Role::ContentType, "Content-Type"),
+        (Role::Size, "Content-Length"),
+        (Role::Range, "Content-Range"),
+    ];
     let role = match (code, argument) {
         ("<h", None) => Some(Role::ReplyHeaders),
         ("<h", Some(header)) => (Role::HEADERS.into_iter().chain(reply_roles))
             .find_map(|(role, name)| header.eq_ignore_ascii_case(name).then_some(role)),
-        (_, Some(header)) => header.eq_ignore_ascii_case("Host").then_some(Role::Host),
+        (_, Some(header)) => [(Role::Host, "Host"), (Role::Range, "Range")]
+            .into_iter()
+            .find_map(|(role, name)| header.eq_ignore_ascii_case(name).then_some(role)),
         (_, None) => None,
     };
     role.map_or(Meaning::Unused, |role| Meaning::Value(Claim { role, rank: u8::MAX }))

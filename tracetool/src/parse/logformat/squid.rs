@@ -1,6 +1,5 @@
-//! Compiles a logformat string. A field is `%[encoding][-][0][min][.max][{arg}]code[{arg}]`.
+//! Compiles Squid's logformat. A field is `%[encoding][-][0][min][.max][{arg}]code[{arg}]`.
 
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use nom::bytes::complete::{take_till, take_while1};
 use nom::character::complete::{char, digit0, one_of, u32 as integer};
@@ -8,55 +7,31 @@ use nom::combinator::opt;
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
-use super::{Encoding, Field, Item, Meaning, Shape, Template, codes};
-use crate::parse::fields::Role;
-use crate::parse::time::Clock;
-use crate::parse::token::{is_blank, whole};
+use super::times::date_field;
+use super::{Encoding, Field, Item, Meaning, Shape, push_literal, squid_codes as codes};
 
-/// The matcher recurses once for each item.
-const MAX_ITEMS: usize = 1000;
-
-impl Template {
-    /// Compiles a logformat whose local times are in `zone`, or says what is wrong with it.
-    pub fn compile(format: &str, zone: &TimeZone) -> Result<Self, String> {
-        let mut compiler = Compiler { items: Vec::new(), enclosure: None, zone };
-        let mut rest = format.trim();
-        while let Some(c) = rest.chars().next() {
-            rest = if let Some(after) = rest.strip_prefix("%%") {
-                compiler.literal('%');
-                after
-            } else if let Some(after) = rest.strip_prefix("\\t") {
-                compiler.literal('\t');
-                after
-            } else if let Some(after) = rest.strip_prefix("\\\"") {
-                compiler.literal('"');
-                after
-            } else if let Some(field) = rest.strip_prefix('%') {
-                compiler.field(field)?
-            } else {
-                compiler.literal(c);
-                &rest[c.len_utf8()..]
-            };
-        }
-        let template = Self { items: compiler.items };
-        template.check()?;
-        Ok(template)
-    }
-
-    fn check(&self) -> Result<(), String> {
-        let has = |role| {
-            self.items.iter().any(|item| {
-                matches!(item, Item::Field(Field { meaning: Meaning::Value(claim), .. }) if claim.role == role)
-            })
+/// Compiles a logformat whose local times are in `zone`, or says what is wrong with it.
+pub(super) fn compile(format: &str, zone: &TimeZone) -> Result<Vec<Item>, String> {
+    let mut compiler = Compiler { items: Vec::new(), enclosure: None, zone };
+    let mut rest = format.trim();
+    while let Some(c) = rest.chars().next() {
+        rest = if let Some(after) = rest.strip_prefix("%%") {
+            compiler.literal('%');
+            after
+        } else if let Some(after) = rest.strip_prefix("\\t") {
+            compiler.literal('\t');
+            after
+        } else if let Some(after) = rest.strip_prefix("\\\"") {
+            compiler.literal('"');
+            after
+        } else if let Some(field) = rest.strip_prefix('%') {
+            compiler.field(field)?
+        } else {
+            compiler.literal(c);
+            &rest[c.len_utf8()..]
         };
-        match (has(Role::Url) || has(Role::Path), has(Role::Size)) {
-            _ if self.items.len() > MAX_ITEMS => Err(format!("it has over {MAX_ITEMS} parts")),
-            (true, true) => Ok(()),
-            (true, false) => Err("it logs no size (%<st)".into()),
-            (false, true) => Err("it logs no URL (%ru)".into()),
-            (false, false) => Err("it logs neither a URL (%ru) nor a size (%<st)".into()),
-        }
     }
+    Ok(compiler.items)
 }
 
 struct Compiler<'a> {
@@ -82,13 +57,7 @@ impl Compiler<'_> {
             (Some('"'), '"') | (Some('['), ']') => None,
             (unchanged, _) => unchanged,
         };
-        let bytes = c.to_string().into_bytes();
-        match self.items.last_mut() {
-            Some(Item::Blanks) if is_blank(bytes[0]) => {}
-            _ if is_blank(bytes[0]) => self.items.push(Item::Blanks),
-            Some(Item::Literal(text)) => text.extend(bytes),
-            _ => self.items.push(Item::Literal(bytes)),
-        }
+        push_literal(&mut self.items, c, false);
     }
 
     /// Compiles the field after a `%`, and gives the text that follows it.
@@ -135,6 +104,10 @@ impl Compiler<'_> {
             _ => {}
         }
         self.items.push(Item::Field(Field {
+            name: format!(
+                "%{}{code}",
+                argument.map(|text| format!("{{{text}}}")).unwrap_or_default()
+            ),
             meaning,
             shape,
             encoding,
@@ -143,23 +116,11 @@ impl Compiler<'_> {
         Ok(rest)
     }
 
-    /// A time field. One without a whole date, as in an imitation of syslog, is only text.
     fn date(&self, code: &str, pattern: Option<&str>) -> (Meaning, Shape) {
         let zone = if code == "tg" { TimeZone::UTC } else { self.zone.clone() };
         // A zone's abbreviation says too little to be read, but UTC's is always the same.
         let pattern = pattern.map(|p| if code == "tg" { p.replace("%Z", "GMT") } else { p.into() });
-        let clock = Clock { zone, pattern };
-        let is_readable = clock.pattern.as_ref().is_none_or(|pattern| {
-            let example = Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC);
-            jiff::fmt::strtime::format(pattern, &example).is_ok_and(|text| {
-                whole(|input| clock.by_pattern(pattern, input), text.as_bytes()).is_some()
-            })
-        });
-        if is_readable {
-            (Meaning::Date, Shape::Date(clock))
-        } else {
-            (Meaning::Unused, Shape::Text)
-        }
+        date_field(pattern, zone)
     }
 }
 

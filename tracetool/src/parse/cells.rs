@@ -1,0 +1,58 @@
+//! Splits a row of a table into its cells.
+
+use std::borrow::Cow;
+
+use memchr::memchr;
+
+use super::token::{len_before, skip_blanks, word_len};
+
+/// The cells of a row, without quotes or padding. `None` stands for one that is quoted wrongly.
+/// A space as the separator stands for any run of blanks.
+#[inline]
+pub(super) fn cells(row: &[u8], separator: u8) -> impl Iterator<Item = Option<Cow<'_, [u8]>>> {
+    let mut rest = Some(if separator == b' ' { row.trim_ascii() } else { row });
+    std::iter::from_fn(move || {
+        let Some((after, cell)) = cell(rest.take()?, separator) else { return Some(None) };
+        rest = match after {
+            [b' ' | b'\t', ..] if separator == b' ' => Some(skip_blanks(after)),
+            _ => after.strip_prefix(&[separator]),
+        };
+        Some((rest.is_some() || after.trim_ascii().is_empty()).then_some(cell))
+    })
+}
+
+#[inline(always)]
+fn skip_spaces(mut input: &[u8]) -> &[u8] {
+    while let [b' ', rest @ ..] = input {
+        input = rest;
+    }
+    input
+}
+
+/// The rest of the row, and the cell before it.
+#[inline(always)]
+fn cell(input: &[u8], separator: u8) -> Option<(&[u8], Cow<'_, [u8]>)> {
+    let input = skip_spaces(input);
+    if let [b'"', quoted @ ..] = input {
+        let (rest, cell) = unquote(quoted)?;
+        return Some((if separator == b' ' { rest } else { skip_spaces(rest) }, cell));
+    }
+    let len = if separator == b' ' { word_len(input) } else { len_before(input, [separator]) };
+    Some((&input[len..], input[..len].trim_ascii().into()))
+}
+
+fn unquote(quoted: &[u8]) -> Option<(&[u8], Cow<'_, [u8]>)> {
+    let mut end = memchr(b'"', quoted)?;
+    while quoted.get(end + 1) == Some(&b'"') {
+        end += 2 + memchr(b'"', &quoted[end + 2..])?;
+    }
+    let mut cell = Cow::from(quoted[..end].trim_ascii());
+    if cell.contains(&b'"') {
+        let mut is_second = true;
+        cell.to_mut().retain(|&byte| {
+            is_second ^= byte == b'"';
+            byte != b'"' || is_second
+        });
+    }
+    Some((&quoted[end + 1..], cell))
+}

@@ -1,0 +1,191 @@
+//! Checks the fields that decide the results: the key, the host and the size.
+
+use super::Assigner;
+use crate::parse::catalog::{Reader, Row};
+use crate::parse::guess::fitness;
+use crate::parse::guess::host::{self, Holds};
+use crate::parse::guess::size::{self, Profile};
+use crate::parse::guess::survey::Column;
+use crate::parse::number::{Grouping, Number, doubtful_mark, rounded_digits};
+use crate::parse::request_line;
+use crate::parse::roles::Role;
+use crate::parse::tag::Tag;
+use crate::text::excerpt;
+use crate::trace::{Method, Verdict};
+
+impl Assigner<'_> {
+    pub(super) fn require(&self, row: &Row) -> Result<(), String> {
+        let is_w3c = self.survey.columns.iter().any(|column| column.name.starts_with("cs-"));
+        let lacks_size =
+            self.position(Role::Size).is_none() && !self.out.closed.contains(&Role::Size);
+        let lack = match (self.key(), lacks_size) {
+            (Some(_), false) => return Ok(()),
+            (Some(_), true) if is_w3c => {
+                "has no sc-bytes, the size of the reply; turn that field on in the server, or count objects with --columns size=none"
+            }
+            (Some(_), true) => {
+                "has no field known as a size; give --columns size=NAME, or size=none to count objects"
+            }
+            (None, false) => "has no field known as a URL or id; give --columns id=NAME",
+            (None, true) => {
+                "has no fields known as a URL and a size; give --columns url=NAME,size=NAME"
+            }
+        };
+        let kind = if row.reader == Reader::Json { "it holds JSON lines, but" } else { "it" };
+        Err(format!("{kind} {lack}; it has {}", self.survey.list()))
+    }
+
+    /// The key of each row that is a whole reply to a GET, after what the column `host` adds.
+    fn keys(&self, host: Option<&Column>) -> Vec<Option<Vec<u8>>> {
+        let Some((role, key)) = self.key() else { return Vec::new() };
+        let [status, method, query, second, third] =
+            [Role::Status, Role::Method, Role::Query, Role::SecondId, Role::ThirdId]
+                .map(|role| self.column(role));
+        let key_of = |row: usize| {
+            let at = |column: Option<&'_ Column>| column.map(|column| column.values[row].clone());
+            let (verb, key) = match role {
+                Role::RequestLine => request_line::split(&key.values[row]),
+                _ => (Method::Get, &key.values[row][..]),
+            };
+            let is_get = verb == Method::Get
+                && at(method).is_none_or(|name| name.eq_ignore_ascii_case(b"GET"));
+            let parts = [at(host), Some(key.to_vec()), at(query), at(second), at(third)];
+            let is_whole = at(status).is_none_or(|status| status.starts_with(b"200"));
+            (is_get && is_whole).then(|| parts.into_iter().flatten().flatten().collect())
+        };
+        (0..self.survey.rows).map(key_of).collect()
+    }
+
+    pub(super) fn check_host(&mut self) -> Result<(), String> {
+        let Some((role, key)) = self.key().filter(|_| self.is_open(Role::Host)) else {
+            return Ok(());
+        };
+        let has_host = |value: &[u8]| {
+            let url = if role == Role::RequestLine { request_line::split(value).1 } else { value };
+            url.starts_with(b"http") || role != Role::Path && !url.starts_with(b"/")
+        };
+        if key.mostly(100, has_host) {
+            self.set(Role::Host, None);
+            return Ok(());
+        }
+        let (keys, size) = (self.keys(None), self.column(Role::Size));
+        let reply = |row: usize| {
+            let size = &size?.values[row];
+            Some((
+                keys[row].as_deref()?,
+                Number::integer(size, Grouping::By(doubtful_mark(size).unwrap_or(b',')))?,
+            ))
+        };
+        let replies: Vec<_> = (0..self.survey.rows).map(reply).collect();
+        let judge = |host| host::judge(host, self.column(Role::Client), self.survey, &replies);
+        let is_clf = self.out.notation.row.reader == Reader::Clf;
+        let mut candidates: Vec<_> = self.free();
+        candidates.retain(|(_, column)| {
+            fitness::holds_host_names(column) && !column.is_called(&["refer"])
+        });
+        let shown = candidates.iter().find(|(_, column)| judge(column) == Holds::Sites);
+        let likely = candidates.iter().find(|(_, c)| {
+            is_clf || c.is_called(&["domain", "site", "host"]) && judge(c) == Holds::LikelySites
+        });
+
+        let named = self.position(Role::Host);
+        let Some(at) = named.or(shown.or(likely).map(|(at, _)| *at)) else { return Ok(()) };
+        let (column, shown) = (&self.survey.columns[at], shown.map(|(at, _)| *at));
+        let name = column.shown();
+        // Any other of a host's names can only mean the site.
+        let is_in_doubt = column.simple.ends_with(b"host")
+            && !column.is_called(&["vhost", "httphost", "cshost", "request", "virtual"]);
+        match if named.is_none() || is_in_doubt { judge(column) } else { Holds::Sites } {
+            Holds::Sites | Holds::LikelySites => {}
+            Holds::Aliases => self.out.reading.doubts.push(format!(
+                "{name} was read as the site, but paths have the same size under each of its values; if it is not, give {}",
+                self.remedy(Role::Host, "none")
+            )),
+            Holds::Clients => {
+                self.out.reading.notes.push(format!("{name} holds clients, and is no part of the key"));
+                self.set(Role::Host, shown);
+                return Ok(());
+            }
+            Holds::Either => {
+                let (site, client) = (self.remedy(Role::Host, &name), self.remedy(Role::Host, "none"));
+                return Err(format!("{name} can hold the sites or the clients; give {site} for sites, or {client}"));
+            }
+        }
+        self.set(Role::Host, Some(at));
+        Ok(())
+    }
+
+    pub(super) fn check_size(&mut self) -> Result<(), String> {
+        let Some(column) = self.column(Role::Size).filter(|_| self.is_open(Role::Size)) else {
+            return Ok(());
+        };
+        let keys = self.keys(self.column(Role::Host));
+        let own = Profile::of(column, &keys);
+        let has_fractions = column
+            .mostly(50, |value| Number::parse(value, Grouping::None).is_some())
+            && own.is_none();
+        if size::is_plainly_named(column) && own.as_ref().is_some_and(|own| !own.is_unsteady()) {
+            return Ok(());
+        }
+        let is_better = |(at, other): &(usize, &Column)| {
+            let is_sized = match self.out.claims[*at] {
+                Some(claim) => claim.role == Role::Size,
+                None => {
+                    other.is_called(&["size", "byte", "len"])
+                        || other.simple.is_empty() && own.as_ref().is_some_and(Profile::is_unsteady)
+                }
+            };
+            is_sized
+                && Profile::of(other, &keys).is_some_and(|other| {
+                    own.as_ref().map_or(has_fractions, |own| other.outdoes(own))
+                })
+        };
+        let name = column.shown();
+        match self.survey.columns.iter().enumerate().find(is_better) {
+            Some((at, _)) if self.out.claims[at].is_some() => {
+                self.out.reading.notes.push(format!("{name} looks like a duration or a request's length, and is left out"));
+                self.set(Role::Size, Some(at));
+            }
+            Some((_, other)) => return Err(self.either(Role::Size, column, other)),
+            None if own.is_some_and(|own| own.is_unsteady()) => self.out.reading.doubts.push(format!(
+                "{name} was read as the size, but differs on most repeats of an object, as a duration does; if it is one, give {}",
+                self.remedy(Role::Size, "NAME")
+            )),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Notes values that were meant for their role, but cannot be read in it.
+    pub(super) fn doubt_odd_values(&mut self) {
+        let mut doubts = Vec::new();
+        if let Some((_, key)) =
+            self.key().filter(|(_, key)| key.mostly(20, |value| rounded_digits(value) > 0))
+        {
+            doubts.push(format!(
+                "ids in {} have lost digits to an exponent, which merges objects",
+                key.shown()
+            ));
+        }
+        let is_odd: fn(Role, &[u8]) -> bool = |role, value| match role {
+            Role::Tag => Tag::parse(value).verdict == Verdict::Unknown,
+            Role::Method => {
+                !value.iter().all(|byte| byte.is_ascii_alphabetic() || b"-_".contains(byte))
+            }
+            _ => !value.last().is_some_and(u8::is_ascii_digit) && !value[0].is_ascii_digit(),
+        };
+        for (role, outcome) in [
+            (Role::Tag, "counts as neither hit nor miss"),
+            (Role::Method, "counts as no GET"),
+            (Role::Status, "is no number"),
+        ] {
+            let odd = self
+                .column(role)
+                .and_then(|column| column.filled().find(|value| is_odd(role, value)));
+            doubts.extend(odd.map(|value| {
+                format!("the {} '{}' is not known, and {outcome}", role.name(), excerpt(value))
+            }));
+        }
+        self.out.reading.doubts.extend(doubts);
+    }
+}

@@ -1,0 +1,115 @@
+//! Whether a field holds the sizes of replies, and how its numbers are written.
+
+use std::collections::HashMap;
+
+use super::reading::Reading;
+use super::survey::Column;
+use crate::parse::number::{Grouping, Number, doubtful_mark, rounded_digits};
+use crate::text::excerpt;
+
+/// What a field's numbers are like, over the rows that are whole replies.
+pub(super) struct Profile {
+    median: u64,
+    /// The rows whose key came before, and those of them whose number is much the same as then.
+    repeats: usize,
+    steady: usize,
+}
+
+impl Profile {
+    /// `None` unless the field holds integers. `keys` has the key of each whole reply.
+    pub fn of(column: &Column, keys: &[Option<Vec<u8>>]) -> Option<Self> {
+        let integer = |value: &[u8]| {
+            Number::integer(value, Grouping::By(doubtful_mark(value).unwrap_or(b',')))
+        };
+        if !column.mostly(80, |value| integer(value).is_some()) {
+            return None;
+        }
+        let (mut latest, mut sizes) = (HashMap::new(), Vec::new());
+        let (mut repeats, mut steady) = (0, 0);
+        for (key, value) in keys.iter().zip(&column.values) {
+            let Some((key, size)) = key.as_ref().zip(integer(value).filter(|&size| size > 0))
+            else {
+                continue;
+            };
+            if let Some(before) = latest.insert(key, size) {
+                repeats += 1;
+                steady += usize::from(size.abs_diff(before) <= size / 16);
+            }
+            sizes.push(size);
+        }
+        sizes.sort_unstable();
+        Some(Self { median: sizes.get(sizes.len() / 2).copied().unwrap_or(0), repeats, steady })
+    }
+
+    /// Whether an object's number is new each time, as a duration is.
+    pub fn is_unsteady(&self) -> bool {
+        self.repeats >= 8 && 3 * self.steady < self.repeats
+    }
+
+    /// Whether these are more like the sizes of replies than the other's, which are then durations
+    /// or the lengths of requests.
+    pub fn outdoes(&self, other: &Self) -> bool {
+        let is_steady = 3 * self.steady >= 2 * self.repeats;
+        let is_request = other.median < 1500 && self.median > 4 * other.median;
+        is_steady && self.median > other.median && (other.is_unsteady() || is_request)
+    }
+}
+
+/// Whether a field's name says that it is of the reply's bytes, and so needs no other proof.
+pub(super) fn is_plainly_named(column: &Column) -> bool {
+    column.is_called(&["sent", "resp", "reply", "scbytes", "out", "obj", "file", "value"])
+}
+
+/// What a mark before three digits means in a field. `is_semicolon_table` marks a locale in which
+/// a comma starts a fraction.
+pub(super) fn grouping(column: &Column, is_semicolon_table: bool) -> Result<Grouping, String> {
+    let Some((example, mark)) =
+        column.filled().find_map(|value| Some((value, doubtful_mark(value)?)))
+    else {
+        // Numbers that are all small show nothing, and larger ones may come.
+        return Ok(Grouping::Unknown);
+    };
+    let marks = |value: &[u8]| value.iter().filter(|&&byte| byte == mark).count();
+    let is_fraction = |value: &[u8]| {
+        marks(value) == 1
+            && doubtful_mark(value).is_none()
+            && Number::parse(value, Grouping::None).is_some()
+    };
+    if column.filled().any(|value| marks(value) > 1) {
+        Ok(Grouping::By(mark))
+    } else if column.filled().any(is_fraction) {
+        Ok(Grouping::None)
+    } else if mark == b',' && !is_semicolon_table {
+        Ok(Grouping::By(mark))
+    } else {
+        Err(format!(
+            "the size '{}' in {} can have a fraction or thousands; give --thousands '{}' or --thousands none",
+            excerpt(example),
+            column.shown(),
+            char::from(mark)
+        ))
+    }
+}
+
+/// Notes what the way that the sizes are written puts in doubt.
+pub(super) fn add_doubts(column: &Column, reading: &mut Reading) {
+    let with_exponent =
+        column.filled().filter(|value| value.contains(&b'+') || value.contains(&b'E'));
+    let rounded: Vec<_> =
+        with_exponent.clone().filter(|value| rounded_digits(value) >= 1).collect();
+    if 2 * rounded.len() > with_exponent.count() {
+        let example = excerpt(rounded[0]);
+        reading
+            .doubts
+            .push(format!("sizes such as {example} may have lost digits to their exponent"));
+    }
+    if ["kb", "kib", "mb", "mib", "kbytes"]
+        .iter()
+        .any(|unit| column.simple.ends_with(unit.as_bytes()))
+    {
+        let name = column.shown();
+        reading
+            .doubts
+            .push(format!("the sizes in {name} were read as bytes, whatever its name says"));
+    }
+}

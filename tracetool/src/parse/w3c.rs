@@ -1,0 +1,124 @@
+//! The W3C extended format: a table whose `#Fields` line names its columns, and may come again.
+
+use std::sync::Arc;
+
+use memchr::{memchr, memchr_iter};
+
+use super::catalog::{Format, Row};
+use super::guess::{Reading, Survey, Wishes, assign};
+use super::roles::{Claim, NAMES, Role, claim_of, simplify};
+use super::table::{Table, survey_rows};
+use super::token::{lines, words};
+use super::{Flaw, Record, wrapper};
+
+/// The standard's spelling, and Zeek's.
+const DIRECTIVES: [&[u8]; 2] = [b"#Fields:", b"#fields\t"];
+
+/// The layout from one `#Fields` line to the next.
+#[derive(Debug)]
+pub(crate) struct W3c {
+    table: Table,
+    /// What was decided from the file's start, for each simplified name there.
+    decided: Arc<[(Vec<u8>, Option<Claim>)]>,
+    closed: Arc<[Role]>,
+}
+
+impl W3c {
+    /// Finds the layout from the start of a file. `None` if that has no `#Fields`.
+    pub(super) fn find(
+        sample: &[u8],
+        asked: Format,
+        wishes: &Wishes,
+    ) -> Option<Result<(Self, Reading), String>> {
+        // A row's own date and time would pass for a syslog header.
+        let is_wrapped =
+            !directives(sample).first().map(|&at| at == 0 || sample[at - 1] == b'\n')?;
+        let unwrap = |line| if is_wrapped { wrapper::unwrap(line) } else { line };
+        let all: Vec<_> = lines(sample).map(<[u8]>::trim_ascii).map(unwrap).collect();
+        let mut sections = all.chunk_by(|_, next| names_in(next).is_none()).filter_map(|section| {
+            let rows = section[1..].iter().copied().filter(|row| !row.is_empty() && row[0] != b'#');
+            Some((names_in(section[0])?, rows.collect::<Vec<_>>()))
+        });
+        let attempt = |(names, rows): (Vec<&[u8]>, Vec<&[u8]>)| {
+            let mut survey = Survey::default();
+            for name in &names {
+                survey.add(String::from_utf8_lossy(name).into(), true)?;
+            }
+            let is_tabbed =
+                rows.first().is_some_and(|row| row.split(|&b| b == b'\t').count() == names.len());
+            let separator = if is_tabbed { b'\t' } else { b' ' };
+            survey_rows(rows, separator, &mut survey);
+            let row = Row::of_fields(&survey.names(), Format::W3c, asked)?;
+            Some(assign(&survey, row, wishes, false).map(|found| {
+                let decided = survey.names().into_iter().zip(found.claims.clone()).collect();
+                let table = Table {
+                    separator,
+                    claims: found.claims,
+                    headings: Vec::new(),
+                    notation: found.notation,
+                };
+                (Self { table, decided, closed: found.closed.into() }, found.reading)
+            }))
+        };
+        // A field may have been turned on after the first lines, or a section have no rows.
+        let first = sections.next()?;
+        let sections =
+            std::iter::once(first.clone()).chain(sections).filter(|(_, rows)| !rows.is_empty());
+        sections.take(8).filter_map(attempt).find(Result::is_ok).or_else(|| attempt(first))
+    }
+
+    /// The layout after a line, if that is a `#Fields` line.
+    pub(super) fn after_line(&self, line: &[u8]) -> Option<Self> {
+        let names = names_in(wrapper::unwrap(line.trim_ascii()))?;
+        let row = self.table.notation.row;
+        let claim = |name: &&[u8]| {
+            let name = simplify(name);
+            let decided = self.decided.iter().find(|(known, _)| *known == name);
+            decided.map(|(_, claim)| *claim).unwrap_or_else(|| {
+                let is_open = |claim: &Claim| !self.closed.contains(&claim.role);
+                let claim =
+                    claim_of(row.names, &name).or(claim_of(NAMES, &name)).filter(is_open)?;
+                Some(Claim { rank: claim.rank + 1, ..claim })
+            })
+        };
+        let (separator, notation) = (self.table.separator, self.table.notation.clone());
+        let claims = names.iter().map(claim).collect();
+        let table = Table { separator, claims, headings: Vec::new(), notation };
+        Some(Self { table, decided: Arc::clone(&self.decided), closed: Arc::clone(&self.closed) })
+    }
+
+    /// The layout at the end of a chunk, if the chunk changes it.
+    pub(super) fn after_chunk(&self, chunk: &[u8]) -> Option<Self> {
+        directives(chunk).into_iter().rev().take(1000).find_map(|at| {
+            let start = memchr::memrchr(b'\n', &chunk[..at]).map_or(0, |end| end + 1);
+            self.after_line(
+                &chunk[start..memchr(b'\n', &chunk[at..]).map_or(chunk.len(), |len| at + len)],
+            )
+        })
+    }
+
+    #[inline]
+    pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
+        let record = self.table.parse(line)?;
+        let has_size = || self.table.claims.iter().flatten().any(|claim| claim.role == Role::Size);
+        if record.size.is_none() && !has_size() {
+            return Err("follows a #Fields line without sc-bytes");
+        }
+        Ok(record)
+    }
+}
+
+/// Where the `#Fields` lines of a chunk may start.
+fn directives(chunk: &[u8]) -> Vec<usize> {
+    let is_directive =
+        |&at: &usize| DIRECTIVES.iter().any(|directive| chunk[at..].starts_with(directive));
+    memchr_iter(b'#', chunk).filter(is_directive).collect()
+}
+
+fn names_in(line: &[u8]) -> Option<Vec<&[u8]>> {
+    Some(
+        words(DIRECTIVES.iter().find_map(|directive| line.strip_prefix(*directive))?)
+            .take(1025)
+            .collect(),
+    )
+}
