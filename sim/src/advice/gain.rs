@@ -39,6 +39,10 @@ pub struct Estimates {
     /// In the share of fetch time saved, where the goal is latency.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_saved_ratio: Option<Estimate>,
+    /// The predicted requests a day at the log's pace, unless the log spans no time.
+    pub requests_per_day: Option<f64>,
+    /// Bytes a day, likewise.
+    pub bytes_per_day: Option<f64>,
 }
 
 /// How much more one configuration serves from the cache than another. A loss is negative.
@@ -51,7 +55,7 @@ pub struct Gain {
     pub hit_ratio: f64,
     /// The difference in byte hit ratio, likewise.
     pub byte_hit_ratio: f64,
-    /// Requests a day at the log's pace, unless the log spans no time.
+    /// Those requests a day at the log's pace, unless the log spans no time.
     pub requests_per_day: Option<f64>,
     /// Bytes a day, likewise.
     pub bytes_per_day: Option<f64>,
@@ -129,20 +133,24 @@ impl Comparison<'_> {
         let Pair { before, after } = self.main;
         let per_day = |amount: f64| (seconds > 0.0).then(|| amount * DAY_SECONDS / seconds);
         let optional = |figure: Figure| figure.is_in(after).then(|| self.estimate(figure));
+        let (whole, kept) = (whole_counts(after), after.counts);
+        let hit_ratio = kept.hit_ratio - before.counts.hit_ratio;
+        let byte_hit_ratio = kept.byte_hit_ratio - before.counts.byte_hit_ratio;
         let whole_log = Estimates {
             hit_ratio: self.estimate(Figure::Hits),
             byte_hit_ratio: self.estimate(Figure::Bytes),
             memory_hit_ratio: optional(Figure::MemoryHits),
             time_saved_ratio: optional(Figure::TimeSaved),
+            requests_per_day: per_day(self.main.difference(Figure::Hits) * whole.requests as f64),
+            bytes_per_day: per_day(self.main.difference(Figure::Bytes) * whole.bytes as f64),
         };
-        let Counts { requests, bytes, .. } = whole_counts(after);
         let saved_ms = after.fetch_ms_saved.zip(before.fetch_ms_saved);
         Gain {
             whole_log,
-            hit_ratio: after.counts.hit_ratio - before.counts.hit_ratio,
-            byte_hit_ratio: after.counts.byte_hit_ratio - before.counts.byte_hit_ratio,
-            requests_per_day: per_day(whole_log.hit_ratio.value * requests as f64),
-            bytes_per_day: per_day(whole_log.byte_hit_ratio.value * bytes as f64),
+            hit_ratio,
+            byte_hit_ratio,
+            requests_per_day: per_day(hit_ratio * kept.requests as f64),
+            bytes_per_day: per_day(byte_hit_ratio * kept.bytes as f64),
             fetch_seconds_per_day: saved_ms
                 .and_then(|(after, before)| per_day((after as f64 - before as f64) / 1000.0)),
         }

@@ -106,30 +106,29 @@ fn guess_sizes<A: Adviser>(
     most: u64,
 ) -> Result<A> {
     let sized = |size, memory| defaults.with_size(size).with_memory(memory);
-    let mut matches = |config, has_enough: fn(Agreement) -> bool| {
-        Ok(agreement(trials, Lesson::WholeLog, &config)?.is_none_or(has_enough))
+    let mut excess = |config, of: fn(Agreement) -> f64| {
+        Ok(agreement(trials, Lesson::WholeLog, &config)?.map_or(0.0, of))
     };
     // The tiers overlap, so the main one alone decides the number of hits.
-    let has_hits = |found: Agreement| found.whole_model.hits >= found.whole_log.hits;
-    let size = tiers.main.then(|| least_size(most, |size| matches(sized(size, 0), has_hits)));
+    let hits = |found: Agreement| found.whole_model.hit_ratio - found.whole_log.hit_ratio;
+    let size = tiers.main.then(|| fitting_size(most, |size| excess(sized(size, 0), hits)));
     let size = size.transpose()?.unwrap_or(0);
-    let has_memory_hits =
-        |found: Agreement| found.model_memory_hit_ratio >= found.log_memory_hit_ratio;
-    let memory = (tiers.memory)
-        .then(|| least_size(most, |memory| matches(sized(size, memory), has_memory_hits)));
+    let memory_hits = |found: Agreement| found.model_memory_hit_ratio - found.log_memory_hit_ratio;
+    let memory = (tiers.memory && defaults.memory().is_some())
+        .then(|| fitting_size(most, |memory| excess(sized(size, memory), memory_hits)));
     Ok(sized(size, memory.transpose()?.unwrap_or(0)))
 }
 
-/// The fewest whole megabytes that suffice, or else `most`.
-fn least_size(most: u64, mut suffices: impl FnMut(u64) -> Result<bool>) -> Result<u64> {
+/// The whole megabytes, up to `most` bytes, at which a rising `excess` is nearest to zero.
+fn fitting_size(most: u64, mut excess: impl FnMut(u64) -> Result<f64>) -> Result<u64> {
     let (mut too_few, mut enough) = (0u64, most / MEGABYTE);
+    let (mut shortfall, mut surplus) = (f64::INFINITY, 0.0);
     while enough - too_few > (enough / PRECISION).max(1) {
         let middle = too_few.saturating_mul(enough).isqrt().max(too_few + 1);
-        if suffices(middle * MEGABYTE)? {
-            enough = middle;
-        } else {
-            too_few = middle;
+        match excess(middle * MEGABYTE)? {
+            over @ 0.0.. => (enough, surplus) = (middle, over),
+            under => (too_few, shortfall) = (middle, -under),
         }
     }
-    Ok(enough * MEGABYTE)
+    Ok(if shortfall < surplus { too_few } else { enough } * MEGABYTE)
 }

@@ -89,8 +89,8 @@ impl Advice {
                 spell(amount.abs().round() as u64)
             )
         };
-        let requests = signed(round_to_two_digits(self.gain.requests_per_day?), count);
-        let bytes = signed(self.gain.bytes_per_day?, format_size);
+        let requests = signed(round_to_two_digits(self.gain.whole_log.requests_per_day?), count);
+        let bytes = signed(self.gain.whole_log.bytes_per_day?, format_size);
         let waiting = (self.gain.fetch_seconds_per_day)
             .map(|seconds| format!(", and {} of waiting", signed(-1000.0 * seconds, duration)));
         let start = if self.seconds < DAY_SECONDS { "At the log's pace, that" } else { "That" };

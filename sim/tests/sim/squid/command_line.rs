@@ -48,11 +48,11 @@ fn the_textbook_model_takes_no_settings_from_the_file() {
 }
 
 #[test]
-fn the_table_names_shared_settings_once_and_what_was_left_out() {
+fn the_table_names_shared_settings_once() {
     let call = sim("run access.log.gz --squid-conf squid.conf --policy gdsf:cache_swap_low=80");
     assert_eq!(call.stdout.matches("cache_mem").count(), 1);
     assert!(call.stdout.contains("\ngdsf:cache_swap_low=80 "), "{}", call.stdout);
-    assert!(call.stderr.contains("refresh_pattern is left out"));
+    assert_eq!(call.stderr, "");
 }
 
 #[test]
@@ -73,12 +73,12 @@ fn what_cannot_apply_is_a_wrong_call() {
 }
 
 #[test]
-fn advice_starts_with_trust_and_has_the_same_lines_as_text_and_json() {
+fn advice_starts_with_the_answer_and_has_the_same_lines_as_text_and_json() {
     let call = "advise access.log.gz --squid-conf squid.conf --max-disk 32MB --max-memory 0";
     let (text, json) = (sim(call).stdout, sim(&format!("{call} --json --threads 1")).stdout);
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
     let lines: Vec<String> = serde_json::from_value(json["squid_conf"].clone()).unwrap();
     assert_eq!(lines.last().unwrap(), "cache_dir ufs /var/spool/squid 32 4 16");
     assert!(text.contains(&lines.join("\n")));
-    assert_eq!(text.lines().nth(2), Some("How far to trust this"));
+    assert!(text.lines().nth(1).unwrap().starts_with("  Change policy lru to heap GDSF"), "{text}");
 }

@@ -69,6 +69,8 @@ fn what_is_not_modelled_is_named_with_its_line() {
     for (line, caveat) in [
         ("include /nowhere/*.conf", ":2: include /nowhere/*.conf matches no file"),
         ("cache deny localhost", ":2: 'cache deny localhost' is not applied in full"),
+        ("", "a squid.conf is empty"),
+        ("Cache-Mem 8 MB", ":2: this is no directive of Squid's"),
         ("cache_mem 256", ":2: cache_mem has no unit, so it is 256 bytes"),
         ("cache_mem 256MB", ":2: Squid refuses 'cache_mem 256MB'"),
         ("cache_dir ufs /a 1 1 1 max-size=4MB", ":2: Squid reads max-size=4MB as 4 bytes"),
@@ -81,7 +83,7 @@ fn what_is_not_modelled_is_named_with_its_line() {
         ("maximum_object_size none", ":2: with this maximum_object_size Squid stores nothing"),
         (r"refresh_pattern (a)\1 0 20% 60", "cannot be read as a regular expression"),
         ("cache_dir \x1b[2J /a", r"'\x1b[2J'"),
-        ("", "refresh_pattern is left out"),
+        ("refresh_pattern gif 9 0% 9", "refresh_pattern lines for particular URLs are left out"),
     ] {
         assert!(caveats(&format!("\n{line}")).contains(caveat), "{line}");
     }

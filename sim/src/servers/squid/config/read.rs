@@ -33,6 +33,9 @@ pub(super) fn interpret(reading: Reading) -> Result<Config, squid_conf::Error> {
         rule_set: RuleSet { rules: Rules::new(&reading.directives), ..RuleSet::default() },
         surprises: Vec::new(),
     };
+    if reading.directives.is_empty() {
+        reader.config.note("a squid.conf is empty, so Squid's defaults are assumed for it".into());
+    }
     for directive in &reading.directives {
         let at_fault = |problem| directive.error(format!("{}: {problem}", directive.name));
         reader.apply(directive).map_err(at_fault)?;
@@ -157,6 +160,9 @@ fn surprise(name: &str, value: &str) -> Option<String> {
             "Store-ID is not modelled: each logged URL is an object of its own"
         }
         "offline_mode" if value == "on" => "offline_mode is not modelled",
+        _ if !name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_')) => {
+            "this is no directive of Squid's, so it is passed over, as is any later line like it"
+        }
         _ => return None,
     };
     Some(what.into())
