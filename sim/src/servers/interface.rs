@@ -68,6 +68,8 @@ pub(crate) struct Witness {
     pub extra_lifetime_s: u32,
     /// Whether a client's reload is served like any other request.
     pub ignores_reloads: bool,
+    /// Whether a download that broke off is logged like a whole one, but for its size.
+    pub aborts_are_unmarked: bool,
 }
 
 impl Default for Witness {
@@ -82,6 +84,7 @@ impl Default for Witness {
             expiry_is_silent: false,
             extra_lifetime_s: 0,
             ignores_reloads: false,
+            aborts_are_unmarked: false,
         }
     }
 }

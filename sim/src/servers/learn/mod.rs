@@ -6,6 +6,7 @@
 mod borrow;
 mod chance;
 mod conclude;
+mod cuts;
 mod evidence;
 mod keys;
 mod lifetimes;
@@ -25,6 +26,7 @@ pub(crate) use visits::Visits;
 use super::interface::{Server, Witness};
 use crate::Result;
 use conclude::Traits;
+use cuts::CutDownloads;
 use evidence::Evidence;
 use keys::{Keys, Slot};
 use survey::{Survey, Totals};
@@ -42,6 +44,7 @@ pub(crate) struct Lessons {
     has_whole_log: bool,
     keys: Keys<Traits>,
     witness: Witness,
+    cuts: CutDownloads,
     ms_per_byte: f32,
     spellings: Spellings,
     totals: Totals,
@@ -67,7 +70,9 @@ impl Lessons {
         let has_whole_log = summary.whole_log.is_some();
         // Sizes show variants only where they are the logged ones, or where tags back them.
         let keys = Keys::new(&catalog, witness.header_bytes, has_tags || has_whole_log);
-        let survey = Survey::take(trace, &catalog, keys, &witness, range)?;
+        let cuts = witness.aborts_are_unmarked.then(|| CutDownloads::find(trace, &catalog));
+        let cuts = cuts.transpose()?.unwrap_or_default();
+        let survey = Survey::take(trace, &catalog, keys, &witness, &cuts, range)?;
         let totals = survey.totals;
         let conclusion = conclude::conclude(survey, &catalog, &witness, seed)?;
         let conclude::Conclusion { keys, key_count, spellings } = conclusion;
@@ -80,6 +85,7 @@ impl Lessons {
             has_whole_log,
             keys,
             witness,
+            cuts,
             ms_per_byte,
             spellings,
             totals,

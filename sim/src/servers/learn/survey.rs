@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use cuttle_tracetool::trace::{Catalog, Line, Marks, Method, Trace, Verdict};
 
+use super::cuts::CutDownloads;
 use super::evidence::{Evidence, Signs};
 use super::keys::{Fit, Form, Keys, Match, reply_of};
 use super::survival::{Prospect, Survival};
@@ -63,6 +64,7 @@ impl<'a> Survey<'a> {
         catalog: &Catalog,
         keys: Keys<Evidence>,
         witness: &'a Witness,
+        cuts: &CutDownloads,
         range: Range<u64>,
     ) -> Result<Self> {
         let summary = trace.summary();
@@ -74,7 +76,7 @@ impl<'a> Survey<'a> {
             for (at, line) in lines.iter().enumerate() {
                 lines.get(at + LOOKAHEAD).inspect(|ahead| survey.keys.prefetch(ahead.url));
                 if line.is_client_request() {
-                    survey.add(line, position, range.contains(&requests))?;
+                    survey.add(&cuts.mark(line), position, range.contains(&requests))?;
                     position += 1;
                 }
                 requests += u64::from(line.is_kept);

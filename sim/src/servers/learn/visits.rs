@@ -47,6 +47,7 @@ impl Visits {
     /// The request of the log's next client line.
     #[inline(always)]
     pub fn next(&mut self, line: &Line, lessons: &Lessons) -> Visit {
+        let line = &lessons.cuts.mark(line);
         let url = lessons.witness.same_as.get(line.url as usize).copied().unwrap_or(line.url);
         let position = self.position;
         self.position += 1;

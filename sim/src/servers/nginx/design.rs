@@ -69,6 +69,7 @@ impl Server for Setup {
             stores_on_partial: true,
             extra_lifetime_s: 1,
             ignores_reloads: true,
+            aborts_are_unmarked: true,
             ..Witness::default()
         }
     }

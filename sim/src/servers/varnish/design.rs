@@ -83,6 +83,7 @@ impl Server for Setup {
             expiry_is_silent: true,
             extra_lifetime_s: (self.config.default_grace_ms / 1000).try_into().unwrap_or(u32::MAX),
             ignores_reloads: true,
+            aborts_are_unmarked: true,
             ..Witness::default()
         }
     }

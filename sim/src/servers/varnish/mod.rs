@@ -1,5 +1,6 @@
 //! A model of a real Varnish. `docs/nginx-varnish.md` has the rules.
 
+mod clock;
 mod config;
 mod design;
 mod model;

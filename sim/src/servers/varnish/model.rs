@@ -6,6 +6,7 @@ use cuttle_core::store::Slot;
 use cuttle_tracetool::trace::{Marks, Method};
 
 use super::Config;
+use super::clock::Clock;
 use crate::replay::dense::prefetch;
 use crate::results::Cause;
 use crate::servers::interface::{Answer, Ask, Cache, Hit, Nature, Visit};
@@ -40,6 +41,7 @@ pub(super) struct Varnish {
     expiries: BTreeSet<(i64, Slot)>,
     unseen: UnseenSizes,
     free: u64,
+    clock: Clock,
     now_ms: i64,
     evictions: u64,
 }
@@ -58,6 +60,7 @@ impl Varnish {
             expiries: BTreeSet::new(),
             unseen: UnseenSizes::default(),
             free: config.storage_size.unwrap_or(u64::MAX),
+            clock: Clock::default(),
             now_ms: i64::MIN,
             evictions: 0,
         }
@@ -124,7 +127,7 @@ impl Varnish {
     }
 
     fn advance(&mut self, time_ms: i64) {
-        self.now_ms = self.now_ms.max(time_ms);
+        self.now_ms = self.clock.advance(time_ms);
         while let Some(&(_, key)) =
             self.expiries.first().filter(|(gone_ms, _)| *gone_ms <= self.now_ms)
         {
