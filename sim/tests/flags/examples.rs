@@ -24,8 +24,9 @@ impl Example {
 pub const EXAMPLES: &[Example] = &[
     // Reading logs
     with("--format", "clf"),
-    with("--logformat", "%ts.%03tu %tr %>a %Ss/%03>Hs %<st %rm %ru %[un %Sh/%<a %{Via}>h"),
+    with("--logformat", "%ts.%03tu %tr %>a %Ss/%{Via}>h %<st %rm %ru %[un %Sh/%<a %mt"),
     with("--squid-conf", "squid.conf"),
+    with("--nginx-conf", "nginx.conf"),
     with("--store-log", "store.log"),
     with("--columns", "id=size,size=id"),
     with("--time-format", "%d.%m.%Y"),
@@ -44,6 +45,7 @@ pub const EXAMPLES: &[Example] = &[
     with("--policy", "lru"),
     with("--size", "15%"),
     with("--model", "squid"),
+    with("--varnish-storage", "malloc,2m"),
     with("--what-if", "other.conf").needs("--squid-conf"),
     with("--block-size", "32KB").needs("--squid-conf"),
     with("--watermarks", "40,70"),
@@ -102,9 +104,28 @@ pub struct Harmless {
     pub reason: &'static str,
 }
 
-pub const HARMLESS: &[Harmless] = &[Harmless {
-    flag: "--threads",
-    commands: &[],
-    beside: &[],
-    reason: "results never depend on the threads",
-}];
+const fn harmless(
+    flag: &'static str,
+    commands: &'static [&'static str],
+    beside: &'static [&'static str],
+    reason: &'static str,
+) -> Harmless {
+    Harmless { flag, commands, beside, reason }
+}
+
+const WITH_SERVERS: &[&str] = &["run", "curve", "report", "advise"];
+const SQUID: &[&str] = &["--squid-conf", "--model"];
+
+#[rustfmt::skip]
+pub const HARMLESS: &[Harmless] = &[
+    harmless("--threads", &[], &[], "results never depend on the threads"),
+    harmless("--keep-urls", &["run", "curve", "advise", "analyze", "threshold", "replicate"], &[], "only a report leaves URLs out unless asked; the others keep those that they need"),
+    harmless("--strict", &[], &["timeless.csv"], "no line of that table is malformed"),
+    harmless("--exclude", &[], &["timeless.csv"], "no id of that table matches"),
+    harmless("--keep-stripped-queries", &[], &["--filter"], "the static filter drops every URL with a question mark"),
+    harmless("--count-partial", &[], &["--logformat"], "that layout has no status"),
+    harmless("--store-log", &[], &["--size-tolerance"], "under `any`, a later Last-Modified is no change"),
+    harmless("--json", &["run"], &["--shard"], "a shard is JSON in any case"),
+    harmless("--model", WITH_SERVERS, &["--squid-conf"], "the configuration names the same model"),
+    harmless("--tiers", &["run", "curve"], SQUID, "Squid's tiers overlap in any case"),
+];

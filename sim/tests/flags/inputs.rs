@@ -20,6 +20,11 @@ const TYPES: [(&str, &str); 5] = [
     ("js?", "text/javascript"),
 ];
 
+const NGINX_CONF: &str = "http {
+    proxy_cache_path /var/cache/nginx keys_zone=all:1m max_size=2m inactive=1d;
+    server { location / { proxy_pass http://127.0.0.1:8080; proxy_cache all; } }
+}";
+
 fn squid_conf(megabytes: u32) -> String {
     format!("cache_mem 256 KB\ncache_dir ufs /var/spool/squid {megabytes} 4 16\n")
 }
@@ -63,6 +68,7 @@ pub fn folder() -> TempDir {
     write("store.log", &store_log);
     write("timeless.csv", &table);
     write("squid.conf", &squid_conf(2));
+    write("nginx.conf", NGINX_CONF);
     write("other.conf", &squid_conf(5));
     convert(&folder.path().join("access.log"), &folder.path().join("access.trace"));
     folder
