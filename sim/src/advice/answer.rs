@@ -51,6 +51,8 @@ pub struct Advice {
     pub gain: Gain,
     /// The steps from `current` to `advised`. There are none if nothing surely gains.
     pub changes: Vec<Change>,
+    /// Whether the first of them only keeps within the room given, and so may be a loss.
+    pub is_forced: bool,
     /// Sure gains that are left to the operator: they are beside the goal, or need another build.
     pub options: Vec<Change>,
     /// The other configurations that were asked about, in order.

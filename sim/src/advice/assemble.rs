@@ -85,6 +85,7 @@ pub(super) fn answer<A: Adviser>(
         same_space_gain: gain(&mut trials, &config, &found.same_space.config)?,
         gain: gain(&mut trials, &config, &advised.config)?,
         changes,
+        is_forced: found.is_forced,
         options,
         what_ifs: alternatives,
         losses: losses(&config, &placed.rows[0], &advised.row),

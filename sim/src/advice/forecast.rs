@@ -53,13 +53,11 @@ impl Forecast {
 
     /// The settings in which `after` differs.
     pub(crate) fn edits(&self, after: &Self) -> Vec<Edit> {
-        let dropped = self.settings.iter().filter(|setting| after.value(setting.name).is_none());
-        let edit = |&Setting { name, .. }: &Setting| Edit {
-            name,
-            from: self.value(name).cloned(),
-            to: after.value(name).cloned(),
+        let edit = |Setting { name, value }: &Setting| {
+            let to = after.value(name).filter(|&to| to != value)?.clone();
+            Some(Edit { name, from: value.clone(), to })
         };
-        after.settings.iter().chain(dropped).map(edit).filter(|edit| edit.from != edit.to).collect()
+        self.settings.iter().filter_map(edit).collect()
     }
 
     /// The share that `goal` is about, over the requests that the filter keeps.

@@ -31,6 +31,8 @@ pub(super) struct Found<A> {
     /// From the present configuration to the advised one. Each is a sure gain over the one before,
     /// but for a first that only keeps within the room.
     pub steps: Vec<A>,
+    /// Whether there is such a first step.
+    pub is_forced: bool,
     /// Sure gains that are not advised: they are beside the goal, or need more than settings.
     pub options: Vec<Step<A>>,
     pub policies: Vec<Trial<A>>,
@@ -65,7 +67,8 @@ pub(super) fn search<A: Adviser>(
 
     let start = within(now, most, room);
     let mut steps = vec![now.clone()];
-    steps.extend((identity(&start) != identity(now)).then(|| start.clone()));
+    let is_forced = identity(&start) != identity(now);
+    steps.extend(is_forced.then(|| start.clone()));
     steps.extend(improve(trials, &start, enough.min(most))?);
     let tuned = trials.run_one(steps[steps.len() - 1].clone())?;
     let memory_sizes = try_memory(trials, &tuned.config, room)?;
@@ -79,7 +82,7 @@ pub(super) fn search<A: Adviser>(
     }
     options.extend(beyond_stock(trials, [&steps[steps.len() - 1], &same_space])?);
     let same_space = trials.run_one(same_space)?;
-    Ok(Found { same_space, steps, options, policies, sizes, enough, memory_sizes })
+    Ok(Found { same_space, steps, is_forced, options, policies, sizes, enough, memory_sizes })
 }
 
 /// The first of `bases` that surely gains from what the stock server lacks.

@@ -31,16 +31,16 @@ pub enum Value {
     Text(String),
 }
 
-/// A setting before and after a change. It has no value where it does not apply.
+/// A setting before and after a change.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Edit {
     /// As in [`Setting`].
     pub name: &'static str,
     /// The value before.
-    pub from: Option<Value>,
+    pub from: Value,
     /// The value after.
-    pub to: Option<Value>,
+    pub to: Value,
 }
 
 impl Setting {

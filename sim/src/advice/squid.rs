@@ -85,6 +85,10 @@ impl Adviser for Config {
         if settings.iter().all(|setting| setting.name != limit.name) {
             settings.push(Setting::size(limit.name, limit.bytes));
         }
+        let mut types: Vec<_> = self.dirs.iter().map(|dir| dir.storage.name()).collect();
+        types.dedup();
+        settings
+            .extend((!types.is_empty()).then(|| Setting::text("cache_dir_type", types.join(", "))));
         let slot_size = self.rock_dirs().find_map(|dir| dir.slot_size);
         settings.extend(slot_size.map(|bytes| Setting::size("slot-size", bytes)));
         settings

@@ -36,7 +36,12 @@ impl Advice {
         }
         blocks.push(Block::Text(self.verdict().into()));
         blocks.extend(self.findings.iter().map(|text| Block::Text(format!("Found: {text}."))));
-        blocks.extend(self.warnings.iter().cloned().map(Block::Warning));
+        for warning in &self.warnings {
+            // Any further lines are to be pasted.
+            let mut lines = warning.lines().map(String::from);
+            blocks.extend(lines.next().map(Block::Warning));
+            blocks.extend(warning.contains('\n').then(|| Block::Lines(lines.collect())));
+        }
         Part { title, blocks }
     }
 
@@ -59,7 +64,8 @@ impl Advice {
             );
         }
         let all: Vec<_> = self.changes.iter().map(|change| edits(&change.settings)).collect();
-        format!("Change {}.", all.join(", "))
+        let verb = if self.is_forced { "To keep within the room given, change" } else { "Change" };
+        format!("{verb} {}.", all.join(", "))
     }
 
     fn outlook(&self) -> Table {

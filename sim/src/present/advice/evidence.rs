@@ -137,7 +137,10 @@ impl Advice {
         let mut table = Table::of(&lines).left("", |line| line.mark.to_owned());
         let mut names = Vec::new();
         for setting in lines.iter().flat_map(|line| &line.forecast.settings) {
-            if !names.contains(&setting.name) {
+            let varies = |line: &Tried<'_>| {
+                line.forecast.value(setting.name).is_some_and(|value| *value != setting.value)
+            };
+            if !names.contains(&setting.name) && lines.iter().any(varies) {
                 names.push(setting.name);
                 let value =
                     |line: &Tried<'_>| line.forecast.value(setting.name).map(Value::to_string);

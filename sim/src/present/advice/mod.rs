@@ -8,7 +8,7 @@ mod phrases;
 use std::fmt::{self, Formatter};
 
 use crate::advice::Advice;
-pub(super) use part::{Block, Part};
+use part::{Block, Part, closed};
 
 const WIDTH: usize = 100;
 
@@ -38,7 +38,7 @@ impl fmt::Display for Advice {
                 }
                 match block {
                     Block::Text(text) => write_paragraph(f, text)?,
-                    Block::Warning(text) => write_paragraph(f, &format!("Warning: {text}."))?,
+                    Block::Warning(text) => write_paragraph(f, &format!("Warning: {}", closed(text)))?,
                     Block::Table(table) => {
                         table.to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
                     }

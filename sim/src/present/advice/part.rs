@@ -17,13 +17,18 @@ pub(in crate::present) enum Block {
     Lines(Vec<String>),
 }
 
+/// A sentence with its full stop, unless it leads on to something.
+pub(super) fn closed(sentence: &str) -> String {
+    format!("{sentence}{}", if sentence.ends_with(':') { "" } else { "." })
+}
+
 #[cfg(feature = "charts")]
 impl maud::Render for Block {
     fn render(&self) -> maud::Markup {
         use crate::present::words::plain;
         match self {
             Self::Text(text) => maud::html! { p { (text) } },
-            Self::Warning(text) => maud::html! { p.warning { "Take care: " (text) "." } },
+            Self::Warning(text) => maud::html! { p.warning { "Take care: " (closed(text)) } },
             Self::Table(table) => table.render(),
             Self::Lines(lines) => maud::html! {
                 pre { @for line in lines { (plain(line)) "\n" } }

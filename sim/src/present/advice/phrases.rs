@@ -1,6 +1,6 @@
 //! Gains, changes and settings in words.
 
-use crate::advice::{Edit, Estimate, Goal, Value};
+use crate::advice::{Edit, Estimate, Goal};
 
 pub(super) fn aim(goal: Goal) -> &'static str {
     match goal {
@@ -28,14 +28,12 @@ pub(super) fn label(name: &str) -> &str {
     match name {
         "replacement_policy" => "policy",
         "disk_size" => "disk",
+        "cache_dir_type" => "store",
         other => other,
     }
 }
 
 pub(super) fn edits(edits: &[Edit]) -> String {
-    let spell = |Edit { name, from, to }: &Edit| {
-        let from = from.as_ref().map(|from: &Value| format!("{from} to ")).unwrap_or_default();
-        Some(format!("{} {from}{}", label(name), to.as_ref()?))
-    };
-    edits.iter().filter_map(spell).collect::<Vec<_>>().join(", ")
+    let spell = |Edit { name, from, to }: &Edit| format!("{} {from} to {to}", label(name));
+    edits.iter().map(spell).collect::<Vec<_>>().join(", ")
 }

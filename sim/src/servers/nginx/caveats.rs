@@ -29,8 +29,8 @@ impl Config {
             (
                 !has_tags,
                 format!(
-                    "to make the prediction exact, run a cache and log its status and the host, \
-                     with `access_log /var/log/nginx/cache.log cache;` and: {LOG_FORMAT}"
+                    "to make the prediction exact, run a cache and log its status and the host:\n\
+                     {LOG_FORMAT}\naccess_log /var/log/nginx/cache.log cache;"
                 ),
             ),
             (

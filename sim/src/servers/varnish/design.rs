@@ -30,7 +30,7 @@ impl Config {
         let mut caveats = self.omissions.clone();
         if !trace.columns.contains(Columns::VERDICT) {
             caveats.push(format!(
-                "to make the prediction exact, run a cache and log how it handles each request: \
+                "to make the prediction exact, run a cache and log how it handles each request:\n\
                  varnishncsa -F '{LOG_FORMAT}'"
             ));
         }
