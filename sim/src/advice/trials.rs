@@ -70,12 +70,10 @@ impl<'a, A: Adviser> Trials<'a, A> {
         resources: &'a Resources<'a>,
     ) -> Self {
         let requests = trace.summary().requests;
-        let views = [
-            logging.learning(),
-            logging.learning().within(0..requests / 2),
-            logging.learning().within(requests / 2..requests),
-        ]
-        .map(|learning| View { learning, rows: HashMap::new() });
+        let whole = logging.learning();
+        let [first, second] =
+            [0..requests / 2, requests / 2..requests].map(|half| whole.clone().within(half));
+        let views = [whole, first, second].map(|learning| View { learning, rows: HashMap::new() });
         let &Question { goal, warmup, .. } = question;
         Self {
             trace,

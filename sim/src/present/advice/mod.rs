@@ -38,7 +38,9 @@ impl fmt::Display for Advice {
                 }
                 match block {
                     Block::Text(text) => write_paragraph(f, text)?,
-                    Block::Warning(text) => write_paragraph(f, &format!("Warning: {}", closed(text)))?,
+                    Block::Warning(text) => {
+                        write_paragraph(f, &format!("Warning: {}", closed(text)))?
+                    }
                     Block::Table(table) => {
                         table.to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
                     }

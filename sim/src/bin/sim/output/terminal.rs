@@ -1,9 +1,11 @@
 //! Progress and warnings, on standard error.
 
+use std::io::{Write, stderr};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cuttle_sim::Observer;
 use cuttle_tracetool::cli_support::{Progress, warn};
+use cuttle_tracetool::text::escape_terminal;
 
 struct Stage {
     name: &'static str,
@@ -33,6 +35,10 @@ impl Observer for Terminal {
 
     fn warn(&self, warning: &str) {
         self.clear();
-        warn(warning);
+        let Some((lead, to_paste)) = warning.split_once(":\n") else { return warn(warning) };
+        warn(format_args!("{lead}:"));
+        for line in to_paste.lines() {
+            let _ = writeln!(stderr(), "{}", escape_terminal(line.as_bytes()));
+        }
     }
 }
