@@ -87,7 +87,8 @@ pub(super) fn hidden_traffic(tally: &Tally, has_ranges: bool) -> impl Iterator<I
         (
             tally.get(Reason::StrippedQuery),
             "URLs whose query Squid stripped",
-            "put `strip_query_terms off` in squid.conf, or accept merged objects with --keep-stripped-queries",
+            "put `strip_query_terms off` in squid.conf. Whole-log figures estimate them; all \
+             others leave them out, unless --keep-stripped-queries merges their objects",
         ),
         (
             tally.get(Reason::Tunnel),

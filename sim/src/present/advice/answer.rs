@@ -121,7 +121,9 @@ impl Advice {
     pub(super) fn to_paste(&self) -> Part {
         let title = format!("Put these lines in {}, in place of any like them", self.place);
         let blocks = self.next_steps.as_ref().map(|steps| {
-            vec![Block::Lines(self.lines.clone()), Block::Text(format!("Then {steps}."))]
+            let has_blocks = self.lines.iter().any(|line| line.starts_with("if "));
+            let care = if has_blocks { "Keep them out of any other `if` block. " } else { "" };
+            vec![Block::Lines(self.lines.clone()), Block::Text(format!("{care}Then {steps}."))]
         });
         Part { title, blocks: blocks.unwrap_or_default() }
     }
