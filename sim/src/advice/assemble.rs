@@ -106,7 +106,9 @@ fn too_short(trace: &Summary, now: &Row, advised: &Row) -> Option<String> {
     let is_unfilled = |row: &Row| row.capacity > 0 && row.evictions == 0;
     let size = format_size(now.capacity);
     let Counts { bytes, hit_bytes, .. } = whole_counts(now);
-    if is_unfilled(now) && trace.object_bytes < now.capacity {
+    if now.capacity == u64::MAX {
+        None
+    } else if is_unfilled(now) && trace.object_bytes < now.capacity {
         Some(format!(
             "the log is too short to fill the cache: it has {} of objects for {size}, so nothing \
              is evicted and no policy or size can differ; give a longer log",

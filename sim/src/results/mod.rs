@@ -6,6 +6,7 @@ mod whole_log;
 use std::ops::AddAssign;
 
 use cuttle_tracetool::trace::{Source, Summary};
+use cuttle_tracetool::units::format_size;
 use serde::{Deserialize, Serialize};
 
 pub use whole_log::{Cause, Misses, Place, WholeLog};
@@ -160,6 +161,11 @@ impl Row {
     /// The counts to lead with: a server's over the whole log, as its operator's tools show them.
     pub(crate) fn headline(&self) -> &Counts {
         self.whole_log.as_ref().map_or(&self.counts, |whole| &whole.counts)
+    }
+
+    /// The capacity in words. A server without a limit has the largest there is.
+    pub(crate) fn size_name(&self) -> String {
+        if self.capacity == u64::MAX { "no limit".into() } else { format_size(self.capacity) }
     }
 }
 

@@ -122,7 +122,7 @@ impl Sweep<'_> {
             let bar = |row: &&Row| {
                 let mut bar = self.series(row, Shape::Bar(ratio.of(row.headline())));
                 if sizes_differ {
-                    bar.name = format!("{}, {}", bar.name, format_size(row.capacity));
+                    bar.name = format!("{}, {}", bar.name, row.size_name());
                 }
                 bar
             };

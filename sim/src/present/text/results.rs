@@ -103,7 +103,7 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
 
     let table = Table::of(&lines)
         .left("policy", |line| line.name.clone())
-        .right("size", |line| Some(format_size(line.row?.capacity)));
+        .right("size", |line| Some(line.row?.size_name()));
     let table = if rows.iter().any(|row| row.whole_log.is_some()) {
         table
             .right("whole log: hits", |line| Some(percent(line.whole_log?.counts.hit_ratio)))
@@ -151,7 +151,7 @@ fn misses(rows: &[&Row], names: &Names<'_>) -> Table {
         return Table::of(rows).finish();
     };
     let causes: Vec<&Misses> = row.misses.iter().filter(|misses| misses.requests > 0).collect();
-    let heading = format!("misses of {} at {}", names.name(row), format_size(row.capacity));
+    let heading = format!("misses of {} at {}", names.name(row), row.size_name());
     Table::of(&causes)
         .left(&heading, |misses| misses.cause.name().to_owned())
         .right("of requests", |misses| percent(ratio(misses.requests, whole.requests)))
@@ -164,7 +164,7 @@ fn classes(rows: &[&Row], names: &Names<'_>) -> Table {
         rows.iter().flat_map(|&row| row.classes.iter().map(move |class| (row, class))).collect();
     Table::of(&lines)
         .left("policy", |(row, _)| names.name(row))
-        .right("size", |(row, _)| format_size(row.capacity))
+        .right("size", |(row, _)| row.size_name())
         .left("class", |(_, class)| class.class.clone())
         .right("requests", |(_, class)| count(class.counts.requests))
         .right("hit ratio", |(_, class)| percent(class.counts.hit_ratio))
@@ -179,14 +179,14 @@ fn write_windows(f: &mut fmt::Formatter<'_>, rows: &[&Row], names: &Names<'_>) -
         rows.iter().map(|row| cell(row).chars().count()).fold(heading.len(), usize::max)
     };
     let policy = width("policy", &|row| names.name(row));
-    let size = width("size", &|row| format_size(row.capacity));
+    let size = width("size", &|row| row.size_name());
     let requests = width("requests", &|row| count(row.counts.requests));
     if !rows.is_empty() {
         write!(f, "\n{:<policy$}  {:>size$}  {:>requests$}", "policy", "size", "requests")?;
         writeln!(f, "  hit ratio  byte hit ratio  window: hits  window: bytes")?;
     }
     for row in rows {
-        let (name, capacity) = (names.name(row), format_size(row.capacity));
+        let (name, capacity) = (names.name(row), row.size_name());
         for window in &row.windows {
             writeln!(
                 f,

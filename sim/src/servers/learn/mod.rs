@@ -18,7 +18,7 @@ mod visits;
 use std::ops::Range;
 use std::sync::Arc;
 
-use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace};
+use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace, Verdict};
 
 pub(crate) use chance::Chance;
 pub(crate) use visits::Visits;
@@ -65,7 +65,13 @@ impl Lessons {
         seed: u64,
     ) -> Result<Self> {
         let (catalog, summary) = (Arc::new(trace.catalog()?), trace.summary());
-        let witness = logging.witness(&catalog);
+        let mut witness = logging.witness(&catalog);
+        // nginx wrote a log that is to predict Varnish. Its lifetimes lack the grace.
+        let mut unshown_s = 0;
+        if witness.expiry_is_silent && shows_expiry(trace)? {
+            unshown_s = witness.extra_lifetime_s.saturating_sub(1);
+            (witness.expiry_is_silent, witness.extra_lifetime_s) = (false, 1);
+        }
         let has_tags = summary.columns.contains(Columns::VERDICT);
         let has_whole_log = summary.whole_log.is_some();
         // Sizes show variants only where they are the logged ones, or where tags back them.
@@ -75,7 +81,10 @@ impl Lessons {
         let survey = Survey::take(trace, &catalog, keys, &witness, &cuts, range)?;
         let totals = survey.totals;
         let conclusion = conclude::conclude(survey, &catalog, &witness, seed)?;
-        let conclude::Conclusion { keys, key_count, spellings } = conclusion;
+        let conclude::Conclusion { mut keys, key_count, spellings } = conclusion;
+        for slot in keys.slots.iter_mut().filter(|_| unshown_s > 0) {
+            slot.facts.lifetime_s = slot.facts.lifetime_s.saturating_add(unshown_s);
+        }
         let (digest, ms_per_byte) = (trace.digest(), totals.ms_per_byte());
         Ok(Self {
             digest,
@@ -119,6 +128,18 @@ impl Lessons {
         }
         caveats
     }
+}
+
+fn shows_expiry(trace: &Trace) -> Result<bool> {
+    let mut reader = trace.reader(Columns::VERDICT);
+    let is_refresh =
+        |verdict: &Verdict| matches!(verdict, Verdict::RefreshHit | Verdict::RefreshMiss);
+    while let Some(block) = reader.next_block()? {
+        if block.verdicts().iter().any(is_refresh) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 impl std::fmt::Debug for Lessons {

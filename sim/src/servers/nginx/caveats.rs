@@ -4,6 +4,7 @@ use cuttle_tracetool::trace::{Columns, Summary};
 
 use super::config::{Config, Rules};
 use super::design::has_tags;
+use super::model::LONGEST_SLEEP_MS;
 
 /// `combined`, and then what else the model reads of a request.
 const LOG_FORMAT: &str = "log_format cache '$remote_addr - $remote_user [$time_local] \"$request\" \
@@ -25,6 +26,8 @@ impl Config {
         let ignores_hosts =
             self.caching().any(|(route, rules)| rules.is_from_file && !route.key().has_host());
         let has_tags = has_tags(trace);
+        let span_ms = trace.last_time_ms.abs_diff(trace.first_time_ms).max(LONGEST_SLEEP_MS);
+        let new_bytes_per_sleep = trace.object_bytes / (span_ms / LONGEST_SLEEP_MS);
         let assumptions = [
             (
                 !has_tags,
@@ -75,7 +78,12 @@ impl Config {
                     .into(),
             ),
             (
-                trace.hosts == 0 && self.caching().any(|(route, _)| route.key().has_host()),
+                self.max_size().is_some_and(|size| size > 0 && size < new_bytes_per_sleep),
+                "nginx trims its cache only every 10 s, and this traffic brings more than max_size \
+                 in that time: the cache takes much more space than that, and hits as if it did".into(),
+            ),
+            (
+                trace.hosts == 0 && self.caching().any(|(route, rules)| !rules.is_from_file || route.key().has_host()),
                 "the log has no $host, so if several sites have the same paths they are merged, \
                  and the prediction is too high"
                     .into(),

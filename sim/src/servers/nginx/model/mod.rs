@@ -7,6 +7,8 @@ mod zones;
 use cuttle_core::store::Slot;
 use cuttle_tracetool::trace::Method;
 
+pub(super) use zones::LONGEST_SLEEP_MS;
+
 use super::config::{Config, Rules, file_size};
 use super::placement::Placement;
 use crate::Result;

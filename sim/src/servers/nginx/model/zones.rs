@@ -7,7 +7,7 @@ use crate::servers::nginx::config::Zone;
 use crate::servers::recency::Recency;
 
 /// The manager never sleeps for longer.
-const LONGEST_SLEEP_S: i64 = 10;
+pub(crate) const LONGEST_SLEEP_MS: u64 = 10_000;
 
 /// A key in a zone's shared memory, or the slot for one.
 #[derive(Clone, Copy, Default)]
@@ -154,7 +154,7 @@ impl Zones {
             let sleeps = (0..self.loads.len()).map(|zone| self.manage(zone, wake_ms));
             let sleep_ms = sleeps.min().unwrap_or(i64::MAX).max(1);
             // A long gap in the log is crossed at once, in whole sleeps that find nothing to do.
-            let longest_ms = LONGEST_SLEEP_S * 1000;
+            let longest_ms = LONGEST_SLEEP_MS as i64;
             let idle_sleeps = sleep_ms.min(self.now_ms.saturating_sub(wake_ms)) / longest_ms;
             wake_ms = wake_ms.saturating_add(sleep_ms.min(longest_ms) * idle_sleeps.max(1));
         }
@@ -164,7 +164,7 @@ impl Zones {
     /// One turn of the manager in one zone. Gives the time until the zone needs another.
     fn manage(&mut self, zone: usize, now_ms: i64) -> i64 {
         let Zone { manager_files, manager_sleep_ms, max_size, .. } = self.loads[zone].zone;
-        let pause_ms = manager_sleep_ms.min(LONGEST_SLEEP_S as u64 * 1000) as i64;
+        let pause_ms = manager_sleep_ms.min(LONGEST_SLEEP_MS) as i64;
         let (now_s, mut removed) = (now_ms.div_euclid(1000), 0);
         let wait_s = loop {
             let Some(slot) = self.order.oldest(zone) else { break i64::MAX };
