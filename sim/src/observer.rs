@@ -11,6 +11,12 @@ pub trait Observer: Sync {
     fn warn(&self, warning: &str) {
         let _ = warning;
     }
+
+    /// How logs were understood, where that could be wrong.
+    #[cfg(feature = "convert")]
+    fn guessed(&self, guess: &cuttle_tracetool::convert::Guess) {
+        let _ = guess;
+    }
 }
 
 impl Observer for () {}

@@ -29,6 +29,9 @@ pub(super) fn load(
         let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
         let name = names.join(" ");
         report.iter().flat_map(|report| report.warnings()).for_each(|w| observer.warn(&w));
+        if let Some(report) = report.as_ref().filter(|report| report.guess.could_be_wrong()) {
+            observer.guessed(&report.guess);
+        }
         if report.is_none() && given.keep_urls && !trace.summary().has_urls {
             observer.warn(&format!("--keep-urls has no effect: {name} was made without URLs"));
         }

@@ -69,6 +69,8 @@ pub fn folder() -> TempDir {
     write("timeless.csv", &table);
     write("squid.conf", &squid_conf(2));
     write("nginx.conf", NGINX_CONF);
+    write("apache.conf", r#"LogFormat "%h %t \"%r\" %>s %b" own"#);
+    write("varnishncsa.txt", r#"varnishncsa -F '%h %t "%r" %s %b'"#);
     write("other.conf", &squid_conf(5));
     convert(&folder.path().join("access.log"), &folder.path().join("access.trace"));
     folder

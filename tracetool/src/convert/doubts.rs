@@ -142,5 +142,5 @@ pub(super) fn odd_totals(summary: &Summary, guess: &Guess) -> impl Iterator<Item
         ),
     ]
     .into_iter()
-    .filter_map(|(applies, warning)| applies.then(|| warning.into()))
+    .filter(|(applies, _)| *applies).map(|(_, warning)| warning.into())
 }

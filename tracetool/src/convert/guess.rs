@@ -25,6 +25,16 @@ impl Guess {
         Self { readings, first_time_ms: summary.first_time_ms, last_time_ms: summary.last_time_ms }
     }
 
+    /// Whether anything was guessed. The fields of Squid's native log, of a `bu` log and of binary
+    /// records never vary, and their lines pass for nothing else.
+    pub fn could_be_wrong(&self) -> bool {
+        let is_fixed = |reading: &Reading| {
+            matches!(&*reading.format, "squid" | "bu" | "oracle-general")
+                && reading.notes.is_empty()
+        };
+        !self.readings.iter().all(is_fixed)
+    }
+
     /// The guess in words that are safe to print: a line for each reading, and one for the times.
     pub fn lines(&self) -> Vec<String> {
         let formats = self.readings.iter().map(|reading| format!("read as {reading}"));

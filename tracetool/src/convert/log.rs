@@ -39,7 +39,9 @@ pub(super) struct Log {
     pub reading: Reading,
     /// No later than its first request.
     pub first_time_ms: i64,
-    is_newest_first: bool,
+    pub runs_newest_first: bool,
+    /// Whether it is read from its end.
+    is_turned: bool,
     source: Source,
 }
 
@@ -80,8 +82,7 @@ impl Log {
                 .and_then(|plain| Started::new(plain, framing)),
         };
         let fed = started.and_then(|Started { mut first_chunk, rest, .. }| {
-            let (place, feed) =
-                Feed::start(&mut first_chunk, rest, self.parser, self.is_newest_first)?;
+            let (place, feed) = Feed::start(&mut first_chunk, rest, self.parser, self.is_turned)?;
             Ok(((first_chunk, place), feed))
         });
         fed.map_err(|cause| Error::unusable(&self.name, cause))
@@ -206,16 +207,17 @@ impl Inputs {
         }
         let mut trial = trial.map_err(|cause| origin.error(cause))?;
         self.note(origin, sample);
-        let is_newest_first = trial.is_newest_first && !detector.keeps_order;
-        let turned = is_newest_first.then_some("it runs newest first, and is read from its end");
+        let is_turned = trial.is_newest_first && !detector.keeps_order;
+        let turned = is_turned.then_some("it runs newest first, and is read from its end");
         trial.reading.notes.extend(started.envelope.into_iter().chain(turned).map(String::from));
-        let is_start_unseen = is_newest_first && !started.rest.is_exhausted();
+        let is_start_unseen = is_turned && !started.rest.is_exhausted();
         self.logs.push(Log {
             name: origin.name.into(),
             parser: trial.parser,
             reading: trial.reading,
             first_time_ms: if is_start_unseen { i64::MIN } else { trial.first_time_ms },
-            is_newest_first,
+            runs_newest_first: trial.is_newest_first,
+            is_turned,
             source: reopen
                 .map_or(Source::Open(started), |path| Source::Closed(path.into(), framing)),
         });

@@ -23,7 +23,7 @@ struct Turn {
 
 enum State {
     /// Not opened until the merge reaches its first time.
-    Waiting(Log),
+    Waiting(Box<Log>),
     Open(Box<OpenLog>),
     Done,
 }
@@ -60,7 +60,7 @@ pub(super) fn run(
     let first_turn =
         |(rank, log): (usize, &Log)| Reverse(Turn { time_ms: log.first_time_ms, rank });
     let mut turns: BinaryHeap<_> = logs.iter().enumerate().map(first_turn).collect();
-    let mut states: Vec<_> = logs.into_iter().map(State::Waiting).collect();
+    let mut states: Vec<_> = logs.into_iter().map(|log| State::Waiting(log.into())).collect();
     let mut merge = Merge {
         settings,
         numbering: Numbering::new(out, settings)?,
@@ -76,7 +76,7 @@ pub(super) fn run(
         if let State::Waiting(_) = state
             && let State::Waiting(log) = std::mem::replace(state, State::Done)
         {
-            *state = State::Open(merge.open(log)?.into());
+            *state = State::Open(merge.open(*log)?.into());
         }
         let State::Open(log) = state else { continue };
         if let Some(turn) = merge.write_until(log, rank, turns.peek().map(|next| next.0))? {

@@ -23,6 +23,7 @@ mod store_dates;
 mod stream;
 mod table;
 mod tally;
+mod unused;
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -65,7 +66,7 @@ impl Conversion {
     fn new(found: Found, settings: Settings) -> Result<Self, Error> {
         match found {
             Found::Logs(mut inputs) => {
-                inputs.warnings.extend(settings.check_use(&inputs.logs)?);
+                inputs.warnings.extend(unused::by_formats(&settings.args, &inputs.logs)?);
                 Ok(Self { settings: settings.into(), inputs })
             }
             Found::Trace { name, .. } => Err(Error::unusable(&name, "it is a trace already")),

@@ -6,7 +6,7 @@ use super::guess::Guess;
 use super::log::Log;
 use super::settings::Settings;
 use super::tally::Tally;
-use super::{Error, Format, SizeTolerance};
+use super::{Error, Format, SizeTolerance, unused};
 use crate::parse::Reading;
 use crate::trace::{Source, Summary};
 
@@ -183,10 +183,14 @@ impl Findings {
             warnings.push(format!("{unreadable} malformed lines were skipped in all"));
         }
         warnings.extend(self.hidden_traffic());
-        if settings.store_dates.is_some() && self.tally.dated_by_store_log == 0 {
-            warnings.push("the store.log has none of the requested URLs".into());
-        }
-        Report { summary, source: self.source(), guess, warnings }
+        let source = self.source();
+        warnings.extend(unused::by_outcome(
+            &settings.args,
+            &summary,
+            &source,
+            self.tally.dated_by_store_log,
+        ));
+        Report { summary, source, guess, warnings }
     }
 
     fn hidden_traffic(&self) -> impl Iterator<Item = String> {

@@ -8,14 +8,11 @@ use jiff::tz::TimeZone;
 use regex::bytes::{RegexSet, RegexSetBuilder};
 
 use super::filter::Rules;
-use super::log::Log;
 use super::site_formats::{self, SiteLog};
 use super::store_dates::StoreDates;
 use super::{Error, Format, InputArgs, SizeTolerance};
 use crate::nginx_conf::{self, Routes};
-use crate::parse::{
-    Clock, Detector, FieldChoice, Grouping, Parser, SiteLayout, Template, Unit, Wishes,
-};
+use crate::parse::{Clock, Detector, FieldChoice, SiteLayout, Template, Unit, Wishes};
 use crate::squid_conf::{self, UrlTest};
 
 pub(super) struct Settings {
@@ -27,8 +24,8 @@ pub(super) struct Settings {
     pub strict: bool,
     pub nginx_routes: Option<Arc<Routes>>,
     pub url_tests: Vec<UrlTest>,
-    /// Whether a configuration was given for the sake of its log formats alone.
-    has_only_formats: bool,
+    /// The flags as they were given.
+    pub args: InputArgs,
     /// The files that flags name.
     pub files: Vec<PathBuf>,
 }
@@ -70,48 +67,9 @@ impl Settings {
             strict: args.strict,
             nginx_routes: nginx.as_deref().map(Routes::new).transpose()?.map(Arc::new),
             url_tests: squid_conf::Rules::new(&squid).url_tests().to_vec(),
-            has_only_formats: args.apache_conf.is_some() || args.varnishncsa_conf.is_some(),
+            args: args.clone(),
             files: args.store_log.iter().chain(configs).cloned().collect(),
         })
-    }
-
-    /// Refuses flags that none of the logs has a use for, or warns of them.
-    pub fn check_use(&self, logs: &[Log]) -> Result<Vec<String>, Error> {
-        let Detector { wishes, site_layouts, .. } = &self.detector;
-        let refusal = if wishes.slices == Some(true)
-            && !logs.iter().any(|log| log.reading.has_ranges())
-        {
-            "--slices needs the ranges of the requests, and no field of the log has them"
-        } else if wishes.grouping != Grouping::Unknown
-            && !logs.iter().any(|log| log.parser.has_names())
-        {
-            "--thousands is for tables and JSON"
-        } else {
-            let has_time_format = wishes.clock.pattern.is_some() || wishes.clock.unit.is_some();
-            let is_timed =
-                |log: &Log| log.parser.takes_time_format() && log.reading.time_unit != "none";
-            let is_own =
-                |layout: &SiteLayout| layout.template.is_some() && !layout.file_name.is_empty();
-            let is_fitted = |log: &Log| matches!(log.parser, Parser::Template(_));
-            let warnings = [
-                (
-                    has_time_format && !logs.iter().any(is_timed),
-                    "--time-format has no effect: it is for the times in tables, JSON and tr",
-                ),
-                (
-                    self.has_only_formats
-                        && site_layouts.iter().any(is_own)
-                        && !logs.iter().any(is_fitted),
-                    "no format of the server's configuration fits the log, whose format was guessed instead",
-                ),
-            ];
-            return Ok(warnings
-                .into_iter()
-                .filter(|(applies, _)| *applies)
-                .map(|(_, text)| text.into())
-                .collect());
-        };
-        Err(Error::Usage(refusal.into()))
     }
 }
 

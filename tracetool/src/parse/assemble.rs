@@ -16,7 +16,7 @@ use crate::trace::{MAX_SIZE, Verdict};
 
 /// The record of a line whose time is in its fields.
 #[inline]
-pub(super) fn record<'a>(fields: &mut Fields<'a>, notation: &Notation) -> Result<Record<'a>, Flaw> {
+pub(super) fn record<'a>(fields: &Fields<'a>, notation: &Notation) -> Result<Record<'a>, Flaw> {
     if fields.has(Role::Changed) {
         return exported::record(fields, notation);
     }
@@ -25,7 +25,7 @@ pub(super) fn record<'a>(fields: &mut Fields<'a>, notation: &Notation) -> Result
 
 pub(super) fn record_at<'a>(
     time_ms: i64,
-    fields: &mut Fields<'a>,
+    fields: &Fields<'a>,
     notation: &Notation,
 ) -> Result<Record<'a>, Flaw> {
     let row = notation.row;
@@ -52,10 +52,12 @@ pub(super) fn record_at<'a>(
         if fields.has(Role::Event) || row.marks.is_empty() { Role::Event } else { Role::Tag };
     let outcome = fields.get(role).unwrap_or_default();
     let says = |words: &[&str]| {
-        let is_said = |word: &&str| {
-            outcome.split(|&b| b == b',').any(|part| part.starts_with(word.as_bytes()))
+        let is_said = |part: &[u8]| {
+            words.iter().any(|word| {
+                part.first() == word.as_bytes().first() && part.starts_with(word.as_bytes())
+            })
         };
-        words.iter().any(is_said)
+        !outcome.is_empty() && !words.is_empty() && outcome.split(|&byte| byte == b',').any(is_said)
     };
     let is_whole_reply = matches!(record.status, None | Some(200 | 203));
     let is_get = matches!(record.method, None | Some(Method::Get));
@@ -120,7 +122,8 @@ fn read_outcome(fields: &Fields<'_>, row: &Row, record: &mut Record<'_>) {
 
 /// The values in `{a|b} {c}`.
 fn captures<'f>(fields: &'f Fields<'_>) -> impl Iterator<Item = &'f [u8]> {
-    fields.get(Role::Captures).into_iter().flat_map(|text| text.split(|byte| b"{|}".contains(byte)))
+    let text = fields.get(Role::Captures).map(<[u8]>::trim_ascii).filter(|text| !text.is_empty());
+    text.into_iter().flat_map(|text| text.split(|byte| b"{|}".contains(byte)))
 }
 
 #[inline]
@@ -138,8 +141,8 @@ fn elapsed_ms(fields: &Fields<'_>, is_squid: bool) -> Option<u64> {
 }
 
 #[inline]
-fn read_headers<'a>(fields: &mut Fields<'a>, record: &mut Record<'a>) {
-    record.content_type = fields.take(Role::ContentType);
+fn read_headers<'a>(fields: &Fields<'a>, record: &mut Record<'a>) {
+    record.content_type = fields.keep(Role::ContentType);
     record.class = class_of_type(&record.content_type);
     if !fields.has(Role::ReplyHeaders) && !Role::HEADERS.iter().any(|(role, _)| fields.has(*role)) {
         return;
@@ -158,19 +161,23 @@ fn read_headers<'a>(fields: &mut Fields<'a>, record: &mut Record<'a>) {
 
 /// Joins all that names the object into the URL.
 #[inline]
-fn read_key<'a>(fields: &mut Fields<'a>, record: &mut Record<'a>) {
+fn read_key<'a>(fields: &Fields<'a>, record: &mut Record<'a>) {
+    let key = Role::KEYS.into_iter().find(|&role| fields.get(role).is_some());
+    let Some(role) = key else { return };
     let line = fields.get(Role::RequestLine).filter(|line| line.contains(&b' '));
-    let split = line.map(request_line::split);
-    record.method = record.method.or(split.map(|(method, _)| method));
-    let Some(role) = Role::KEYS.into_iter().find(|&role| fields.get(role).is_some()) else {
-        return;
+    let is_split = role == Role::RequestLine && line.is_some();
+    let (method, key) = match fields.keep(role) {
+        Cow::Borrowed(line) if is_split => {
+            let (method, url) = request_line::split(line);
+            (Some(method), url.into())
+        }
+        key => {
+            let split = line.map(request_line::split);
+            let url = split.filter(|_| is_split).map_or(key, |(_, url)| url.to_vec().into());
+            (split.map(|(method, _)| method), url)
+        }
     };
-    let is_split = role == Role::RequestLine && split.is_some();
-    let key = match fields.take(role) {
-        Cow::Borrowed(line) if is_split => request_line::split(line).1.into(),
-        Cow::Owned(line) if is_split => request_line::split(&line).1.to_vec().into(),
-        key => key,
-    };
+    record.method = record.method.or(method);
 
     // Some logs leave the first slash off a path.
     let lacks_slash = role == Role::Path && !key.starts_with(b"/") && !key.starts_with(b"http");

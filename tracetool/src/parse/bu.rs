@@ -1,7 +1,5 @@
 //! The Boston University client traces: `machine seconds microseconds "URL" size fetch-seconds`.
 
-use nom::Parser;
-
 use super::record::Record;
 use super::token::{self, NO_MATCH, Parsed, byte, clamp_ms, field, number, word};
 
@@ -11,7 +9,8 @@ pub(super) fn parse(line: &[u8]) -> Option<Record<'_>> {
 
 fn record(input: &[u8]) -> Parsed<'_, Record<'_>> {
     let (rest, _machine) = field(word, input)?;
-    let (rest, seconds) = field(number.map_opt(|seconds| u32::try_from(seconds).ok()), rest)?;
+    let (rest, seconds) = field(number, rest)?;
+    let seconds = u32::try_from(seconds).map_err(|_| NO_MATCH)?;
     let (rest, microseconds) = field(number, rest)?;
     let (rest, url) = field(quoted_url, rest)?;
     let (rest, size) = field(token::size, rest)?;

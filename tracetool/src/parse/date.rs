@@ -31,9 +31,9 @@ const OTHER_WORDS: [&str; 9] =
 /// The order of the parts in a date such as `03/04/24`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 /// A time as a clock on the wall shows it, and that clock's offset if the text has one.
@@ -108,9 +108,9 @@ fn date(text: &[u8], order: Option<Order>) -> Option<Date> {
         (Some(_), _) => return None,
         _ if first.len() == 4 => (first, read(second)?, third),
         _ if text.contains(&b'.') => (third, read(second)?, first),
-        (_, Some(Order::DayFirst)) => (third, read(second)?, first),
-        (_, Some(Order::MonthFirst)) => (third, read(first)?, second),
-        (_, Some(Order::YearFirst)) => (first, read(second)?, third),
+        (_, Some(Order::Dmy)) => (third, read(second)?, first),
+        (_, Some(Order::Mdy)) => (third, read(first)?, second),
+        (_, Some(Order::Ymd)) => (first, read(second)?, third),
         (_, None) => return None,
     };
     let year = match (year.len(), read(year)?) {

@@ -135,8 +135,8 @@ impl Nesting {
 fn depth_of_records(head: &[u8]) -> Option<usize> {
     let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace());
     match [marks.next()?, marks.next()?] {
-        b if b == [&b'[', &b'{'] => return Some(2),
-        b if b == [&b'{', &b'"'] => {}
+        [b'[', b'{'] => return Some(2),
+        [b'{', b'"'] => {}
         _ => return None,
     }
     let (mut nesting, mut previous, mut list) = (Nesting::default(), 0, None);

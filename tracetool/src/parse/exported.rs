@@ -15,7 +15,7 @@ use crate::trace::{ContentClass, MAX_SIZE, Marks, Verdict};
 
 const BAD_CELL: Flaw = "has a cell that no export writes";
 
-pub(super) fn record<'a>(fields: &mut Fields<'a>, notation: &Notation) -> Result<Record<'a>, Flaw> {
+pub(super) fn record<'a>(fields: &Fields<'a>, notation: &Notation) -> Result<Record<'a>, Flaw> {
     let bytes = |role| {
         let read = |text| Number::integer(text, notation.grouping).filter(|&size| size <= MAX_SIZE);
         fields.get(role).map(|text| read(text).ok_or(BAD_CELL)).transpose()
@@ -50,7 +50,7 @@ pub(super) fn record<'a>(fields: &mut Fields<'a>, notation: &Notation) -> Result
     let date = |role| integer(fields, role).map(|date| date.filter(|&date| date != i64::MIN));
     record.freshness.last_modified = date(Role::LastModified)?;
     record.freshness.expires = date(Role::Expires)?;
-    record.url = read_url(fields.take(Role::Url));
+    record.url = read_url(fields.keep(Role::Url));
     Ok(record)
 }
 

@@ -22,41 +22,59 @@ pub(super) struct Notation {
     pub has_size: bool,
 }
 
+/// It is made anew for each line, so it is all zeros at first and has little to drop.
 pub(super) struct Fields<'a> {
-    values: [Cow<'a, [u8]>; Role::COUNT],
+    borrowed: [Option<&'a [u8]>; Role::COUNT],
+    /// The values that had to be unescaped. They count where a role has no borrowed one.
+    owned: Vec<(Role, Vec<u8>)>,
     ranks: [u8; Role::COUNT],
     /// A bit for each role that the line has a field for.
     present: u64,
 }
 
 impl<'a> Fields<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new() -> Self {
-        Self { values: [const { Cow::Borrowed(&[]) }; _], ranks: [0; _], present: 0 }
+        Self { borrowed: [None; _], owned: Vec::new(), ranks: [0; _], present: 0 }
     }
 
     /// Takes a value, unless one with a better claim is there.
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, claim: Claim, value: Cow<'a, [u8]>) {
         let at = claim.role as usize;
-        if !self.has(claim.role) || claim.rank < self.ranks[at] {
-            (self.values[at], self.ranks[at]) = (value, claim.rank);
-            self.present |= 1 << at;
+        if self.has(claim.role) && claim.rank >= self.ranks[at] {
+            return;
         }
+        (self.ranks[at], self.present) = (claim.rank, self.present | 1 << at);
+        self.borrowed[at] = match value {
+            Cow::Borrowed(text) => Some(text),
+            Cow::Owned(text) => {
+                self.owned.push((claim.role, text));
+                None
+            }
+        };
     }
 
     /// Whether the line has the field, even if only as `-`.
-    #[inline]
+    #[inline(always)]
     pub fn has(&self, role: Role) -> bool {
         self.present >> role as usize & 1 == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn raw(&self, role: Role) -> Option<&[u8]> {
-        self.has(role).then(|| &*self.values[role as usize])
+        if !self.has(role) {
+            return None;
+        }
+        self.borrowed[role as usize].or_else(|| self.unescaped(role))
     }
 
-    #[inline]
+    #[cold]
+    fn unescaped(&self, role: Role) -> Option<&[u8]> {
+        self.owned.iter().rfind(|(held, _)| *held == role).map(|(_, text)| &text[..])
+    }
+
+    #[inline(always)]
     pub fn get(&self, role: Role) -> Option<&[u8]> {
         self.raw(role).filter(|value| !is_absent(value))
     }
@@ -66,9 +84,13 @@ impl<'a> Fields<'a> {
         Number::integer(self.get(role)?, grouping)
     }
 
-    #[inline]
-    pub fn take(&mut self, role: Role) -> Cow<'a, [u8]> {
-        std::mem::take(&mut self.values[role as usize])
+    /// A value that can outlive the fields. It is empty if the line lacks it.
+    #[inline(always)]
+    pub fn keep(&self, role: Role) -> Cow<'a, [u8]> {
+        match self.borrowed[role as usize] {
+            Some(text) => text.into(),
+            None => self.raw(role).map_or(Cow::Borrowed(&[]), |text| text.to_vec().into()),
+        }
     }
 
     /// The time in the `Time` and `Day` fields, or 0 if the log has none.

@@ -43,6 +43,9 @@ impl Parser {
             return count;
         }
         let has_nul = memchr(0, chunk).is_some();
+        let has_any = |byte| memchr(byte, chunk).is_some();
+        let has_quotes = matches!(self, Self::Table(_)) && has_any(b'"');
+        let has_directives = matches!(self, Self::W3c(_)) && has_any(b'#');
         let mut may_be_title = starts_file;
         let (mut changed, mut repeats) = (None, MAX_REPEATS);
         let (mut start, mut row_end) = (0, 0);
@@ -61,11 +64,11 @@ impl Parser {
                     visit(Line::Blank);
                     continue;
                 }
-                Self::Table(table) if memchr(b'"', line).is_some() => {
+                Self::Table(table) if has_quotes => {
                     line = table.whole_row(line, &chunk[line_start..]);
                     row_end = line_start + line.len();
                 }
-                Self::W3c(layout) if memchr(b'#', line).is_some() => {
+                Self::W3c(layout) if has_directives && line.contains(&b'#') => {
                     if let Some(next) = layout.after_line(line) {
                         changed = Some(Self::W3c(next.into()));
                         visit(Line::Heading);

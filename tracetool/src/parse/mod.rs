@@ -88,11 +88,6 @@ impl Parser {
         matches!(self, Self::Table(_) | Self::W3c(_) | Self::Json(_))
     }
 
-    /// Whether `--time-format` has any say in how it reads times.
-    pub fn takes_time_format(&self) -> bool {
-        self.has_names() || matches!(self, Self::Tr(_))
-    }
-
     /// Binary records and exports are in the order of a replay, whatever their times.
     fn may_run_backwards(&self, reading: &Reading) -> bool {
         !matches!(self, Self::OracleGeneral) && reading.format != Format::Exported.name()
@@ -102,10 +97,8 @@ impl Parser {
     #[inline]
     fn record<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
         match self {
-            Self::Squid => squid::parse(line).ok_or(MISFIT),
-            Self::TrafficServer => {
-                squid::parse(line).map(|record| Record { is_squid: false, ..record }).ok_or(MISFIT)
-            }
+            Self::Squid => squid::parse(line, true),
+            Self::TrafficServer => squid::parse(line, false),
             Self::Clf(layout) => layout.parse(line),
             Self::Bu => bu::parse(line).ok_or(MISFIT),
             Self::Tr(clock) => tr::parse(line, clock).ok_or(MISFIT),

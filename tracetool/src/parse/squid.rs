@@ -1,21 +1,30 @@
 //! Squid's native access log:
 //! `time elapsed client tag/status size method URL user hierarchy/peer type`.
 
-use super::headers;
+use super::headers::{self, Freshness};
 use super::record::{Method, Record, class_of_type};
 use super::tag::Tag;
-use super::token::{self, NO_MATCH, Parsed, clamp_ms, decimal, field, is_blank, is_tag_byte, word};
+use super::token::{
+    self, NO_MATCH, Parsed, clamp_ms, decimal, field, is_blank, is_tag_byte, word_field,
+};
+use super::{Flaw, MISFIT};
 
 /// The digits of a time in seconds, from 2001 to 2286.
 const TIME_DIGITS: usize = 10;
 
 /// Parses a line, unless it is cut before the end of its URL or has another record glued on.
 #[inline]
-pub(super) fn parse(line: &[u8]) -> Option<Record<'_>> {
-    let (rest, head) = head(line).ok()?;
-    let (rest, method) = field(word, rest).ok()?;
-    let (trailing, tail) = tail(rest).ok()?;
-    let mut record = Record {
+pub(super) fn parse(line: &[u8], is_squid: bool) -> Result<Record<'_>, Flaw> {
+    let (rest, head) = head(line).or(Err(MISFIT))?;
+    let (rest, method) = word_field(rest).or(Err(MISFIT))?;
+    let (trailing, tail) = tail(rest).or(Err(MISFIT))?;
+    let freshness = match tail.is_regular && trailing.is_empty() {
+        true => Freshness::default(),
+        false if next_record(line).is_some() => return Err(MISFIT),
+        false => headers::from_blocks(trailing, head.time_ms),
+    };
+    // A record is large, so it is built where it is returned.
+    Ok(Record {
         time_ms: head.time_ms,
         url: tail.url.into(),
         size: head.size,
@@ -25,16 +34,13 @@ pub(super) fn parse(line: &[u8]) -> Option<Record<'_>> {
         tag: Tag::parse(head.tag),
         content_type: tail.content_type.into(),
         class: class_of_type(tail.content_type),
-        is_squid: true,
-        ..Record::default()
-    };
-    if !tail.is_regular || !trailing.is_empty() {
-        if next_record(line).is_some() {
-            return None;
-        }
-        record.freshness = headers::from_blocks(trailing, head.time_ms);
-    }
-    Some(record)
+        freshness,
+        is_squid,
+        is_not_http: false,
+        repeats: 0,
+        hits: None,
+        exported: None,
+    })
 }
 
 /// The fields before the method, whose shape marks the start of a record.
@@ -51,13 +57,13 @@ fn head(input: &[u8]) -> Parsed<'_, Head<'_>> {
     let (rest, time) = field(decimal, input)?;
     let (rest, elapsed) = field(token::signed_duration, rest)?;
     let elapsed_ms = elapsed.map(|elapsed| clamp_ms(elapsed.whole));
-    let (rest, _client) = field(word, rest)?;
-    let (rest, result) = field(word, rest)?;
+    let (rest, _client) = word_field(rest)?;
+    let (rest, result) = word_field(rest)?;
     let (rest, size) = field(token::size, rest)?;
     let slash = result.iter().rposition(|&byte| byte == b'/').ok_or(NO_MATCH)?;
-    let (tag, status) = (&result[..slash], token::whole(token::status, &result[slash + 1..]));
+    let (tag, status) = (&result[..slash], token::status(&result[slash + 1..]));
     let is_sound = time.whole < 10u64.pow(TIME_DIGITS as u32) && result[0].is_ascii_uppercase();
-    let status = status.filter(|_| is_sound).ok_or(NO_MATCH)?;
+    let (Ok(([], status)), true) = (status, is_sound) else { return Err(NO_MATCH) };
     Ok((rest, Head { time_ms: time.times_1000() as i64, elapsed_ms, tag, status, size }))
 }
 
@@ -71,12 +77,12 @@ struct Tail<'a> {
 
 #[inline(always)]
 fn tail(input: &[u8]) -> Parsed<'_, Tail<'_>> {
-    let (rest, mut url) = field(word, input)?;
-    let (mut at_user, (mut rest, mut user)) = (rest, field(word, rest)?);
+    let (rest, mut url) = word_field(input)?;
+    let (mut at_user, (mut rest, mut user)) = (rest, word_field(rest)?);
     let mut is_regular = true;
     // User names keep their spaces, so the user runs up to the hierarchy code.
     loop {
-        let (after, next) = field(word, rest)?;
+        let (after, next) = word_field(rest)?;
         if is_hierarchy(next) {
             rest = after;
             break;
@@ -91,7 +97,7 @@ fn tail(input: &[u8]) -> Parsed<'_, Tail<'_>> {
     if !is_regular && user == b"-" {
         url = input[..input.len() - at_user.len()].trim_ascii_end();
     }
-    let (rest, content_type) = field(word, rest).unwrap_or((rest, b""));
+    let (rest, content_type) = word_field(rest).unwrap_or((rest, b""));
     Ok((rest, Tail { url, content_type, is_regular }))
 }
 

@@ -122,7 +122,7 @@ impl Table {
         {
             return Err("has fewer cells than the first row");
         }
-        assemble::record(&mut fields, &self.notation)
+        assemble::record(&fields, &self.notation)
     }
 }
 

@@ -88,6 +88,7 @@ impl Clock {
     pub fn parse(&self, text: &[u8]) -> Option<i64> {
         (self.pattern.as_ref())
             .and_then(|pattern| whole(|input| self.by_pattern(pattern, input), text))
+            .or_else(|| self.count(Number { whole: whole(number, text)?, billionths: 0 }))
             .or_else(|| self.resolve(date::iso(text)?))
             .or_else(|| whole(|input| self.common_log(input), strip_brackets(text)))
             .or_else(|| self.count(Number::parse(text, Grouping::None)?))

@@ -1,6 +1,5 @@
 //! The small nom parsers that the formats share.
 
-use nom::branch::alt;
 use nom::combinator::{all_consuming, opt};
 use nom::{Err, Parser};
 
@@ -51,14 +50,24 @@ pub(super) fn gap(input: &[u8]) -> Parsed<'_, ()> {
 /// Runs `parser` on a whole field, and passes the gap after it.
 #[inline(always)]
 pub(super) fn field<'a, T>(
-    mut parser: impl Parser<&'a [u8], Output = T, Error = ()>,
+    parser: impl FnOnce(&'a [u8]) -> Parsed<'a, T>,
     input: &'a [u8],
 ) -> Parsed<'a, T> {
-    let (rest, value) = parser.parse(input)?;
+    let (rest, value) = parser(input)?;
     Ok((gap(rest)?.0, value))
 }
 
+/// The same for a word, which is most of what Squid's native log is made of.
+#[inline(always)]
+pub(super) fn word_field(input: &[u8]) -> Parsed<'_, &[u8]> {
+    match input.split_at(word_len(input)) {
+        ([], _) => Err(NO_MATCH),
+        (word, rest) => Ok((skip_blanks(rest), word)),
+    }
+}
+
 /// Runs `parser` on all of `input`.
+#[inline(always)]
 pub(super) fn whole<'a, T>(
     parser: impl Parser<&'a [u8], Output = T, Error = ()>,
     input: &'a [u8],
@@ -181,7 +190,10 @@ pub(super) fn size(input: &[u8]) -> Parsed<'_, Option<u64>> {
 /// An HTTP status. `-` is read as 0, which also stands for no reply.
 #[inline(always)]
 pub(super) fn status(input: &[u8]) -> Parsed<'_, u16> {
-    alt((number.map_opt(|status| u16::try_from(status).ok()), byte(b'-').map(|()| 0))).parse(input)
+    match number(input) {
+        Ok((rest, status)) => Ok((rest, status.try_into().map_err(|_| NO_MATCH)?)),
+        Err(_) => byte(b'-')(input).map(|(rest, ())| (rest, 0)),
+    }
 }
 
 /// Narrows an elapsed time to what a trace holds: 49 days.

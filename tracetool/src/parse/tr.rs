@@ -19,7 +19,7 @@ pub(super) fn parse<'a>(line: &'a [u8], clock: &Clock) -> Option<Record<'a>> {
     };
     let time_ms =
         clock.count(Number { whole: time.whole, billionths: time.thousandths * 1_000_000 })?;
-    words(rest).all(is_number).then(|| Record {
+    (rest.is_empty() || words(rest).all(is_number)).then(|| Record {
         time_ms,
         url: id.into(),
         size,

@@ -38,7 +38,32 @@ fn a_format_that_does_not_apply_is_an_error() {
     scratch.fails("convert log -o out --format cloudfornt", 2, "cloudfront");
     scratch.fails("convert log -o out --slices", 2, "ranges");
     scratch.fails("convert log -o out --thousands .", 2, "tables");
-    assert!(scratch.convert(&["log", "--time-format", "ms"]).warnings.contains("no effect"));
+}
+
+#[test]
+fn no_flag_is_ignored_in_silence() {
+    let scratch = Scratch::with_log("1700000000 a 900");
+    scratch.write("apache.conf", "LogFormat \"%h %U %b %m\" own");
+    for flag in [
+        "--time-format=%F",
+        "--time-zone=+01:00",
+        "--keep-order",
+        "--count-partial",
+        "--filter=static",
+        "--keep-stripped-queries",
+        "--apache-conf=apache.conf",
+    ] {
+        let said = scratch.convert(&["log", flag]).warnings;
+        assert!(
+            said.contains(&format!("{} has no effect", flag.split('=').next().unwrap())),
+            "{flag}: {said}"
+        );
+    }
+    Scratch::with_log("id,size\na,1").fails(
+        "convert log -o out --until 5",
+        2,
+        "--until needs times",
+    );
 }
 
 #[test]

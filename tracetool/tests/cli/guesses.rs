@@ -74,6 +74,12 @@ fn two_fair_readings_are_refused_with_the_flag_that_decides() {
 fn what_is_doubtful_but_has_no_rival_gets_a_warning() {
     for (header, row, warning) in [
         ("url,size", "{url},{any}", "as a duration does"),
+        ("url,content_length", "{url},310", "a request's length"),
+        (
+            "",
+            "pc{n}.example.net 192.0.2.{n} - - [14/Nov/2023:22:13:20 +0000] \"GET {url}\" 200 {size}",
+            "read as the site",
+        ),
         ("id,size", "{time},{size}", "no object is asked for twice"),
         ("time,url,status,size", "1970-01-01 00:00:0{n},{url},200,{size}", "1970s"),
         ("time,url,size", "1700{n}00000,{url},{size}", "times run backwards"),

@@ -158,9 +158,14 @@ pub fn fixture(name: &str) -> String {
     format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The path of a public data set. Without `CUTTLE_DATA`, says that the test is skipped.
+/// The path of a public data set. Without `CUTTLE_DATA`, says that the test is skipped, or in CI
+/// fails.
 pub fn public_data(name: &str) -> Option<String> {
-    let Some(folder) = std::env::var_os("CUTTLE_DATA") else {
+    let Some(folder) = std::env::var_os("CUTTLE_DATA").filter(|folder| !folder.is_empty()) else {
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "no test may be skipped in CI, and {name} needs CUTTLE_DATA"
+        );
         // The test harness would swallow `eprintln!`.
         let _ = writeln!(std::io::stderr(), "skipped: set CUTTLE_DATA to test with {name}");
         return None;

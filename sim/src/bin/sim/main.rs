@@ -42,7 +42,7 @@ fn main() -> ExitCode {
             Command::Merge(args) => args.run(),
             Command::Describe(description) => description.run::<Command>(),
         };
-        outcome.map_err(|error| match error.downcast_ref() {
+        outcome.map(|()| output::guess::print()).map_err(|error| match error.downcast_ref() {
             Some(cuttle_sim::Error::Invalid(_)) => UsageError(format!("{error:#}")).into(),
             _ => error,
         })

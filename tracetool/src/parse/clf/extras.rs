@@ -7,11 +7,12 @@ use crate::parse::fields::{Fields, Notation};
 use crate::parse::guess::{Reading, Survey, Wishes, assign};
 use crate::parse::roles::{Claim, Role};
 use crate::parse::tag::Tag;
-use crate::parse::token::{ends_in_escape, is_blank, len_before, skip_blanks, word_len};
-use crate::parse::values::{is_host_name, split_once};
+use crate::parse::token::{ends_in_escape, is_blank, len_before, skip_blanks, words};
+use crate::parse::values::{is_address, is_bare_address, is_host_name, split_once};
 
 /// More fields than this in one place are not looked at.
 const MAX_FIELDS: usize = 40;
+pub(super) const VIRTUAL_HOST: &str = "the word before the client";
 const PLACES: [&str; 3] = ["before the time", "after the time", "after the size"];
 
 /// The parts of a line.
@@ -40,13 +41,16 @@ impl Extras {
         for name in ["request", "status", "size", "client"] {
             survey.add(name.into(), true);
         }
+        survey.add(VIRTUAL_HOST.into(), false);
         let mut places = vec![None; survey.columns.len()];
         for parts in Survey::spread(lines) {
             survey.start_row();
             survey.set(0, parts.request);
             survey.set(1, parts.status_text);
             survey.set(2, parts.size_text);
-            survey.set(3, &parts.places[0][..word_len(parts.places[0])]);
+            let host = virtual_host(parts.places[0]);
+            survey.set(3, words(parts.places[0]).nth(host.iter().len()).unwrap_or_default());
+            survey.set(4, host.unwrap_or_default());
             for (place, text) in parts.places.into_iter().enumerate() {
                 for (at, (key, value)) in added(place, text) {
                     let name = format!("field {} {}", at + 1, PLACES[place]);
@@ -150,4 +154,15 @@ fn without_key(field: &[u8]) -> (Option<&[u8]>, &[u8]) {
         Some((key, value)) => (Some(key), bare(value)),
         None => (None, bare(field)),
     }
+}
+
+/// The word before the client, in a log that has one.
+#[inline]
+pub(super) fn virtual_host(before_time: &[u8]) -> Option<&[u8]> {
+    let mut words = words(before_time);
+    let [first, second, third, _] = [words.next()?, words.next()?, words.next()?, words.next()?];
+    // Four words are also a user name with a space, or a chain of forwarded addresses.
+    let second_is_client = second != b"-" && (third == b"-" || is_address(second));
+    let first_is_client = first == b"-" || first.ends_with(b",") || is_bare_address(first);
+    (second_is_client && !first_is_client).then_some(first)
 }

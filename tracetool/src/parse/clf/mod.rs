@@ -3,7 +3,7 @@
 
 mod extras;
 
-use extras::{Extras, Parts};
+use extras::{Extras, Parts, VIRTUAL_HOST, virtual_host};
 use memchr::{memchr_iter, memrchr};
 use nom::Parser;
 use nom::bytes::complete::take_while1;
@@ -18,7 +18,6 @@ use super::roles::{Claim, Role};
 use super::tag::{Tag, is_squid_tag};
 use super::time::Clock;
 use super::token::{self, byte, ends_in_escape, field, is_tag_byte, lines, word, words};
-use super::values::{is_address, is_bare_address};
 use super::{Flaw, MISFIT, assemble, headers, request_line, wrapper};
 
 /// The layout of one common log.
@@ -36,12 +35,13 @@ impl Clf {
 
     /// Finds the added fields from the start of a file. `None` if that has no line of this format.
     pub(super) fn find(sample: &[u8], wishes: &Wishes) -> Option<Result<(Self, Reading), String>> {
+        memchr::memchr(b'[', sample)?;
         let parts = |line| split(wrapper::unwrap(<[u8]>::trim_ascii(line)), &wishes.clock);
         let all: Vec<_> = lines(sample).filter_map(parts).collect();
         let has_virtual_host = virtual_host(all.first()?.places[0]).is_some();
         Some(Extras::find(all, wishes).map(|(extras, mut reading)| {
             if has_virtual_host {
-                reading.add_field(Role::Host, "field 1 before the time");
+                reading.add_field(Role::Host, VIRTUAL_HOST);
             }
             (Self { clock: wishes.clock.clone(), extras }, reading)
         }))
@@ -93,7 +93,7 @@ fn with_extras<'a>(parts: &Parts<'a>, extras: &Extras) -> Result<Record<'a>, Fla
     let finer =
         fields.time_ms(&extras.notation).ok().filter(|ms| ms.abs_diff(parts.time_ms) < 2000);
     let mut record =
-        assemble::record_at(finer.unwrap_or(parts.time_ms), &mut fields, &extras.notation)?;
+        assemble::record_at(finer.unwrap_or(parts.time_ms), &fields, &extras.notation)?;
     if !parts.request.contains(&b' ') {
         record.url = Default::default();
     }
@@ -110,8 +110,10 @@ fn split<'a>(line: &'a [u8], clock: &Clock) -> Option<Parts<'a>> {
     memchr_iter(b'"', anchor.after).find_map(|quote| {
         let (request, outcome) =
             (&anchor.after[..quote], token::gap(&anchor.after[quote + 1..]).ok()?.0);
-        let (rest, (status_text, status)) = field(consumed(token::status), outcome).ok()?;
-        let (rest, (size_text, size)) = field(consumed(token::size), rest).ok()?;
+        let (rest, (status_text, status)) =
+            field(|input| consumed(token::status).parse(input), outcome).ok()?;
+        let (rest, (size_text, size)) =
+            field(|input| consumed(token::size).parse(input), rest).ok()?;
         let (time_ms, places) = (anchor.time_ms, [anchor.before, anchor.between, rest]);
         let parts = Parts { time_ms, request, status, status_text, size, size_text, places };
         (!ends_in_escape(request)).then_some(parts)
@@ -146,16 +148,6 @@ impl<'a> Anchor<'a> {
 fn squid_tag(input: &[u8]) -> Option<(&[u8], &[u8])> {
     let tag = terminated(take_while1(is_tag_byte), (byte(b':'), word));
     preceded(space0, tag).parse(input).ok().filter(|(_, tag)| is_squid_tag(tag))
-}
-
-/// The word before the client, in a log that has one.
-fn virtual_host(before_time: &[u8]) -> Option<&[u8]> {
-    let mut words = words(before_time);
-    let [first, second, third, _] = [words.next()?, words.next()?, words.next()?, words.next()?];
-    // Four words are also a user name with a space, or a chain of forwarded addresses.
-    let second_is_client = second != b"-" && (third == b"-" || is_address(second));
-    let first_is_client = first == b"-" || first.ends_with(b",") || is_bare_address(first);
-    (second_is_client && !first_is_client).then_some(first)
 }
 
 /// Where a second record starts. If the log has virtual hosts, that record's is mixed up with the

@@ -46,11 +46,16 @@ impl Profile {
         self.repeats >= 8 && 3 * self.steady < self.repeats
     }
 
+    /// Whether the numbers are as small as the lengths of requests.
+    pub fn is_small(&self) -> bool {
+        self.median < 1500
+    }
+
     /// Whether these are more like the sizes of replies than the other's, which are then durations
     /// or the lengths of requests.
     pub fn outdoes(&self, other: &Self) -> bool {
         let is_steady = 3 * self.steady >= 2 * self.repeats;
-        let is_request = other.median < 1500 && self.median > 4 * other.median;
+        let is_request = other.is_small() && self.median > 4 * other.median;
         is_steady && self.median > other.median && (other.is_unsteady() || is_request)
     }
 }
@@ -92,7 +97,12 @@ pub(super) fn grouping(column: &Column, is_semicolon_table: bool) -> Result<Grou
 }
 
 /// Notes what the way that the sizes are written puts in doubt.
-pub(super) fn add_doubts(column: &Column, reading: &mut Reading) {
+pub(super) fn add_doubts(column: &Column, given: Grouping, reading: &mut Reading) {
+    if given != Grouping::Unknown && !column.filled().any(|value| doubtful_mark(value).is_some()) {
+        reading.doubts.push(
+            "--thousands has no effect on the first records, whose sizes leave no doubt".into(),
+        );
+    }
     let with_exponent =
         column.filled().filter(|value| value.contains(&b'+') || value.contains(&b'E'));
     let rounded: Vec<_> =

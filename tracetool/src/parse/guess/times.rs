@@ -7,7 +7,7 @@ use crate::parse::number::{Grouping, Number, rounded_digits};
 use crate::parse::time::{Clock, Unit};
 use crate::text::excerpt;
 
-const ORDERS: [Order; 3] = [Order::DayFirst, Order::MonthFirst, Order::YearFirst];
+const ORDERS: [Order; 3] = [Order::Dmy, Order::Mdy, Order::Ymd];
 /// From 1990 to 2100, in milliseconds since 1970.
 const LIKELY_MS: std::ops::Range<i64> = 631_152_000_000..4_102_444_800_000;
 /// The numbers that spreadsheets give the days from 1990 to 2050.
@@ -35,7 +35,7 @@ pub(in crate::parse) fn is_jumbled(column: &Column) -> bool {
 /// Whether a field that is named as a time can be one. What cannot be read is refused later.
 pub(super) fn suits(column: &Column, clock: &Clock) -> bool {
     let is_small = column.mostly(50, |value| count(value).is_some_and(|n| n.whole < 100_000_000));
-    !column.is_empty() && !(is_small && clock.unit.is_none() && is_jumbled(column))
+    !(column.is_empty() || is_small && clock.unit.is_none() && is_jumbled(column))
 }
 
 /// Whether a field holds counts that, taken as times since 1970, all lie in recent years.

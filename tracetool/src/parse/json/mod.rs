@@ -53,6 +53,7 @@ impl Json {
         asked: Format,
         wishes: &Wishes,
     ) -> Option<Result<(Self, Reading), String>> {
+        memchr::memchr(b'{', sample)?;
         let all = lines(sample)
             .map(|line| wrapper::unwrap(line.trim_ascii()))
             .filter(|line| !line.is_empty());
@@ -121,15 +122,15 @@ impl Json {
 
     #[inline]
     pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
-        let mut collector = Collector { json: self, fields: Fields::new() };
-        scan::object(line, PathHash::ROOT, &mut collector)?;
-        assemble::record(&mut collector.fields, &self.notation)
+        let mut fields = Fields::new();
+        scan::object(line, PathHash::ROOT, &mut Collector { json: self, fields: &mut fields })?;
+        assemble::record(&fields, &self.notation)
     }
 }
 
 struct Collector<'j, 'a> {
     json: &'j Json,
-    fields: Fields<'a>,
+    fields: &'j mut Fields<'a>,
 }
 
 impl<'a> Visitor<'a> for Collector<'_, 'a> {

@@ -27,30 +27,41 @@ struct Matcher<'t, T> {
 
 impl<'a, T: FnMut(&Field, &'a [u8])> Matcher<'_, T> {
     /// Whether the items make up `input`.
-    fn fits(&mut self, mut items: &[Item], mut input: &'a [u8]) -> bool {
+    fn fits(&mut self, mut items: &[Item], all: &'a [u8]) -> bool {
+        let mut input = all;
         while let [item, later @ ..] = items {
             let rest = match item {
-                Item::Literal(text) if text.len() == 1 => input.strip_prefix(&[text[0]]),
+                Item::Literal(text) if text.len() == 1 => input
+                    .split_first()
+                    .filter(|(first, _)| **first == text[0])
+                    .map(|(_, rest)| rest),
                 Item::Literal(text) => input.strip_prefix(&text[..]),
                 Item::Blanks => token::gap(input).ok().map(|(rest, ())| rest),
                 Item::Field(field) => {
                     let start = if field.is_padded { token::skip_blanks(input) } else { input };
-                    let Some(len) = sure_len(field, later.first(), start) else {
-                        return is_open_ended(&field.shape) && self.text_fits(field, later, start);
-                    };
-                    if field.meaning != Meaning::Unused || field.is_padded {
-                        return self.spend(input.len() - start.len() + len)
-                            && self.ends_at(field, later, start, len);
+                    let passed = all.len() - start.len();
+                    match sure_len(field, later.first(), start) {
+                        Some(len)
+                            if matches!(field.meaning, Meaning::Unused) && !field.is_padded =>
+                        {
+                            Some(&start[len..])
+                        }
+                        Some(len) => {
+                            return self.spend(passed + len)
+                                && self.ends_at(field, later, start, len);
+                        }
+                        None => {
+                            return self.spend(passed)
+                                && is_open_ended(&field.shape)
+                                && self.text_fits(field, later, start);
+                        }
                     }
-                    Some(&start[len..])
                 }
             };
-            let Some(rest) = rest.filter(|rest| self.spend(input.len() - rest.len())) else {
-                return false;
-            };
+            let Some(rest) = rest else { break };
             (items, input) = (later, rest);
         }
-        input.is_empty()
+        self.spend(all.len() - input.len()) && items.is_empty() && input.is_empty()
     }
 
     #[inline(always)]
@@ -100,14 +111,14 @@ impl<'a, T: FnMut(&Field, &'a [u8])> Matcher<'_, T> {
     }
 
     /// Whether the rest fits if the field is `len` bytes long.
-    #[inline]
+    #[inline(always)]
     fn ends_at(&mut self, field: &Field, later: &[Item], input: &'a [u8], len: usize) -> bool {
         let (text, mut rest) = input.split_at(len);
         if field.is_padded && !matches!(later.first(), Some(Item::Blanks)) {
             rest = token::skip_blanks(rest);
         }
         let fits = self.spend(input.len() - len - rest.len()) && self.fits(later, rest);
-        if fits && field.meaning != Meaning::Unused {
+        if fits && !matches!(field.meaning, Meaning::Unused) {
             (self.take)(field, text);
         }
         fits

@@ -209,9 +209,11 @@ impl Template {
             true => fields.time_ms(&self.notation)?,
             false => times.end_ms(&fields)?,
         };
-        let mut record = assemble::record_at(time_ms, &mut fields, &self.notation)?;
-        record.is_squid = self.is_squid;
-        Ok(record)
+        let mut record = assemble::record_at(time_ms, &fields, &self.notation);
+        if let Ok(record) = &mut record {
+            record.is_squid = self.is_squid;
+        }
+        record
     }
 }
 
@@ -226,6 +228,7 @@ impl Field {
     }
 
     /// Undoes the field's encoding, so that a URL is the same bytes in every layout.
+    #[inline]
     fn decode<'a>(&self, role: Role, text: &'a [u8]) -> Cow<'a, [u8]> {
         match self.encoding {
             Encoding::Json if text.contains(&b'\\') => unescape(text).into(),

@@ -6,7 +6,7 @@ use anyhow::{Context, ensure};
 use cuttle_sim::{Results, shard};
 use cuttle_tracetool::cli_support::warn;
 
-use crate::output::Format;
+use crate::output::{Format, guess};
 
 /// Join the outputs of `sim run --shard` into the result of the whole sweep
 #[derive(clap::Args)]
@@ -25,6 +25,7 @@ impl Args {
         for path in &self.shards {
             let name = path.display().to_string();
             let json = std::fs::read(path).with_context(|| format!("cannot read {name}"))?;
+            guess::keep_from_shard(&json);
             match serde_json::from_slice::<Results>(&json) {
                 Ok(results) => parts.push((name, results)),
                 // A killed shard leaves such a file. Merging goes on, to name the shard that it was.

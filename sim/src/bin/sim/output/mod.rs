@@ -1,6 +1,7 @@
 //! Results as a table, JSON or CSV, on standard output.
 
 mod csv;
+pub mod guess;
 mod terminal;
 
 pub use csv::{WindowLines, print_csv};
@@ -35,9 +36,19 @@ impl Format {
     }
 }
 
+#[derive(Serialize)]
+struct WithGuess<'a, T> {
+    #[serde(flatten)]
+    value: &'a T,
+    guess: &'a serde_json::Value,
+}
+
 pub fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
     let mut out = BufWriter::new(stdout().lock());
-    serde_json::to_writer_pretty(&mut out, value)?;
+    match guess::json() {
+        Some(guess) => serde_json::to_writer_pretty(&mut out, &WithGuess { value, guess }),
+        None => serde_json::to_writer_pretty(&mut out, value),
+    }?;
     writeln!(out)?;
     Ok(out.flush()?)
 }

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cuttle_sim::Observer;
 use cuttle_tracetool::cli_support::{Progress, warn};
+use cuttle_tracetool::convert::Guess;
 use cuttle_tracetool::text::escape_terminal;
 
 struct Stage {
@@ -31,6 +32,10 @@ impl Observer for Terminal {
         let mut stage = self.stage();
         stage.take_if(|stage| stage.name != name);
         stage.get_or_insert_with(|| Stage { name, bar: Progress::new(name) }).bar.set(done, total);
+    }
+
+    fn guessed(&self, guess: &Guess) {
+        super::guess::keep(guess);
     }
 
     fn warn(&self, warning: &str) {

@@ -147,6 +147,10 @@ impl Assigner<'_> {
                 self.set(Role::Size, Some(at));
             }
             Some((_, other)) => return Err(self.either(Role::Size, column, other)),
+            None if column.is_called(&["length"]) && own.as_ref().is_some_and(Profile::is_small) => {
+                let remedy = self.remedy(Role::Size, "NAME");
+                self.out.reading.doubts.push(format!("{name} was read as the size, but is as small as a request's length; if it is one, give {remedy}"));
+            }
             None if own.is_some_and(|own| own.is_unsteady()) => self.out.reading.doubts.push(format!(
                 "{name} was read as the size, but differs on most repeats of an object, as a duration does; if it is one, give {}",
                 self.remedy(Role::Size, "NAME")

@@ -148,7 +148,7 @@ impl<'a> Assigner<'a> {
             if notation.grouping == Grouping::Unknown {
                 notation.grouping = size::grouping(size, is_semicolon_table)?;
             }
-            size::add_doubts(size, reading);
+            size::add_doubts(size, self.wishes.grouping, reading);
         }
         reading.conclude(notation);
         Ok(self.out)
