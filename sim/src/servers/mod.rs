@@ -3,6 +3,7 @@
 //! A server is one module behind [`Server`] and [`Cache`]. A [`Learning`] reads what the log's tags
 //! show of its objects, and makes each configuration a simulation that sees no tag.
 
+mod cached;
 mod interface;
 mod learn;
 mod modelled;

@@ -1,11 +1,12 @@
 //! A server as one simulation of a sweep.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use cuttle_core::Limits;
-use cuttle_tracetool::trace::{Columns, Line, LineReader, Trace, Verdict};
+use cuttle_tracetool::trace::{Catalog, Columns, Line, LineReader, Trace, Verdict};
 
+use super::cached::Cached;
 use super::interface::{Answer, Cache, Hit, Scene, Server};
 use super::learn::{Lessons, Visits};
 use super::tally::{HitTally, MissTally};
@@ -14,6 +15,9 @@ use crate::replay::{Batch, Design, Model, Needs, Served, Shared, Splits};
 use crate::results::WholeLog;
 use crate::{Error, Result, Row, Simulation};
 
+/// What a log leaves open is drawn from this, so that equal input gives equal output.
+const SEED: u64 = 0;
+
 /// What is to be learnt from a log, given the server that wrote it.
 ///
 /// All simulations of one `Learning` share one pass over their trace, made when first needed.
@@ -21,25 +25,26 @@ use crate::{Error, Result, Row, Simulation};
 pub(crate) struct Learning {
     logging: Arc<dyn Server>,
     range: Range<u64>,
-    seed: u64,
     by_place: bool,
-    learnt: Arc<Mutex<Option<Arc<Lessons>>>>,
+    catalog: Cached<Catalog>,
+    learnt: Cached<Lessons>,
 }
 
 impl Learning {
     pub fn new(logging: &(impl Server + Clone + 'static)) -> Self {
         let logging = Arc::new(logging.clone());
-        Self { logging, range: 0..u64::MAX, seed: 0, by_place: false, learnt: Arc::default() }
+        Self {
+            logging,
+            range: 0..u64::MAX,
+            by_place: false,
+            catalog: Cached::default(),
+            learnt: Cached::default(),
+        }
     }
 
     /// Reads only the tags of the requests at these positions, and of the lines before each.
     pub fn within(self, range: Range<u64>) -> Self {
-        Self { range, learnt: Arc::default(), ..self }
-    }
-
-    /// Draws anew whatever the log leaves open.
-    pub fn seeded(self, seed: u64) -> Self {
-        Self { seed, learnt: Arc::default(), ..self }
+        Self { range, learnt: Cached::default(), ..self }
     }
 
     /// Also finds the hosts and path prefixes with most misses of each cause.
@@ -58,12 +63,10 @@ impl Learning {
     }
 
     fn lessons(&self, trace: &Trace) -> Result<Arc<Lessons>> {
-        let mut learnt = self.learnt.lock().unwrap_or_else(PoisonError::into_inner);
-        let lessons = match learnt.take().filter(|lessons| lessons.digest == trace.digest()) {
-            Some(lessons) => lessons,
-            None => Lessons::learn(trace, &*self.logging, self.range.clone(), self.seed)?.into(),
-        };
-        Ok(Arc::clone(learnt.insert(lessons)))
+        self.learnt.of(trace, || {
+            let catalog = self.catalog.of(trace, || Ok(trace.catalog()?))?;
+            Lessons::learn(trace, catalog, &*self.logging, self.range.clone(), SEED)
+        })
     }
 }
 
@@ -102,7 +105,7 @@ impl Design for Setup {
     fn build<'a>(&self, shared: &Shared<'a>) -> Result<Box<dyn Model + 'a>> {
         let lessons = self.learning.lessons(shared.trace)?;
         let catalog = &lessons.catalog;
-        let scene = Scene { keys: lessons.key_count, catalog, seed: self.learning.seed };
+        let scene = Scene { keys: lessons.key_count, catalog, seed: SEED };
         let folders = if self.learning.by_place { catalog.folder_count() } else { 0 };
         Ok(Box::new(Replay {
             reader: shared.trace.lines(catalog),

@@ -18,6 +18,8 @@ const MAX_MEMBERS: [usize; LEVELS] = [16_384, 4096, 512, 512, 512];
 const ROUNDS: [usize; LEVELS] = [200, 30, 12, 12, 8];
 /// A fit ends once no share moves further than this in a round.
 const SETTLED: f32 = 1e-4;
+/// A gain in log odds that chance seldom brings.
+const SIGNIFICANT: f32 = 5.0;
 /// Keeps an answer possible that only one object's own evidence speaks for.
 const FLOOR: f32 = 1e-7;
 
@@ -157,7 +159,14 @@ impl<Q> Draw<'_, Q> {
                 break;
             }
         }
-        shares
+        // Where the wider group has one answer only, noise must not pass for another.
+        let log_odds = |shares| -> f32 {
+            odds.iter()
+                .map(|odds| weigh(shares, odds).iter().sum::<f32>().max(f32::MIN_POSITIVE).ln())
+                .sum()
+        };
+        let is_noise = wider.contains(&1.0) && log_odds(shares) - log_odds(wider) < SIGNIFICANT;
+        if is_noise { wider } else { shares }
     }
 
     fn answer<const K: usize>(&mut self, key: u32, shares: [f32; K])

@@ -5,18 +5,19 @@ use cuttle_tracetool::trace::Catalog;
 use super::Chance;
 use super::borrow::{Groups, Question};
 use super::evidence::{Evidence, Signs};
-use super::keys::{Form, Keys, NO_KEY, Slot, key_number};
+use super::keys::{Keys, NO_KEY, key_number};
 use super::lifetimes::Lifetimes;
+use super::slot::{Form, Slot};
 use super::survey::Survey;
-use super::variants::{Spellings, Surprises, UNIFORM, Variants};
+use super::variants::{Rate, Spellings, UNIFORM, Variants};
 use crate::Result;
 use crate::servers::interface::{Nature, Witness};
 
 const NATURES: [Nature; 3] = [Nature::Storable, Nature::Refetched, Nature::Unstorable];
 /// The odds that a request finds the copy of an ordinary object both stale and changed.
 const MODIFIED_ODDS: f32 = 0.08;
-/// How many requests the whole log's rate of reloads counts for, beside an object's own.
-const RELOAD_PRIOR_TRIALS: f32 = 60.0;
+/// Fewer surprises than this are stray evictions.
+const LEAST_RELOAD_RATE: f32 = 0.002;
 
 /// What is true of a key under any configuration, and what a replay keeps of it.
 #[derive(Clone, Copy)]
@@ -26,6 +27,8 @@ pub(super) struct Traits {
     pub lifetime_s: u32,
     /// In 65,536ths.
     pub reload_rate: u16,
+    /// Grows by the rate with each whole reply. A reload is due when it wraps.
+    pub reload_phase: u16,
     pub fetch_ms: u16,
     pub marker: u32,
     pub head_key: u32,
@@ -40,6 +43,7 @@ impl Default for Traits {
             nature: Nature::Storable,
             lifetime_s: u32::MAX,
             reload_rate: 0,
+            reload_phase: 0,
             fetch_ms: 0,
             marker: NO_KEY,
             head_key: NO_KEY,
@@ -56,14 +60,14 @@ pub(super) struct Conclusion {
     pub spellings: Spellings,
 }
 
-struct Natures<'a> {
+struct Natures<'a, F> {
     slots: &'a [Slot<Evidence>],
     witness: &'a Witness,
-    /// Where nothing ever hits, the cache was off, and a miss says nothing.
-    has_hits: bool,
+    /// The odds of a key's misses, if it can be stored.
+    miss_odds: F,
 }
 
-impl Question<3> for Natures<'_> {
+impl<F: Fn(u32) -> f32> Question<3> for Natures<'_, F> {
     fn usual(&self, status: u16) -> usize {
         let is_stored = matches!(status, 200 | 300 | 301 | 308 | 410);
         (if is_stored { Nature::Storable } else { Nature::Unstorable }) as usize
@@ -71,7 +75,7 @@ impl Question<3> for Natures<'_> {
 
     fn odds(&self, key: u32) -> Option<[f32; 3]> {
         let slot = &self.slots[key as usize];
-        let Evidence { signs, miss_odds, modified, .. } = slot.facts;
+        let Evidence { signs, modified, .. } = slot.facts;
         if signs.contains(Signs::USABLE) {
             return Some([1.0, 0.0, 0.0]);
         }
@@ -85,8 +89,7 @@ impl Question<3> for Natures<'_> {
             let is_turned_away =
                 signs.contains(Signs::NEVER_ON_DISK) && self.witness.sizes.contains(&slot.size);
             // A disk that is full for a moment turns storable objects away too.
-            let stored = if self.has_hits { miss_odds } else { 1.0 }
-                * if is_turned_away { 0.2 } else { 1.0 };
+            let stored = (self.miss_odds)(key) * if is_turned_away { 0.2 } else { 1.0 };
             [stored, stored, 1.0]
         };
         if signs.contains(Signs::BARE) {
@@ -104,28 +107,37 @@ pub(super) fn conclude(
     witness: &Witness,
     seed: u64,
 ) -> Result<Conclusion> {
-    let Survey { mut keys, totals, .. } = survey;
+    let Survey { mut keys, totals, survival, .. } = survey;
     let heads = pool_siblings(&mut keys);
     let slots = &keys.slots[..];
     let slot = |key: u32| &slots[key as usize];
     let groups =
         Groups::new(heads.iter().map(|&key| (key, slot(key).facts.url, slot(key).status)), catalog);
 
-    let natures = Natures { slots, witness, has_hits: totals.hits > 0 };
-    let natures = groups.draw(&natures, Chance::new(seed, "nature"), slots.len());
-    let variants = Variants::new(&keys, &heads);
+    let variants = Variants::new(&keys, &heads, &survival);
     let varying = groups.draw(&variants, Chance::new(seed, "variants"), slots.len());
+    let miss_odds = |key: u32| {
+        // Where nothing ever hits, the cache was off, and a miss says nothing.
+        let served = if varying[key as usize] == UNIFORM { 1.0 } else { 1.0 - variants.hazard };
+        let odds =
+            variants.siblings(key).map(|key| slot(key).facts.odds_of_misses(&survival, served));
+        if totals.hits > 0 { odds.product() } else { 1.0 }
+    };
+    let natures = Natures { slots, witness, miss_odds };
+    let natures = groups.draw(&natures, Chance::new(seed, "nature"), slots.len());
     let lifetimes = Lifetimes::new(slots, witness.extra_lifetime_s, totals.span_s);
     let lifetime_answers = lifetimes
         .has_evidence()
         .then(|| groups.draw(&lifetimes, Chance::new(seed, "lifetime"), slots.len()));
     drop(groups);
 
-    let mut reloads = Surprises::default();
+    let spellings = variants.spellings();
+    let mut reloads = Rate::default();
     for &key in heads.iter().filter(|&&key| varying[key as usize] == UNIFORM) {
-        reloads.add(slot(key).facts.sure, slot(key).facts.surprises);
+        reloads.add(slot(key).facts.surprises, slot(key).facts.sure);
     }
-    let reload_rate = if witness.ignores_reloads { 0.0 } else { reloads.rate() };
+    let has_reloads = !witness.ignores_reloads && reloads.near(0.0) >= LEAST_RELOAD_RATE;
+    let reload_rate = if has_reloads { reloads.near(0.0) } else { 0.0 };
     let usual_fetch_ms = totals.usual_fetch_ms();
     let blank = |&Slot { next, count, status, variant, form, ref facts, .. }: &Slot<Evidence>| {
         let fetch_ms = if facts.fetch_ms > 0 { facts.fetch_ms } else { usual_fetch_ms };
@@ -139,11 +151,14 @@ pub(super) fn conclude(
         if is_wanted { key_number(key_count).map(|end| end - count) } else { Ok(NO_KEY) }
     };
 
+    let phases = Chance::new(seed, "reloads");
     for &head in &heads {
         let (evidence, varies) = (&slot(head).facts, varying[head as usize] != UNIFORM);
-        let own_rate = (f32::from(evidence.surprises) + RELOAD_PRIOR_TRIALS * reload_rate)
-            / (f32::from(evidence.sure) + RELOAD_PRIOR_TRIALS);
-        let rate = if varies || witness.ignores_reloads { reload_rate } else { own_rate };
+        // Its reloads were seen wherever a copy was sure, and are at the usual rate elsewhere.
+        let count = slot(head).count.max(evidence.sure.into()).max(1) as f32;
+        let seen = f32::from(evidence.surprises) - reload_rate * f32::from(evidence.sure);
+        let is_usual = varies || !has_reloads;
+        let rate = reload_rate + if is_usual { 0.0 } else { seen / count };
         let lifetime =
             lifetime_answers.as_ref().map(|all| lifetimes.lifetime_s(head, all[head as usize]));
         let shared = Traits {
@@ -154,13 +169,14 @@ pub(super) fn conclude(
             head_key: add_keys(evidence.signs.contains(Signs::HAS_HEAD), 1)?,
             ..Traits::default()
         };
-        let others = variants.spellings.others();
+        let others = spellings.others();
         for key in variants.siblings(head) {
             let is_spelt =
                 varies && others > 0 && slot(key).variant == 0 && key == variants.smallest(head);
             let own = &mut concluded[key as usize];
             own.facts = Traits {
                 fetch_ms: own.facts.fetch_ms,
+                reload_phase: phases.below(1 << 16, key.into()) as u16,
                 spellings: add_keys(is_spelt, others)?,
                 ..shared
             };
@@ -171,7 +187,6 @@ pub(super) fn conclude(
             }
         }
     }
-    let spellings = variants.spellings;
     Ok(Conclusion { keys: keys.with_slots(concluded), key_count, spellings })
 }
 

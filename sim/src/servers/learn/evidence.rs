@@ -1,5 +1,10 @@
 //! What the log has shown of one key.
 
+use super::survival::{Prospect, Survival, Uses};
+
+/// So many of a key's misses wait to be weighed until the whole log has shown what they mean.
+const DEFERRED_MISSES: usize = 6;
+
 bitflags::bitflags! {
     #[derive(Clone, Copy, Default)]
     pub(super) struct Signs: u16 {
@@ -11,10 +16,10 @@ bitflags::bitflags! {
         const OFFERED = 1 << 2;
         /// The second of its last fetch is known.
         const DATED = 1 << 3;
-        /// It has been fetched more than once.
-        const REFETCHED = 1 << 4;
-        /// Its first run of hits ended in a miss that eviction cannot explain.
-        const RUN_BROKEN = 1 << 5;
+        /// Its hits since the last miss show that it was not only passing through memory.
+        const SETTLED = 1 << 4;
+        /// It has missed while a copy was probably there, so there may be several by now.
+        const CROWDED = 1 << 5;
         const HAS_HEAD = 1 << 6;
         /// Logged headers or store.log say so.
         const FORBIDDEN = 1 << 7;
@@ -23,6 +28,35 @@ bitflags::bitflags! {
         const VARIES = 1 << 10;
         const UNIFORM = 1 << 11;
         const NEVER_ON_DISK = 1 << 12;
+        /// It was first found by a request that might as well have missed.
+        const FIRST_FOUND = 1 << 13;
+    }
+}
+
+/// The share of such requests that the odds in [`Runs`] take to have another spelling.
+pub(super) const NOMINAL_HAZARD: f32 = 0.3;
+
+/// The requests that came while the cache had fetched the key only once, since it last had none.
+#[derive(Clone, Copy)]
+#[repr(C, packed(2))]
+pub(super) struct Runs {
+    /// How many of them would find a copy if the object had no variants, and how many did.
+    pub expected: f32,
+    pub found: u16,
+    /// How much likelier their outcomes are with variants than without.
+    pub ratio: f32,
+}
+
+impl Runs {
+    #[inline(always)]
+    pub fn add(&mut self, odds: f32, is_found: bool) {
+        // No one key may outweigh the rest.
+        if self.found < 40 {
+            let kept = 1.0 - NOMINAL_HAZARD;
+            let ratio = if is_found { kept } else { (1.0 - odds * kept) / (1.0 - odds).max(0.05) };
+            self.ratio = (self.ratio * ratio).min(1e12);
+            (self.expected, self.found) = (self.expected + odds, self.found + u16::from(is_found));
+        }
     }
 }
 
@@ -31,8 +65,10 @@ pub(super) struct Evidence {
     pub url: u32,
     pub first_size: f32,
     pub signs: Signs,
-    /// The odds of its misses before the first find, if it can be stored.
-    pub miss_odds: f32,
+    /// Its misses before the first find: the first few, and the odds of the rest.
+    miss_odds: f32,
+    deferred: [Prospect; DEFERRED_MISSES],
+    deferred_len: u8,
     /// How often it was found modified.
     pub modified: u8,
     /// Its lifetime lies from the one to the other.
@@ -41,8 +77,7 @@ pub(super) struct Evidence {
     /// The requests that were sure of a copy, and those of them that missed.
     pub sure: u16,
     pub surprises: u16,
-    /// The hits in its first run that were sure of a copy.
-    pub first_run: u8,
+    pub runs: Runs,
     /// In a URL's first key: how often its replies went from one size to another, and the last.
     pub switches: u8,
     pub last_sibling: u8,
@@ -63,12 +98,14 @@ impl Default for Evidence {
             first_size: 0.0,
             signs: Signs::empty(),
             miss_odds: 1.0,
+            deferred: Default::default(),
+            deferred_len: 0,
             modified: 0,
             least_lifetime_s: 0,
             most_lifetime_s: u32::MAX,
             sure: 0,
             surprises: 0,
-            first_run: 0,
+            runs: Runs { expected: 0.0, found: 0, ratio: 1.0 },
             switches: 0,
             last_sibling: 0,
             fetch_ms: 0,
@@ -82,11 +119,53 @@ impl Default for Evidence {
 }
 
 impl Evidence {
+    #[inline(always)]
+    pub fn uses(&self) -> Uses {
+        match self.hits {
+            0 => Uses::Fetched,
+            _ if self.signs.contains(Signs::SETTLED) => Uses::Settled,
+            _ => Uses::Found,
+        }
+    }
+
+    /// Notes a request that could have found a copy. It tests the cache if the object is known to
+    /// be stored, and else the object.
+    #[inline(always)]
+    pub fn note_trial(&mut self, prospect: Prospect, is_found: bool, survival: &mut Survival) {
+        if self.signs.contains(Signs::STORED) {
+            if !self.signs.contains(Signs::CROWDED) {
+                self.runs.add(survival.odds(prospect.without_variants()), is_found);
+            }
+            survival.record(prospect, is_found);
+        } else if is_found {
+            self.signs |= Signs::FIRST_FOUND;
+        } else {
+            self.note_miss(prospect, survival);
+        }
+    }
+
+    #[inline(always)]
+    fn note_miss(&mut self, prospect: Prospect, survival: &Survival) {
+        match self.deferred.get_mut(usize::from(self.deferred_len)) {
+            Some(place) => (*place, self.deferred_len) = (prospect, self.deferred_len + 1),
+            None => self.miss_odds *= 1.0 - survival.odds(prospect),
+        }
+    }
+
+    /// The odds of all its misses, if a copy that is there serves this share of the requests.
+    pub fn odds_of_misses(&self, survival: &Survival, served_share: f32) -> f32 {
+        self.miss_odds * self.odds_of_first_misses(survival, served_share)
+    }
+
+    pub fn odds_of_first_misses(&self, survival: &Survival, served_share: f32) -> f32 {
+        let deferred = self.deferred[..self.deferred_len.into()].iter();
+        let odds = deferred.map(|miss| 1.0 - served_share * survival.odds(miss.without_variants()));
+        odds.product::<f32>().max(f32::MIN_POSITIVE)
+    }
+
     /// Takes in what another variant shows of the headers that they share.
     pub fn pool(&mut self, other: &Self) {
-        let own = Signs::RUN_BROKEN;
-        self.signs |= other.signs - own;
-        self.miss_odds *= other.miss_odds;
+        self.signs |= other.signs - Signs::FIRST_FOUND;
         self.modified = self.modified.saturating_add(other.modified);
         self.least_lifetime_s = self.least_lifetime_s.max(other.least_lifetime_s);
         self.most_lifetime_s = self.most_lifetime_s.min(other.most_lifetime_s);

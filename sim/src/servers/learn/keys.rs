@@ -1,85 +1,17 @@
 //! Tells apart the objects that share a logged URL: by status, by variant, and behind a query that
 //! Squid stripped.
 
-use cuttle_tracetool::trace::{Catalog, Line, Marks, Method};
+use cuttle_tracetool::trace::{Catalog, Line, Marks};
 
 use super::Chance;
+use super::family::Family;
+use super::slot::{Fit, Form, Match, Slot, shows_size, status_of};
 use crate::replay::dense::prefetch;
-use crate::servers::interface::Reply;
 use crate::{Error, Result};
 
 pub(super) const NO_KEY: u32 = u32::MAX;
 /// Bodies this many times apart may be variants, as a compressed and a plain one are.
 const VARIANT_RATIO: f32 = 1.8;
-/// Headers make the logged sizes of one object differ by up to so much.
-const WOBBLE: u64 = 512;
-/// A hit is longer than its miss by an Age header.
-const AGE_BYTES: u64 = 7;
-/// How many of a stripped URL's replies are kept, to guess the object of a partial one by.
-const SAMPLE_LEN: usize = 32;
-
-bitflags::bitflags! {
-    #[derive(Clone, Copy, Default)]
-    pub(super) struct Form: u8 {
-        /// A whole reply has shown its size.
-        const SIZED = 1;
-        /// One copy is sent in several sizes, as by a server that compresses on the way out.
-        const ELASTIC = 1 << 1;
-        /// It is a stripped URL, and `next` is the number of its family.
-        const STRIPPED = 1 << 2;
-        /// Its URL has another key with its status.
-        const HAS_SIBLING = 1 << 3;
-    }
-}
-
-/// One object of a cache, with what the pass at hand keeps of it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Slot<T> {
-    pub size: u64,
-    /// The URL's next key.
-    pub next: u32,
-    /// Its whole replies.
-    pub count: u32,
-    /// 0 until it is requested.
-    pub status: u16,
-    pub variant: u8,
-    pub form: Form,
-    pub facts: T,
-}
-
-/// The objects behind one stripped URL.
-#[derive(Clone, Default)]
-struct Family {
-    /// In order.
-    members: Vec<Member>,
-    sample: Vec<u32>,
-    replies: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Member {
-    status: u16,
-    size: u64,
-    key: u32,
-}
-
-/// A line's key.
-#[derive(Clone, Copy)]
-pub(super) struct Match {
-    pub key: u32,
-    pub fit: Fit,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fit {
-    Sure,
-    /// The reply is partial, and its URL has several keys.
-    Guessed,
-    /// It is the nearest in size, but not near.
-    Far,
-    /// No key has the line's status and variant.
-    Missing,
-}
 
 /// All keys. The first of each URL has the URL's number.
 #[derive(Clone)]
@@ -89,32 +21,6 @@ pub(super) struct Keys<T> {
     header_bytes: u64,
     splits_by_size: bool,
     guesses: Chance,
-}
-
-#[inline(always)]
-pub(super) fn reply_of(line: &Line) -> Reply {
-    match line.status {
-        304 => Reply::NotModified,
-        206 => Reply::Range,
-        _ if line.method == Method::Head => Reply::Headers,
-        _ if line.status == 0 || line.marks.contains(Marks::ABORTED) => Reply::Aborted,
-        _ => Reply::Whole,
-    }
-}
-
-/// The status of the object that a line is about.
-#[inline(always)]
-fn status_of(line: &Line) -> u16 {
-    if matches!(line.status, 0 | 203 | 206 | 304) || line.method == Method::Unsafe {
-        200
-    } else {
-        line.status
-    }
-}
-
-#[inline(always)]
-fn shows_size(line: &Line) -> bool {
-    line.method == Method::Get && reply_of(line) == Reply::Whole
 }
 
 impl<T: Copy + Default> Keys<T> {
@@ -162,7 +68,7 @@ impl<T: Copy + Default> Keys<T> {
         if is_usual {
             Match { key: url, fit: Fit::Sure }
         } else if first.form.contains(Form::STRIPPED) {
-            self.find_member(url, line, position)
+            self.families[first.next as usize].find(url, line, self.guesses, position)
         } else {
             self.find_variant(url, line, position)
         }
@@ -203,30 +109,6 @@ impl<T: Copy + Default> Keys<T> {
         // The floor keeps a few bytes of headers from setting tiny bodies apart.
         let [one, other] = [one, other].map(|size| size.saturating_sub(self.header_bytes).max(64));
         one.max(other) as f32 / one.min(other) as f32
-    }
-
-    fn find_member(&self, url: u32, line: &Line, position: u64) -> Match {
-        let family = &self.families[self.slots[url as usize].next as usize];
-        if !shows_size(line) {
-            let drawn = self.guesses.below(family.sample.len() as u64, position);
-            let key = family.sample.get(drawn as usize).copied().filter(|_| status_of(line) == 200);
-            return Match { key: key.unwrap_or(url), fit: Fit::Guessed };
-        }
-        let wanted = Member::of(line, 0);
-        let after = family.members.partition_point(|member| *member < wanted);
-        let neighbours = family.members[after.saturating_sub(1)..].iter().take(2);
-        let gap = |member: &Member| member.size.abs_diff(wanted.size);
-        match neighbours.filter(|member| member.status == wanted.status).min_by_key(|m| gap(m)) {
-            Some(member) => {
-                // A hit must have had a copy, so it may stray further.
-                let slack = if line.verdict.is_hit() { WOBBLE / 8 } else { 3 } + wanted.size / 2048;
-                Match {
-                    key: member.key,
-                    fit: if gap(member) <= slack { Fit::Sure } else { Fit::Far },
-                }
-            }
-            None => Match { key: url, fit: Fit::Missing },
-        }
     }
 
     /// Like [`find`](Self::find), but adds a key where none fits. `is_held` is what the tag says.
@@ -295,21 +177,13 @@ impl<T: Copy + Default> Keys<T> {
             && found.fit == Fit::Far
             && self.ratio(self.slots[found.key as usize].size, line.bytes) < VARIANT_RATIO;
         let is_known = found.fit == Fit::Sure || is_new_version;
-        let is_first = self.families[number].members.is_empty() && status_of(line) == 200;
+        let is_first = self.families[number].is_empty() && status_of(line) == 200;
         let key = if is_known || is_first { found.key } else { self.add_slot()? };
-        let family = &mut self.families[number];
         if found.fit != Fit::Sure {
-            let member = Member::of(line, key);
-            family.members.insert(family.members.partition_point(|other| *other < member), member);
+            self.families[number].add_size(line, key);
         }
         if status_of(line) == 200 {
-            family.replies += 1;
-            let place = self.guesses.below(family.replies, family.replies ^ u64::from(url) << 32);
-            if family.sample.len() < SAMPLE_LEN {
-                family.sample.push(key);
-            } else if let Some(old) = family.sample.get_mut(place as usize) {
-                *old = key;
-            }
+            self.families[number].count(key, self.guesses);
         }
         Ok(key)
     }
@@ -318,43 +192,4 @@ impl<T: Copy + Default> Keys<T> {
 pub(super) fn key_number(index: usize) -> Result<u32> {
     let number = u32::try_from(index).ok().filter(|&number| number != NO_KEY);
     number.ok_or_else(|| Error::Unsuitable("the log has more variants than a model holds".into()))
-}
-
-impl Member {
-    fn of(line: &Line, key: u32) -> Self {
-        let size = line.bytes.saturating_sub(if line.verdict.is_hit() { AGE_BYTES } else { 0 });
-        Self { status: status_of(line), size, key }
-    }
-}
-
-impl<T> Slot<T> {
-    /// Follows the object's size, and tells whether the line shows that it has changed.
-    #[inline(always)]
-    pub fn follow(&mut self, line: &Line, is_alone: bool) -> bool {
-        let is_stated = line.marks.contains(Marks::MODIFIED);
-        if !shows_size(line) {
-            if self.count == 0 {
-                self.size = self.size.max(line.bytes).max(line.part.whole_size);
-            }
-            return is_stated;
-        }
-        if !self.form.contains(Form::SIZED) {
-            (self.size, self.form) = (line.bytes, self.form | Form::SIZED);
-            return false;
-        }
-        if self.form.contains(Form::ELASTIC) {
-            self.size = self.size.max(line.bytes);
-            return is_stated;
-        }
-        // The trace's own rule holds wherever the key is the trace's object.
-        let is_changed = if line.is_kept && is_alone && !self.form.contains(Form::HAS_SIBLING) {
-            line.is_changed
-        } else {
-            is_stated || !line.verdict.is_hit() && self.size.abs_diff(line.bytes) > WOBBLE
-        };
-        if is_changed {
-            self.size = line.bytes;
-        }
-        is_changed
-    }
 }

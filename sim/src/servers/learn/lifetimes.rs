@@ -2,7 +2,7 @@
 
 use super::borrow::Question;
 use super::evidence::Evidence;
-use super::keys::Slot;
+use super::slot::Slot;
 
 const FOR_EVER: u32 = u32::MAX;
 /// The lifetimes that origins like to give, in seconds.

@@ -8,10 +8,13 @@ mod chance;
 mod conclude;
 mod cuts;
 mod evidence;
+mod family;
 mod keys;
 mod lifetimes;
+mod slot;
 mod survey;
 mod survival;
+mod totals;
 mod variants;
 mod visits;
 
@@ -28,8 +31,10 @@ use crate::Result;
 use conclude::Traits;
 use cuts::CutDownloads;
 use evidence::Evidence;
-use keys::{Keys, Slot};
-use survey::{Survey, Totals};
+use keys::Keys;
+use slot::Slot;
+use survey::Survey;
+use totals::Totals;
 use variants::Spellings;
 
 /// From this share of the hits on, those on what was cached before the log are worth a warning.
@@ -37,7 +42,6 @@ const NOTABLE_WARM_SHARE: f64 = 0.02;
 
 /// All that was learnt from one trace.
 pub(crate) struct Lessons {
-    pub digest: u128,
     pub catalog: Arc<Catalog>,
     pub key_count: usize,
     pub has_tags: bool,
@@ -60,11 +64,12 @@ impl Lessons {
     /// Learns from the tags of the requests in `range`, in a log that `logging` wrote.
     pub fn learn(
         trace: &Trace,
+        catalog: Arc<Catalog>,
         logging: &dyn Server,
         range: Range<u64>,
         seed: u64,
     ) -> Result<Self> {
-        let (catalog, summary) = (Arc::new(trace.catalog()?), trace.summary());
+        let summary = trace.summary();
         let mut witness = logging.witness(&catalog);
         // nginx wrote a log that is to predict Varnish. Its lifetimes lack the grace.
         let mut unshown_s = 0;
@@ -85,9 +90,8 @@ impl Lessons {
         for slot in keys.slots.iter_mut().filter(|_| unshown_s > 0) {
             slot.facts.lifetime_s = slot.facts.lifetime_s.saturating_add(unshown_s);
         }
-        let (digest, ms_per_byte) = (trace.digest(), totals.ms_per_byte());
+        let ms_per_byte = totals.ms_per_byte();
         Ok(Self {
-            digest,
             catalog,
             key_count,
             has_tags,
@@ -140,10 +144,4 @@ fn shows_expiry(trace: &Trace) -> Result<bool> {
         }
     }
     Ok(false)
-}
-
-impl std::fmt::Debug for Lessons {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Lessons").field("digest", &self.digest).finish_non_exhaustive()
-    }
 }

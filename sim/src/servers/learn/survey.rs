@@ -6,53 +6,26 @@ use cuttle_tracetool::trace::{Catalog, Line, Marks, Method, Trace, Verdict};
 
 use super::cuts::CutDownloads;
 use super::evidence::{Evidence, Signs};
-use super::keys::{Fit, Form, Keys, Match, reply_of};
+use super::keys::Keys;
+use super::slot::{Fit, Form, Match, reply_of};
 use super::survival::{Prospect, Survival};
+use super::totals::Totals;
 use crate::Result;
 use crate::replay::dense::LOOKAHEAD;
 use crate::servers::interface::{Reply, Witness};
 
 /// The unit in which misses age the copies in a cache.
 const BLOCK_BYTES: u64 = 4096;
-/// From this size on, a transfer takes a time that can be told from the wait for it.
-const LARGE_BYTES: u64 = 64 << 10;
-
-/// Counts over the lines that were learnt from.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Totals {
-    pub hits: u64,
-    /// Hits on objects that the log does not show being fetched.
-    pub warm_hits: u64,
-    /// The timed fetches of small and of large objects.
-    fetches: [Fetches; 2],
-    pub span_s: u32,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Fetches {
-    count: f64,
-    bytes: f64,
-    ms: f64,
-}
-
-impl Totals {
-    pub fn usual_fetch_ms(&self) -> u16 {
-        (self.fetches[0].ms / self.fetches[0].count.max(1.0)) as u16
-    }
-
-    /// How much longer a fetch takes for each further byte.
-    pub fn ms_per_byte(&self) -> f32 {
-        let [small, large] =
-            self.fetches.map(|sum| [sum.ms, sum.bytes].map(|x| x / sum.count.max(1.0)));
-        ((large[0] - small[0]).max(0.0) / (large[1] - small[1]).max(LARGE_BYTES as f64)) as f32
-    }
-}
+/// So many hits from memory show that a copy is there to stay.
+const SETTLING_HITS: u8 = 4;
+/// A miss at lower odds of a copy than these shows that all of the key's copies were gone.
+const GONE_ODDS: f32 = 0.2;
 
 pub(super) struct Survey<'a> {
     pub keys: Keys<Evidence>,
     pub totals: Totals,
     witness: &'a Witness,
-    survival: Survival,
+    pub survival: Survival,
     /// The blocks that misses have brought in so far. It wraps.
     blocks: u32,
 }
@@ -69,7 +42,7 @@ impl<'a> Survey<'a> {
     ) -> Result<Self> {
         let summary = trace.summary();
         let span_s = summary.last_time_ms.abs_diff(summary.first_time_ms) / 1000;
-        let totals = Totals { span_s: span_s.min(u32::MAX.into()) as u32, ..Totals::default() };
+        let totals = Totals::over(span_s.min(u32::MAX.into()) as u32);
         let mut survey = Self { keys, totals, witness, survival: Survival::new(), blocks: 0 };
         let (mut reader, mut position, mut requests) = (trace.lines(catalog), 0, 0);
         while let Some(lines) = reader.next_lines()? {
@@ -82,6 +55,7 @@ impl<'a> Survey<'a> {
                 requests += u64::from(line.is_kept);
             }
         }
+        survey.survival.update();
         Ok(survey)
     }
 
@@ -139,7 +113,7 @@ impl<'a> Survey<'a> {
         if found.fit == Fit::Guessed || reply == Reply::Headers && !witness.stores_on_partial {
             return;
         }
-        let is_new = !evidence.signs.intersects(Signs::DATED | Signs::STORED);
+        let is_new = !evidence.signs.intersects(Signs::DATED | Signs::USABLE);
         self.totals.warm_hits += u64::from(is_hit && is_new);
 
         let start_ms = line.time_ms.wrapping_sub(line.elapsed_ms.unwrap_or(0).into());
@@ -153,17 +127,19 @@ impl<'a> Survey<'a> {
             && !line.marks.intersects(Marks::RELOAD | Marks::PERSONAL)
             && witness.sizes.contains(&size)
             && witness.is_kept_out.get(url as usize) != Some(&true);
+        let age = self.blocks.wrapping_sub(evidence.used_at_block);
+        let prospect = Prospect::new(age, size, evidence.uses(), varies);
         if is_trial {
-            let age = self.blocks.wrapping_sub(evidence.used_at_block);
-            let prospect = Prospect::new(age, size, evidence.hits, varies);
-            if evidence.signs.contains(Signs::STORED) {
-                if self.survival.is_sure(prospect) {
-                    evidence.note_sure(is_found, age_s, witness);
-                }
-                self.survival.record(prospect, is_found);
-            } else if !is_found {
-                evidence.miss_odds *= 1.0 - self.survival.odds(prospect);
+            if self.survival.is_sure(prospect)
+                && (reply == Reply::Whole || witness.stores_on_partial)
+            {
+                evidence.note_sure(is_found, age_s, witness);
             }
+            evidence.note_trial(prospect, is_found, &mut self.survival);
+        }
+        if !is_found && is_fetch && !is_new {
+            let odds = self.survival.odds(prospect.without_variants());
+            evidence.signs.set(Signs::CROWDED, odds > GONE_ODDS);
         }
         if is_found {
             evidence.note_find(line, age_s, witness);
@@ -177,11 +153,12 @@ impl<'a> Survey<'a> {
                 if is_found { witness.min_uses } else { evidence.misses.saturating_add(1) };
             (evidence.hits, evidence.misses) = (0, misses);
         }
+        let is_settled = line.verdict == Verdict::Hit && line.status != 304
+            || evidence.hits >= SETTLING_HITS
+            || evidence.signs.contains(Signs::SETTLED);
+        evidence.signs.set(Signs::SETTLED, is_hit && is_settled);
         evidence.signs.set(Signs::OFFERED, is_hit || is_fetch);
         if is_fetch {
-            if evidence.signs.contains(Signs::DATED) && !is_found {
-                evidence.signs |= Signs::REFETCHED;
-            }
             evidence.fetched_ms = line.time_ms as u32;
             self.blocks = self.blocks.wrapping_add(line.bytes.div_ceil(BLOCK_BYTES) as u32);
         }
@@ -192,9 +169,7 @@ impl<'a> Survey<'a> {
         }
         if let Some(elapsed_ms) = line.elapsed_ms.filter(|_| is_fetch) {
             evidence.fetch_ms = elapsed_ms.clamp(1, u16::MAX.into()) as u16;
-            let sum = &mut self.totals.fetches[usize::from(line.bytes >= LARGE_BYTES)];
-            (sum.count, sum.bytes) = (sum.count + 1.0, sum.bytes + line.bytes as f64);
-            sum.ms += f64::from(evidence.fetch_ms);
+            self.totals.add_fetch(line.bytes, evidence.fetch_ms);
         }
     }
 }
@@ -236,10 +211,6 @@ impl Evidence {
         }
         if self.sure < u16::MAX {
             (self.sure, self.surprises) = (self.sure + 1, self.surprises + u16::from(!is_found));
-        }
-        if !self.signs.contains(Signs::REFETCHED) {
-            self.first_run = self.first_run.saturating_add(is_found.into());
-            self.signs |= if is_found { Signs::empty() } else { Signs::RUN_BROKEN };
         }
     }
 

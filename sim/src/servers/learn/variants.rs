@@ -1,42 +1,42 @@
-//! Which URLs have variants, and how often clients reload.
+//! Which URLs have variants.
 //!
-//! Both show as misses on a copy that is sure to be there. A variant misses once and a reload at
-//! any time, so variants are what the first run of hits loses beyond the later ones.
+//! Variants of different sizes show in the sizes. Those of one size show as misses on a copy that
+//! should be there, more often than reloads explain, until each of them has been fetched.
 
 use super::Chance;
 use super::borrow::Question;
-use super::evidence::{Evidence, Signs};
-use super::keys::{Form, Keys, Slot};
+use super::evidence::{Evidence, NOMINAL_HAZARD, Signs};
+use super::keys::Keys;
+use super::slot::{Form, Slot};
+use super::survival::Survival;
 
 /// The odds that an object without variants grows or shrinks as much as a variant would.
 const LEAP_ODDS: f32 = 0.003;
 /// The most spellings of one variant.
 const MAX_SPELLINGS: f32 = 16.0;
+/// A run of bad luck can pass for variants of one size, so their odds are scaled and flattened.
+const HANDICAP: f32 = 0.85;
+const TEMPER: f32 = 0.7;
 
-/// The answers: no variants, variants that differ in size, and variants of one size.
+/// The first answer. The others are variants that differ in size, and variants of one size.
 pub(super) const UNIFORM: u8 = 0;
 
-/// Misses among the requests that were sure of a copy.
+/// Some of many, where a handful does not make a rate.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Surprises {
-    trials: f64,
-    misses: f64,
+pub(super) struct Rate {
+    some: f64,
+    all: f64,
 }
 
-impl Surprises {
-    pub fn add(&mut self, trials: u16, misses: u16) {
-        (self.trials, self.misses) =
-            (self.trials + f64::from(trials), self.misses + f64::from(misses));
+impl Rate {
+    pub fn add(&mut self, some: impl Into<f64>, all: impl Into<f64>) {
+        (self.some, self.all) = (self.some + some.into(), self.all + all.into());
     }
 
-    fn add_first_run(&mut self, evidence: &Evidence) {
-        let is_broken = u16::from(evidence.signs.contains(Signs::RUN_BROKEN));
-        self.add(u16::from(evidence.first_run) + is_broken, is_broken);
-    }
-
-    /// Their rate. A handful of trials does not make one.
-    pub fn rate(self) -> f32 {
-        (self.misses / (self.trials + 20.0)) as f32
+    /// The rate, drawn toward `usual` while there is little evidence.
+    pub fn near(self, usual: f64) -> f32 {
+        const PRIOR_TRIALS: f64 = 10.0;
+        ((self.some + PRIOR_TRIALS * usual) / (self.all + PRIOR_TRIALS)) as f32
     }
 }
 
@@ -62,43 +62,85 @@ impl Spellings {
     }
 }
 
+/// The smallest variant of a URL, and whether any of its variants was found stored.
+struct Sample<'a> {
+    evidence: &'a Evidence,
+    is_stored: bool,
+}
+
+/// The likeliest share of requests that a variant's first copy serves, whatever share of the
+/// URLs can be stored at all. A tie goes to the largest.
+fn served_share(samples: &[Sample<'_>], survival: &Survival) -> f32 {
+    const STEPS: u8 = 25;
+    const MAX_SAMPLES: usize = 2000;
+    let shares = || (1..=STEPS).map(|step| f32::from(step) / f32::from(STEPS));
+    let log_odds = |served: f32| {
+        let (mut of_stored, mut stored, mut unproven) = (0.0, 0.0, Vec::new());
+        for &Sample { evidence, is_stored } in
+            samples.iter().step_by(samples.len() / MAX_SAMPLES + 1)
+        {
+            let misses = evidence.odds_of_first_misses(survival, served);
+            if is_stored {
+                let finds =
+                    evidence.runs.found + u16::from(evidence.signs.contains(Signs::FIRST_FOUND));
+                of_stored +=
+                    misses.ln() + f32::from(finds) * served.ln() - served * evidence.runs.expected;
+                stored += 1.0;
+            } else {
+                unproven.push(misses);
+            }
+        }
+        let given = |share: f32| {
+            let of_unproven = unproven.iter().map(|misses| (1.0 - share + share * misses).ln());
+            stored * share.ln() + of_unproven.sum::<f32>()
+        };
+        of_stored + shares().map(given).fold(f32::MIN, f32::max)
+    };
+    let best = shares().map(|served| (log_odds(served), served)).max_by(|a, b| a.0.total_cmp(&b.0));
+    best.filter(|_| samples.iter().any(|sample| sample.is_stored)).map_or(1.0, |(_, served)| served)
+}
+
 pub(super) struct Variants<'a> {
     keys: &'a Keys<Evidence>,
-    /// The rate of misses on sure copies of objects that show no variants.
-    reload_rate: f32,
-    pub spellings: Spellings,
+    /// The share of requests that miss for their spelling, while only one has been fetched.
+    pub hazard: f32,
     /// The share of replies that are not of their URL's smallest variant.
     larger_share: f32,
 }
 
 impl<'a> Variants<'a> {
-    /// Measures the rates on URLs whose sizes leave no doubt.
-    pub fn new(keys: &'a Keys<Evidence>, heads: &[u32]) -> Self {
-        let mut variants =
-            Self { keys, reload_rate: 0.0, spellings: Spellings::default(), larger_share: 0.0 };
-        let [mut later, mut first_runs, mut larger] = [Surprises::default(); 3];
+    /// Measures the rates on URLs whose sizes leave little doubt.
+    pub fn new(keys: &'a Keys<Evidence>, heads: &[u32], survival: &Survival) -> Self {
+        let variants = Self { keys, hazard: 0.0, larger_share: 0.0 };
+        let (mut plain, mut larger, mut samples) = (Rate::default(), Rate::default(), Vec::new());
         for &key in heads {
             let slot = &keys.slots[key as usize];
             if !slot.form.contains(Form::HAS_SIBLING) {
-                let mut first = Surprises::default();
-                first.add_first_run(&slot.facts);
-                later.add(slot.facts.sure, slot.facts.surprises);
-                (later.trials, later.misses) =
-                    (later.trials - first.trials, later.misses - first.misses);
-            } else if slot.variant == 0 && variants.switches(slot) > 1 {
+                if slot.count >= 8 && !variants.is_stripped(slot) {
+                    plain.add(slot.facts.runs.found, slot.facts.runs.expected);
+                }
+            } else if slot.variant == 0 {
                 let smallest = variants.smallest(key);
-                first_runs.add_first_run(&keys.slots[smallest as usize].facts);
-                for sibling in variants.siblings(key) {
-                    let count = keys.slots[sibling as usize].count.min(50) as u16;
-                    larger.add(count, if sibling == smallest { 0 } else { count });
+                let is_stored = slot.facts.signs.contains(Signs::STORED);
+                samples.push(Sample { evidence: &keys.slots[smallest as usize].facts, is_stored });
+                for sibling in variants.siblings(key).filter(|_| variants.switches(slot) > 1) {
+                    let count = keys.slots[sibling as usize].count.min(50);
+                    larger.add(if sibling == smallest { 0 } else { count }, count);
                 }
             }
         }
-        let reload_rate = later.rate();
-        let other_share = ((first_runs.rate() - reload_rate) / (1.0 - reload_rate)).max(0.0);
-        let larger_share = larger.rate().clamp(0.05, 0.95);
-        (variants.reload_rate, variants.spellings) = (reload_rate, Spellings { other_share });
-        Self { larger_share, ..variants }
+        let hazard = (1.0 - served_share(&samples, survival) / plain.near(1.0)).max(0.0);
+        Self { hazard, larger_share: larger.near(0.2).clamp(0.05, 0.95), ..variants }
+    }
+
+    /// The first spelling fetched is not always the commonest, so more miss than have another.
+    pub fn spellings(&self) -> Spellings {
+        Spellings { other_share: self.hazard * (0.75 + 0.25 * self.hazard) }
+    }
+
+    /// Behind a stripped query, variants of other sizes pass for other objects.
+    fn is_stripped(&self, slot: &Slot<Evidence>) -> bool {
+        self.keys.slots[slot.facts.url as usize].form.contains(Form::STRIPPED)
     }
 
     /// The keys that have the URL and status of `key`.
@@ -137,15 +179,9 @@ impl Question<3> for Variants<'_> {
         } else if slot.count < 2 {
             return None;
         }
-        // Behind a stripped query, variants of other sizes pass for other objects.
-        let is_stripped = self.keys.slots[slot.facts.url as usize].form.contains(Form::STRIPPED);
-        let count = if is_stripped { 1 } else { slot.count.min(200) as i32 };
+        let count = if self.is_stripped(slot) { 1 } else { slot.count.min(200) as i32 };
         let one_size = (1.0 - larger).powi(count) + larger.powi(count);
-        let other = self.spellings.other_share;
-        let mut run = (1.0 - other).powi(slot.facts.first_run.into());
-        if signs.contains(Signs::RUN_BROKEN) {
-            run *= 1.0 + other / self.reload_rate.max(0.001);
-        }
-        Some([1.0, one_size * run, run])
+        let runs = slot.facts.runs.ratio.powf((self.hazard / NOMINAL_HAZARD).min(1.5));
+        Some([1.0, one_size * runs, HANDICAP * runs.powf(TEMPER)])
     }
 }

@@ -3,10 +3,11 @@
 use cuttle_tracetool::trace::{Line, Marks, Method, Verdict};
 
 use super::conclude::Traits;
-use super::keys::{Fit, Form, Keys, Slot, reply_of};
+use super::keys::Keys;
+use super::slot::{Fit, Form, Slot, reply_of};
 use super::{Chance, Lessons};
 use crate::results::Cause;
-use crate::servers::interface::{Ask, Nature, Visit};
+use crate::servers::interface::{Ask, Nature, Reply, Visit};
 
 /// The marks that come from headers, and so tell nothing of how the log's server answered.
 const HEADER_MARKS: Marks = Marks::NO_STORE
@@ -22,7 +23,6 @@ pub(crate) struct Visits {
     /// Why each key would have no copy if it were requested now.
     absences: Vec<Cause>,
     position: u64,
-    reloads: Chance,
     spellings: Chance,
 }
 
@@ -34,7 +34,6 @@ impl Visits {
             keys: lessons.keys.clone(),
             absences: vec![Cause::FirstRequest; lessons.key_count],
             position: 0,
-            reloads: Chance::new(lessons.seed, "reloads"),
             spellings: Chance::new(lessons.seed, "spellings"),
         }
     }
@@ -67,11 +66,15 @@ impl Visits {
             let extra = if stated > 0 { lessons.witness.extra_lifetime_s } else { 0 };
             slot.facts.lifetime_s = (stated as u32).saturating_add(extra);
         }
-        let traits = slot.facts;
-
-        let is_drawn_reload = traits.reload_rate > 0
+        let mut is_drawn_reload = false;
+        if is_lookup
+            && reply_of(line) == Reply::Whole
             && !line.marks.contains(Marks::REQUEST_HEADERS)
-            && self.reloads.below(1 << 16, position) < traits.reload_rate.into();
+        {
+            let Traits { reload_phase, reload_rate, .. } = &mut slot.facts;
+            (*reload_phase, is_drawn_reload) = reload_phase.overflowing_add(*reload_rate);
+        }
+        let traits = slot.facts;
         let ask = if is_passed {
             Ask::Bypass
         } else if is_drawn_reload || line.marks.contains(Marks::RELOAD) {

@@ -30,7 +30,16 @@ impl Config {
             "refresh_pattern lines for particular URLs are left out: the trace has no URLs; give \
              the log, or convert it with this --squid-conf",
         );
-        of_lines.chain(of_file).chain(of_refresh.map(String::from)).collect()
+        let of_memory = self.may_share_memory().then_some(
+            "with rock and one worker, memory is modelled as under `squid -N`; a daemon shares it, \
+             which `memory_cache_shared on` models",
+        );
+        let of_rock = self.pins_rock().then_some(
+            "rock is modelled as in Squid 5.7, which with several processes never frees an object \
+             that it has read from there; other releases may differ",
+        );
+        let of_model = of_refresh.into_iter().chain(of_memory).chain(of_rock).map(String::from);
+        of_lines.chain(of_file).chain(of_model).collect()
     }
 
     /// As [`caveats`](Self::caveats), and what the log of `logging` cannot tell of this one.

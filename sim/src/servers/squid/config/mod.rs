@@ -123,10 +123,28 @@ impl Config {
         self.dirs.iter().fold(0, |sum, dir| sum.saturating_add(dir.size))
     }
 
-    /// Whether the memory cache is the shared one. A rock store has a process of its own.
+    /// Whether the memory cache is the shared one.
     pub(crate) fn shares_memory(&self) -> bool {
-        let is_smp = self.workers > 1 || self.dirs.iter().any(|dir| dir.storage == Storage::Rock);
-        self.memory_cache_shared.unwrap_or(is_smp) && self.cache_mem > 0
+        self.memory_cache_shared.unwrap_or(self.workers > 1) && self.cache_mem > 0
+    }
+
+    /// Whether that hangs on how Squid is started. Only as a daemon does it give a rock store a
+    /// process of its own, and then shares memory with it.
+    fn may_share_memory(&self) -> bool {
+        self.has_rock()
+            && self.cache_mem > 0
+            && self.workers <= 1
+            && self.memory_cache_shared.is_none()
+    }
+
+    /// Whether what is once read from rock stays there for good. With several processes, Squid 5.7
+    /// locks such an entry twice and unlocks it once.
+    pub(crate) fn pins_rock(&self) -> bool {
+        self.has_rock() && (self.workers > 1 || self.shares_memory())
+    }
+
+    fn has_rock(&self) -> bool {
+        self.dirs.iter().any(|dir| dir.storage == Storage::Rock)
     }
 
     /// Whether any rule may keep a reply out of the cache.

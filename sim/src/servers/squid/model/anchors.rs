@@ -5,6 +5,8 @@ use crate::replay::dense::prefetch;
 use crate::servers::Chance;
 
 const VACANT: u32 = u32::MAX;
+/// The key of a pinned anchor whose object has been released.
+const LOST: u32 = u32::MAX - 1;
 
 #[derive(Clone, Copy)]
 struct Anchor {
@@ -17,6 +19,9 @@ pub(super) struct Anchors {
     places: Vec<u32>,
     /// Those that some key falls on, in order. A large store has far more.
     anchors: Vec<Anchor>,
+    /// A bit for each anchor that holds an object and is not pinned.
+    movable: Vec<u64>,
+    movable_count: usize,
     cursor: usize,
     slots: u64,
     free_slots: u64,
@@ -54,6 +59,8 @@ impl Anchors {
         Self {
             places,
             anchors: vec![Anchor { key: VACANT, copy: Stored::default() }; len],
+            movable: vec![0; len.div_ceil(64)],
+            movable_count: 0,
             cursor: 0,
             slots,
             free_slots: slots,
@@ -81,9 +88,19 @@ impl Anchors {
         (anchor.key == key).then_some(&mut anchor.copy)
     }
 
-    pub(super) fn remove(&mut self, key: u32) {
+    /// Keeps a key's anchor and slots from ever being freed.
+    pub(super) fn pin(&mut self, key: u32) {
         if self.get(key).is_some() {
-            self.vacate(self.places[key as usize] as usize);
+            self.set_movable(self.places[key as usize] as usize, false);
+        }
+    }
+
+    pub(super) fn remove(&mut self, key: u32) {
+        let place = self.places[key as usize] as usize;
+        match self.get(key) {
+            Some(_) if self.is_movable(place) => self.vacate(place),
+            Some(_) => self.anchors[place].key = LOST,
+            None => {}
         }
     }
 
@@ -95,41 +112,65 @@ impl Anchors {
         is_locked: impl Fn(u32) -> bool,
     ) -> bool {
         let (place, needed) = (self.places[key as usize] as usize, self.slots_of(&copy));
-        if needed > self.slots || !self.evict(place, &is_locked) {
+        if needed > self.slots {
+            return false;
+        }
+        self.evict(place, &is_locked);
+        if self.anchors[place].key != VACANT {
             return false;
         }
         // A hit changes nothing: the cursor frees whatever it meets.
-        for _ in 0..self.anchors.len() {
+        for _ in 0..self.movable_count {
             if self.free_slots >= needed {
                 break;
             }
-            self.cursor = (self.cursor + 1) % self.anchors.len();
+            self.cursor = self.next_movable();
             self.evict(self.cursor, &is_locked);
         }
         let fits = self.free_slots >= needed;
         if fits {
             self.free_slots -= needed;
             self.anchors[place] = Anchor { key, copy };
+            self.set_movable(place, true);
         }
         fits
     }
 
-    /// Whether the anchor is vacant afterwards.
-    fn evict(&mut self, place: usize, is_locked: &impl Fn(u32) -> bool) -> bool {
-        let key = self.anchors[place].key;
-        if key != VACANT && !is_locked(key) {
+    fn evict(&mut self, place: usize, is_locked: &impl Fn(u32) -> bool) {
+        if self.is_movable(place) && !is_locked(self.anchors[place].key) {
             self.vacate(place);
             self.evictions += 1;
         }
-        self.anchors[place].key == VACANT
     }
 
     fn vacate(&mut self, place: usize) {
         self.free_slots += self.slots_of(&self.anchors[place].copy);
         self.anchors[place].key = VACANT;
+        self.set_movable(place, false);
     }
 
     fn slots_of(&self, copy: &Stored) -> u64 {
         (copy.size + self.overhead).div_ceil(self.slot_payload).max(1)
+    }
+
+    fn is_movable(&self, place: usize) -> bool {
+        self.movable[place / 64] >> (place % 64) & 1 == 1
+    }
+
+    fn set_movable(&mut self, place: usize, is_movable: bool) {
+        if self.is_movable(place) != is_movable {
+            self.movable[place / 64] ^= 1 << (place % 64);
+            self.movable_count =
+                if is_movable { self.movable_count + 1 } else { self.movable_count - 1 };
+        }
+    }
+
+    /// The first movable anchor after the cursor, going round. Without one, the cursor.
+    fn next_movable(&self) -> usize {
+        let (word, words) = (self.cursor / 64, self.movable.len());
+        let ahead = self.movable[word] & !1 << (self.cursor % 64);
+        let others = (word + 1..words).chain(0..=word).map(|at| (at, self.movable[at]));
+        let found = std::iter::once((word, ahead)).chain(others).find(|&(_, bits)| bits != 0);
+        found.map_or(self.cursor, |(at, bits)| at * 64 + bits.trailing_zeros() as usize)
     }
 }

@@ -19,6 +19,8 @@ const PAGE_RECORD_SIZE: u64 = 4136;
 const ICON_PAGES: u64 = 54;
 /// The most that Squid reads from an origin at once: 64 KB.
 const READ_PAGES: u64 = 16;
+/// How long Squid takes to send an object and write it out, as fitted to recordings.
+const HANDLING_MS: u64 = 2;
 /// So many of the objects served last are remembered.
 const MAX_IDLE: usize = 256;
 
@@ -62,7 +64,6 @@ pub(super) struct Memory {
     admission: Admission,
     last_purge: Option<u32>,
     idle: VecDeque<Idle>,
-    k: [f32; 4],
 }
 
 impl Memory {
@@ -74,7 +75,6 @@ impl Memory {
             admission: Admission::new(config),
             last_purge: None,
             idle: VecDeque::new(),
-            k: [0.0, 1.0, 0.0, 0.03],
         }
     }
 
@@ -126,14 +126,9 @@ impl Memory {
     pub(super) fn crowded_out(&mut self, size: u64, source: Source, now: &Moment) -> Option<u32> {
         let pages = self.pages_in_transit(size, source);
         let excess = pages.checked_sub(self.free_pages).filter(|&excess| excess > 0)?;
-        let (base, transfer_ms) = match source {
-            Source::Disk => (self.k[2], pages as f32 * self.k[3]),
-            _ => (self.k[0], now.transfer_ms * self.k[1]),
-        };
-        let dither = (now.end_ms.wrapping_add(size).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56)
-            as f32
-            / 256.0;
-        let over_ms = (base + transfer_ms * excess as f32 / pages as f32 + dither) as u64;
+        let transfer_ms = if source == Source::Disk { 0.0 } else { now.transfer_ms };
+        let over_ms =
+            HANDLING_MS.saturating_add((transfer_ms * excess as f32 / pages as f32).round() as u64);
         let from_ms = now.start_ms.max(now.end_ms.saturating_sub(over_ms));
         self.idle.back().filter(|idle| idle.since_ms > from_ms)?;
         self.idle.pop_back().map(|idle| idle.key)

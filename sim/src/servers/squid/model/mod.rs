@@ -105,6 +105,11 @@ impl Squid {
         // Times are rounded, so a request that follows another can seem to start before its end.
         if now.start_ms.saturating_add(1) < copy.ready_ms && !self.book.config.collapsed_forwarding
         {
+            // Once the headers are in, it joins the fetch, and is still logged as a miss.
+            if now.start_ms.saturating_add(visit.transfer_ms as u64) >= copy.ready_ms {
+                self.stores.read(key, found, now);
+                return Answer::Miss { cause: Some(Cause::NotAdmitted), stored: true };
+            }
             return self.fetch(visit, rules, now, Some(Cause::NotAdmitted));
         }
         let is_changed = copy.version != visit.version;

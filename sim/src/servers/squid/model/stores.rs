@@ -1,11 +1,13 @@
 //! All places where a copy can be: each worker's own, and those that the workers share.
 
+use std::cell::Cell;
+
 use super::anchors::Anchors;
 use super::disk::Disks;
 use super::memory::{Admission, Memory, Source};
 use super::order::Order;
 use super::worker::{Moment, Stored, Worker};
-use crate::replay::dense::prefetch;
+use crate::replay::dense::{LOOKAHEAD, prefetch};
 use crate::servers::squid::Config;
 use crate::servers::squid::config::{CacheDir, Storage};
 use crate::servers::{Chance, Scene};
@@ -29,16 +31,17 @@ pub(super) struct Stores {
     /// The worker that has the request at hand.
     at: usize,
     requests: u64,
+    /// The keys prefetched last, whose entries have arrived by the time that they are replaced.
+    coming: [Cell<u32>; LOOKAHEAD / 2],
     dealing: Chance,
     rocks: Vec<Anchors>,
+    pins_rock: bool,
     shared_memory: Option<SharedMemory>,
 }
 
 struct SharedMemory {
     anchors: Anchors,
     admission: Admission,
-    /// The keys of variants, which it refuses.
-    is_variant: Vec<bool>,
 }
 
 /// The largest object that any store takes.
@@ -87,14 +90,15 @@ impl Stores {
         };
         Self {
             workers: (1..=worker_count(config)).map(worker).collect(),
+            pins_rock: config.pins_rock(),
             at: 0,
             requests: 0,
+            coming: Default::default(),
             dealing: Chance::new(scene.seed, "workers"),
             rocks: (1..).zip(rocks(config)).map(rock).collect(),
             shared_memory: is_shared.then(|| SharedMemory {
                 anchors: table(0, config.cache_mem / SHARED_PAGE_SIZE, SHARED_PAGE_SIZE, 0),
                 admission: Admission::new(config),
-                is_variant: vec![false; scene.keys],
             }),
         }
     }
@@ -110,14 +114,16 @@ impl Stores {
                 });
             }
         }
+        self.requests += 1;
         if self.workers.len() > 1 {
-            self.requests += 1;
             self.at = self.dealing.below(self.workers.len() as u64, self.requests) as usize;
         }
     }
 
     #[inline(always)]
     pub fn prefetch(&self, key: u32) {
+        let nearer = &self.coming[self.requests as usize % (LOOKAHEAD / 2)];
+        self.workers[self.at].prefetch_node(nearer.replace(key));
         prefetch(&self.workers[self.at].entries, key as usize);
         self.rocks.iter().for_each(|rock| rock.prefetch(key));
         self.shared_memory.iter().for_each(|memory| memory.anchors.prefetch(key));
@@ -155,15 +161,15 @@ impl Stores {
     #[inline(always)]
     pub fn read(&mut self, key: u32, found: Found, now: &Moment) {
         let worker = &mut self.workers[self.at];
-        let is_own = worker.entries[key as usize].is_held();
-        if !found.in_memory && (!is_own || self.shared_memory.is_some()) {
-            let copy = self.find(key).unwrap_or(found).copy;
-            self.offer_to_shared_memory(key, copy, Source::Disk, true);
-            if !is_own {
-                self.workers[self.at].open(key, copy, 1, None, now.second);
+        // Nothing is ever copied from a disk to shared memory.
+        if !found.in_memory && !worker.entries[key as usize].is_held() {
+            worker.open(key, found.copy, 1, None, now.second);
+            if self.pins_rock {
+                let rocks = worker.disks.dirs.iter().filter_map(|dir| dir.rock);
+                rocks.for_each(|rock| self.rocks[rock].pin(key));
             }
         }
-        self.workers[self.at].read(key, now);
+        worker.read(key, now);
     }
 
     /// Stores a reply for a key that has no copy. Tells whether it is held anywhere afterwards.
@@ -184,30 +190,16 @@ impl Stores {
             |key: u32| self.workers.iter().any(|w| w.entries[key as usize].is_in_memory());
         let is_on_disk =
             rock.map_or(dir.is_some(), |rock| rocks[rock].insert(key, copy, is_locked));
-        if let Some(memory) = &mut self.shared_memory {
-            memory.is_variant[key as usize] = marker.is_some();
-        }
-        let is_shared = self.offer_to_shared_memory(key, copy, Source::Network, is_on_disk);
+        let is_shared = self.shared_memory.as_mut().is_some_and(|memory| {
+            marker.is_none()
+                && memory.admission.wants(copy.size, Source::Network, is_on_disk)
+                && memory.anchors.insert(key, copy, |_| false)
+        });
         let worker = &mut self.workers[self.at];
         worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now.second);
         marker.inspect(|&marker| worker.note_variant(key, marker));
         worker.offer_to_memory(key, Source::Network, is_on_disk, now);
         is_on_disk || is_shared || worker.entries[key as usize].is_in_memory()
-    }
-
-    #[inline(always)]
-    fn offer_to_shared_memory(
-        &mut self,
-        key: u32,
-        copy: Stored,
-        source: Source,
-        is_on_disk: bool,
-    ) -> bool {
-        self.shared_memory.as_mut().is_some_and(|memory| {
-            !memory.is_variant[key as usize]
-                && memory.admission.wants(copy.size, source, is_on_disk)
-                && memory.anchors.insert(key, copy, |_| false)
-        })
     }
 
     /// Relays a reply that is not stored.

@@ -109,6 +109,14 @@ impl Worker {
         }
     }
 
+    #[inline(always)]
+    pub fn prefetch_node(&self, key: u32) {
+        let entry = &self.entries[key as usize];
+        if entry.is_on_disk() {
+            self.disks.dirs[usize::from(entry.dir)].order.prefetch(entry.disk_slot);
+        }
+    }
+
     /// Starts the entry of a key that has no copy here, with one on the disk `dir` if given.
     #[inline(always)]
     pub fn open(&mut self, key: u32, copy: Stored, uses: u16, dir: Option<usize>, now: u32) {
