@@ -58,8 +58,16 @@ fn key_zones(config: &Config, trace: &Summary) -> Vec<Config> {
 fn idle_times(config: &Config, trace: &Summary) -> Vec<Config> {
     let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
     let shorter = INACTIVE_S.partition_point(|&seconds| u64::from(seconds) <= span_s);
-    let raise =
-        |&seconds: &u32| with_zones(config, |zone| zone.inactive_s = zone.inactive_s.max(seconds));
+    let raise = |&seconds: &u32| {
+        let mut raised = config.clone();
+        for (at, zone) in raised.zones.iter_mut().enumerate() {
+            // Where stale copies are served, `inactive` is all that limits their age.
+            if !config.caching().any(|(_, rules)| rules.zone == at && rules.serves_stale()) {
+                zone.inactive_s = zone.inactive_s.max(seconds);
+            }
+        }
+        raised
+    };
     INACTIVE_S.iter().take(shorter + 1).map(raise).collect()
 }
 
@@ -71,16 +79,18 @@ fn revalidation(config: &Config, _: &Summary) -> Vec<Config> {
     vec![with_rules(config, |rules| rules.revalidate = true)]
 }
 
-fn locking(config: &Config, _: &Summary) -> Vec<Config> {
-    vec![with_rules(config, |rules| rules.lock = true)]
+/// One mistake can hide what mending another would gain.
+fn all_limits(config: &Config, trace: &Summary) -> Vec<Config> {
+    let roomy = config.unhindered(Goal::Hits, trace);
+    vec![roomy.clone(), with_rules(&roomy, |rules| rules.min_uses = 1)]
 }
 
 impl Adviser for Config {
     const NAME: &str = "nginx";
     const PLACE: &str = "the http block of nginx.conf";
     const FLAG: &str = "--nginx-conf";
-    // Serving stale copies changes what clients get, so it is only ever named as a remedy.
-    const KNOBS: &[Knob<Self>] = &[key_zones, idle_times, least_uses, revalidation, locking];
+    // Stale copies and the lock cost clients something, so they are only ever named as remedies.
+    const KNOBS: &[Knob<Self>] = &[key_zones, idle_times, least_uses, all_limits, revalidation];
 
     fn is_given(&self) -> bool {
         self.is_from_file
@@ -140,8 +150,14 @@ impl Adviser for Config {
         self.lines()
     }
 
-    fn next_steps(&self, _: &Self) -> String {
-        "run `nginx -t`, and reload nginx, which keeps the cached files".into()
+    fn next_steps(&self, before: &Self) -> String {
+        if before.zones.is_empty() {
+            "add your session cookie to proxy_cache_bypass and proxy_no_cache, or a personal page \
+             that has a lifetime and no `private` goes to everybody. Run `nginx -t`, and reload nginx"
+        } else {
+            "run `nginx -t`, and reload nginx, which keeps the cached files"
+        }
+        .into()
     }
 
     fn remedy(&self, cause: Cause) -> Option<String> {
@@ -159,7 +175,9 @@ impl Adviser for Config {
                 "proxy_cache_use_stale updating with background updates (serves old copies)"
             }
             Cause::NotAdmitted if any(|rules| rules.min_uses > 1) => "a lower proxy_cache_min_uses",
-            Cause::NotAdmitted if any(|rules| !rules.lock) => "proxy_cache_lock on",
+            Cause::NotAdmitted if any(|rules| !rules.lock) => {
+                "proxy_cache_lock on (delays what cannot be stored)"
+            }
             Cause::Reloaded => "a narrower proxy_cache_bypass",
             _ => return None,
         };
@@ -182,7 +200,7 @@ impl Adviser for Config {
         if let Some(inactive_s) = inactive_s.filter(|_| lost_to(Cause::Idle) >= NOTABLE_SHARE) {
             findings.push(format!(
                 "inactive={} throws away useful objects: {:.1}% of the requests miss a copy that \
-                 it removed while still fresh",
+                 it removed while still of use",
                 spell_seconds(inactive_s),
                 100.0 * lost_to(Cause::Idle)
             ));

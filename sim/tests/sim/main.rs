@@ -4,5 +4,6 @@ mod embedded;
 mod pictures;
 mod policies;
 mod replay;
+mod reverse;
 mod squid;
 mod support;

@@ -18,8 +18,8 @@ pub(super) struct Target<'a> {
 impl<'a> Target<'a> {
     pub fn new(url: &'a [u8]) -> Self {
         let slash = |text: &[u8]| memchr::memchr(b'/', text).unwrap_or(text.len());
-        let has_scheme = url[..slash(url)].ends_with(b":") && url[slash(url)..].starts_with(b"//");
-        let url = if has_scheme { &url[slash(url) + 2..] } else { url };
+        let after_scheme = &url[if url[..slash(url)].ends_with(b":") { slash(url) } else { 0 }..];
+        let url = after_scheme.strip_prefix(b"//").unwrap_or(url);
         let (authority, request_uri) = url.split_at(slash(url));
         let port = memchr::memrchr(b':', authority).filter(|_| !authority.ends_with(b"]"));
         let host = &authority[..port.unwrap_or(authority.len())];
@@ -79,6 +79,7 @@ pub struct Key {
     pub(super) parts: Vec<Part>,
     unknown: Vec<String>,
     has_slice_range: bool,
+    has_method: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,7 +104,11 @@ impl Key {
         if !key.unknown.iter().all(is_of_client) {
             let has_path = key.parts.contains(&Part::RequestUri) || key.parts.contains(&Part::Uri);
             key.parts.push(Part::Host);
-            key.parts.extend((!has_path).then_some(Part::RequestUri));
+            // A location's regular expression captures from the path alone.
+            let is_capture = |name: &String| name.bytes().all(|byte| byte.is_ascii_digit());
+            let path =
+                if key.unknown.iter().all(is_capture) { Part::Uri } else { Part::RequestUri };
+            key.parts.extend((!has_path).then_some(path));
         }
         key
     }
@@ -119,11 +124,16 @@ impl Key {
                 "host" | "http_host" | "ssl_server_name" => self.parts.push(Part::Host),
                 "request_uri" | "request" => self.parts.push(Part::RequestUri),
                 "uri" | "document_uri" => self.parts.push(Part::Uri),
-                "args" | "query_string" => self.parts.push(Part::Args),
+                "args" | "query_string" => match value_of("args").filter(|_| depth == 0) {
+                    Some(value) => self.add(&value, value_of, 1),
+                    None => self.parts.push(Part::Args),
+                },
+                "is_args" if value_of("args").is_some_and(|args| args.is_empty()) => {}
                 "is_args" => self.parts.push(Part::IsArgs),
+                "request_method" => self.has_method = true,
                 "slice_range" => self.has_slice_range = true,
                 // Taken to be the same for all of a URL's requests.
-                "scheme" | "request_method" | "server_port" | "proxy_port" | "https" => {}
+                "scheme" | "server_port" | "proxy_port" | "https" => {}
                 _ if name.starts_with("arg_") => self.parts.push(Part::Arg(name[4..].into())),
                 _ => match value_of(&name) {
                     Some(value) if depth < MAX_NESTING && self.parts.len() < MAX_PARTS => {
@@ -149,6 +159,11 @@ impl Key {
     /// Whether each slice has a key of its own.
     pub fn has_slice_range(&self) -> bool {
         self.has_slice_range
+    }
+
+    /// Whether HEAD and GET have different keys.
+    pub fn has_method(&self) -> bool {
+        self.has_method
     }
 
     /// Whether two hosts have different keys for the same path.

@@ -78,15 +78,28 @@ impl Route {
                 .last()
                 .map(|(_, value)| value.concat()),
         };
+        // By default the key is what the upstream is asked for.
+        let has_own_uri = upstream.contains('$') && upstream.matches('/').count() > 2;
+        let uri = match value_of("args") {
+            _ if has_own_uri || upstream.contains("$request_uri") || upstream.contains("$uri") => {
+                ""
+            }
+            Some(_) => "$uri$is_args$args",
+            None => "$request_uri",
+        };
         Ok(match self.setting(&format!("{module}_cache_key")).first() {
             Some(key) => Key::new(key.only_arg()?, &value_of),
-            None => Key::new(&format!("{upstream}$request_uri"), &value_of),
+            None => Key::new(&format!("{upstream}{uri}"), &value_of),
         })
     }
 
-    /// Where `try_files` sends what is not a file.
+    /// Where `try_files` or `error_page 404` sends what is not a file.
     fn fallback(&self) -> Option<&str> {
-        let last = self.own("try_files").filter(|_| self.module().is_none())?.args.last()?;
+        let is_for_missing = |page: &&Directive| page.args.iter().any(|status| status == "404");
+        let page = self.setting("error_page").into_iter().find(is_for_missing);
+        let page = page.filter(|page| page.args.last().is_some_and(|to| to.starts_with('@')));
+        let last =
+            self.own("try_files").or(page).filter(|_| self.module().is_none())?.args.last()?;
         last.split(['?', '$']).next().filter(|target| target.starts_with(['/', '@']))
     }
 }
@@ -207,7 +220,7 @@ impl Routes {
 
     /// Places a URL, which may lack its scheme, or its host too.
     ///
-    /// `rewrite`, `if` and `error_page` are not followed. `try_files` is taken to find no file.
+    /// `rewrite` and `if` are not followed. A location without an upstream is taken to find no file.
     pub fn place(&self, url: &[u8]) -> Place {
         let target = Target::new(url);
         let Some(server) = server::find(&self.servers, &target.host) else {

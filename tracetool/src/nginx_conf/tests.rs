@@ -102,6 +102,7 @@ fn locations_are_searched_in_nginx_order() {
         r"server { server_name s;
             location / {} location = / {} location /a/ { location ~ \.css$ {} location /a/b/ {} }
             location ^~ /raw/ {} location ~* \.(css|png)$ {} location ~ ^/(?!x) {}
+            location /stored/ { error_page 404 = @app; }
             location /files/ { try_files $uri @app; } location @app { proxy_pass http://app; } }",
     );
     for (url, location) in [
@@ -113,6 +114,7 @@ fn locations_are_searched_in_nginx_order() {
         ("/a/c.PNG", r"~* \.(css|png)$"),
         ("/raw/c.png", "^~ /raw/"),
         ("/files/c", "@app"),
+        ("/stored/c", "@app"),
     ] {
         assert_eq!(route_of(&routes, url), format!("s {location}"), "{url}");
     }
@@ -129,6 +131,7 @@ fn servers_are_chosen_by_the_closest_name() {
     );
     for (url, server) in [
         ("https://A.example:443/x", "a.example /"),
+        ("//a.example/x", "a.example /"),
         ("example/x", ".example"),
         ("www.b.example/x", "*.b.example"),
         ("www.test/x", "www.*"),
@@ -145,6 +148,8 @@ fn keys_keep_only_what_they_name() {
     let with = |lines: &str| routes(&format!("server {{ location / {{ {lines} }} }}"));
     for (lines, key) in [
         ("proxy_pass http://app;", "http://app/a%20b?x=1&Y=2"),
+        ("proxy_pass http://app; set $args '';", "http://app/a b"),
+        ("proxy_pass http://app/$1;", "http://app/h/a b"),
         ("proxy_pass http://$host;", "http://h/a%20b?x=1&Y=2"),
         (
             "proxy_pass http://app; proxy_cache_key $proxy_host${uri}_$arg_y$slice_range;",

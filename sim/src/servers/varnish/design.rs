@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::{Catalog, Columns, Summary};
 
 use super::Config;
-use super::model::Varnish;
+use super::model::{Shown, Varnish};
 use crate::servers::interface::{Cache, Scene, Server, Witness};
 use crate::servers::modelled::Learning;
 use crate::servers::span::timed_span_s;
@@ -41,11 +41,19 @@ impl Config {
                     .into(),
             );
         }
+        if self.default_grace_ms != logging.default_grace_ms {
+            caveats.push(
+                "a new default_grace is applied to all objects, but does not reach those that get \
+                 theirs from stale-while-revalidate or VCL"
+                    .into(),
+            );
+        }
         caveats
     }
 
     pub(crate) fn learning(&self) -> Learning {
-        Learning::new(&Setup { config: self.clone(), logging: self.clone(), span_s: 0 })
+        let shown = Shown { logging: self.clone(), has_tags: true, span_s: 0 };
+        Learning::new(&Setup { config: self.clone(), shown })
     }
 
     pub(crate) fn simulation(
@@ -55,16 +63,16 @@ impl Config {
         trace: &Summary,
     ) -> Result<Simulation> {
         let span_s = timed_span_s(trace, "Varnish")?;
-        let (config, logging) = (self.clone(), logging.clone());
-        Ok(learning.simulation(Setup { config, logging, span_s }))
+        let has_tags = trace.columns.contains(Columns::VERDICT);
+        let shown = Shown { logging: logging.clone(), has_tags, span_s };
+        Ok(learning.simulation(Setup { config: self.clone(), shown }))
     }
 }
 
 #[derive(Clone, Debug)]
 struct Setup {
     config: Config,
-    logging: Config,
-    span_s: u32,
+    shown: Shown,
 }
 
 impl Server for Setup {
@@ -93,6 +101,6 @@ impl Server for Setup {
     }
 
     fn start(&self, scene: &Scene<'_>) -> Result<Box<dyn Cache>> {
-        Ok(Box::new(Varnish::new(&self.config, &self.logging, self.span_s, scene.keys)))
+        Ok(Box::new(Varnish::new(&self.config, &self.shown, scene.keys)))
     }
 }

@@ -17,6 +17,8 @@ use crate::servers::unseen::UnseenSizes;
 const OBJECT_OVERHEAD: u64 = 280;
 /// There is one storage, so one list.
 const LIST: usize = 0;
+/// An object that lasts less goes to Transient storage, which has no limit.
+const SHORTLIVED_MS: u64 = 10_000;
 const NEVER: i64 = i64::MAX;
 
 #[derive(Clone, Copy, Default)]
@@ -29,12 +31,21 @@ struct Object {
     gone_ms: i64,
     /// Why its last copy left, unless that was for room.
     lost_to: Option<Cause>,
+    is_transient: bool,
+}
+
+/// What the log could show of its objects.
+#[derive(Clone, Debug)]
+pub(super) struct Shown {
+    /// The server that wrote it.
+    pub logging: Config,
+    pub has_tags: bool,
+    pub span_s: u32,
 }
 
 pub(super) struct Varnish {
     config: Config,
-    logging: Config,
-    span_s: u32,
+    shown: Shown,
     objects: Vec<Object>,
     order: Recency,
     /// The held objects that expire, by `gone_ms`.
@@ -50,11 +61,10 @@ impl Varnish {
     pub const BYTES_PER_KEY: u64 =
         (size_of::<Object>() + Recency::BYTES_PER_SLOT + 2 * size_of::<(i64, Slot)>()) as u64;
 
-    pub fn new(config: &Config, logging: &Config, span_s: u32, keys: usize) -> Self {
+    pub fn new(config: &Config, shown: &Shown, keys: usize) -> Self {
         Self {
             config: config.clone(),
-            logging: logging.clone(),
-            span_s,
+            shown: shown.clone(),
             objects: vec![Object::default(); keys],
             order: Recency::new(1, keys),
             expiries: BTreeSet::new(),
@@ -69,21 +79,25 @@ impl Varnish {
     /// How long a new copy is fresh. `None` leaves only a hit-for-miss marker, which lives outside
     /// the storage and makes the next request a miss at once.
     fn ttl_ms(&self, visit: &Visit) -> Option<u64> {
-        let is_forbidden =
-            visit.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
+        // Logged headers may be those that the VCL set for clients, so the tags win.
+        let is_forbidden = !self.shown.has_tags
+            && visit.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
         if is_forbidden || visit.nature == Nature::Unstorable {
             return None;
         }
-        if let Some(expires) = visit.expires {
+        if let Some(expires) = visit.expires.filter(|_| visit.lifetime_s.is_none()) {
             let ttl_ms = expires.saturating_mul(1000).saturating_sub(visit.end_ms);
-            return u64::try_from(ttl_ms).ok().filter(|&ttl_ms| ttl_ms > 0);
+            if ttl_ms > 0 || !self.shown.has_tags {
+                return u64::try_from(ttl_ms).ok().filter(|&ttl_ms| ttl_ms > 0);
+            }
         }
-        let Config { default_ttl_ms: old_default, default_grace_ms: old_grace, .. } = self.logging;
+        let Config { default_ttl_ms: old_default, default_grace_ms: old_grace, .. } =
+            self.shown.logging;
         let learnt =
             visit.lifetime_s.map(|shown| (u64::from(shown) * 1000).saturating_sub(old_grace));
         let had_default = match learnt {
             Some(ttl_ms) => ttl_ms.abs_diff(old_default) <= old_default / 8,
-            None => old_default.saturating_add(old_grace) > u64::from(self.span_s) * 1000,
+            None => old_default.saturating_add(old_grace) > u64::from(self.shown.span_s) * 1000,
         };
         if had_default && self.config.default_ttl_ms != old_default
             || visit.nature == Nature::Refetched
@@ -96,33 +110,43 @@ impl Varnish {
     /// Whether the object was stored. The fetch fails if it has to evict too many others.
     fn fetch(&mut self, visit: &Visit, body: u64, ttl_ms: u64) -> bool {
         let size = body + OBJECT_OVERHEAD;
+        let lasts_ms = ttl_ms.saturating_add(self.config.default_grace_ms);
+        let is_transient = lasts_ms < SHORTLIVED_MS;
+        if !is_transient && !self.make_room(size) {
+            return false;
+        }
+        // A copy in grace is served until the new one is whole.
+        self.remove(visit.key, None);
+        if !is_transient {
+            self.free -= size;
+            self.order.push(LIST, visit.key);
+        }
+        let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| self.now_ms.saturating_add(ms));
+        self.objects[visit.key as usize] =
+            Object { size, moved_ms: self.now_ms, gone_ms, lost_to: None, is_transient };
+        self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, visit.key)));
+        true
+    }
+
+    fn make_room(&mut self, size: u64) -> bool {
         for _ in 0..self.config.nuke_limit {
             let Some(oldest) = self.order.oldest(LIST).filter(|_| self.free < size) else { break };
             self.remove(oldest, None);
             self.evictions += 1;
         }
-        if self.free < size {
-            return false;
-        }
-        let lasts_ms = ttl_ms.saturating_add(self.config.default_grace_ms);
-        let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| self.now_ms.saturating_add(ms));
-        // A copy in grace is served until the new one is whole.
-        self.remove(visit.key, None);
-        self.free -= size;
-        self.objects[visit.key as usize] =
-            Object { size, moved_ms: self.now_ms, gone_ms, lost_to: None };
-        self.order.push(LIST, visit.key);
-        self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, visit.key)));
-        true
+        self.free >= size
     }
 
     fn remove(&mut self, key: Slot, lost_to: Option<Cause>) {
-        let object = &mut self.objects[key as usize];
-        if object.size > 0 {
-            self.free += std::mem::take(&mut object.size);
-            object.lost_to = lost_to;
+        let object = self.objects[key as usize];
+        if object.size == 0 {
+            return;
+        }
+        self.objects[key as usize] = Object { lost_to, ..Object::default() };
+        self.expiries.remove(&(object.gone_ms, key));
+        if !object.is_transient {
+            self.free += object.size;
             self.order.remove(LIST, key);
-            self.expiries.remove(&(object.gone_ms, key));
         }
     }
 
@@ -156,7 +180,9 @@ impl Cache for Varnish {
                 stored,
             };
         }
-        if self.now_ms.abs_diff(object.moved_ms) >= self.config.lru_interval_ms {
+        if !object.is_transient
+            && self.now_ms.abs_diff(object.moved_ms) >= self.config.lru_interval_ms
+        {
             object.moved_ms = self.now_ms;
             self.order.renew(LIST, visit.key);
         }

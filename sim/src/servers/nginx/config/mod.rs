@@ -126,19 +126,25 @@ impl Config {
     /// This configuration with `total` bytes as the `max_size` of all zones together.
     ///
     /// They keep their proportions, or share alike if one has no limit. Where there is no cache,
-    /// one is added for every location that has an upstream, or for all if none has.
+    /// one is added for the locations that have an upstream, or for all if none has. Those that opt
+    /// out or answer subrequests are left alone.
     #[must_use]
     pub fn with_size(&self, total: u64) -> Self {
         let mut config = self.clone();
         if config.zones.is_empty() {
             let module = self.routes.all().iter().find_map(Route::module);
-            let zone = self.spare_zone.clone();
-            let mut zone = zone.unwrap_or_else(|| Zone::first(module.unwrap_or("proxy"), total));
+            let name = module.unwrap_or("proxy");
+            let zone = self.spare_zone.clone().filter(|zone| zone.belongs_to(name));
+            let mut zone = zone.unwrap_or_else(|| Zone::first(name, total));
             zone.max_size = Some(total);
             config.zones.push(zone);
+            let directives = self.routes.all().iter().flat_map(Route::directives);
+            let subrequests = directives.filter(|d| matches!(&*d.name, "auth_request" | "mirror"));
+            let subrequests: Vec<_> = subrequests.flat_map(|directive| &directive.args).collect();
             for (rules, route) in config.rules.iter_mut().zip(self.routes.all()) {
-                *rules = (route.module() == module && Rules::unbuffered_by(route).is_none())
-                    .then(|| Rules::with_defaults(0));
+                let may_cache =
+                    route.module() == module && !self.must_not_cache(route, &subrequests);
+                *rules = may_cache.then(|| Rules::with_defaults(0));
             }
             return config;
         }
@@ -152,6 +158,23 @@ impl Config {
             zone.max_size = Some(share);
         }
         config
+    }
+
+    /// Whether a route opts out of a cache, or answers subrequests. These have their client's
+    /// `$request_uri`, so a stored page would answer the check of its own `auth_request`.
+    fn must_not_cache(&self, route: &Route, subrequests: &[&String]) -> bool {
+        self.opts_out(route)
+            || Rules::unbuffered_by(route).is_some()
+            || !route.setting("internal").is_empty()
+            || route.heading().args.last().is_some_and(|path| {
+                subrequests.iter().any(|uri| uri.starts_with(path) && path != "/")
+            })
+    }
+
+    /// Whether a server or location has a `proxy_cache off` of its own.
+    fn opts_out(&self, route: &Route) -> bool {
+        let cache = route.setting(&format!("{}_cache", route.module().unwrap_or("proxy")));
+        cache.iter().any(|off| off.args == ["off"] && !self.routes.http().contains(off))
     }
 
     /// The space that a body takes on disk.

@@ -27,6 +27,8 @@ pub(crate) struct Rules {
     /// Whether it has `proxy_cache_bypass`, and `proxy_no_cache`.
     pub has_bypass: bool,
     pub has_no_cache: bool,
+    /// Whether a HEAD has a key of its own.
+    pub keeps_heads_apart: bool,
     /// False in a cache that is only proposed, where each URL gets a key of its own.
     pub is_from_file: bool,
     valid: Vec<Valid>,
@@ -63,6 +65,7 @@ impl Rules {
             ignores: Ignored::default(),
             has_bypass: false,
             has_no_cache: false,
+            keeps_heads_apart: false,
             is_from_file: false,
             valid: Vec::new(),
         }
@@ -109,6 +112,7 @@ impl Rules {
             },
             has_bypass: !settings.all("cache_bypass").is_empty(),
             has_no_cache: !settings.all("no_cache").is_empty(),
+            keeps_heads_apart: route.key().has_method(),
             is_from_file: true,
             valid,
         }))
@@ -124,6 +128,11 @@ impl Rules {
     pub(crate) fn valid_s(&self, status: u16) -> Option<u32> {
         let first = self.valid.iter().find(|valid| valid.status.is_none_or(|its| its == status));
         first.map(|valid| valid.seconds).filter(|&seconds| seconds > 0)
+    }
+
+    /// Whether an expired copy is served at any age.
+    pub(crate) fn serves_stale(&self) -> bool {
+        self.use_stale_updating && self.background_update
     }
 
     /// Whether the origin has no say in lifetimes.

@@ -42,12 +42,18 @@ pub(super) fn find(routes: &Routes, caches: impl Iterator<Item = bool>) -> Vec<O
         if !route.is_evaluated() {
             add(route.heading(), "its regular expression needs PCRE, so it gets no request".into());
         }
-        let Some(module) = route.module() else { continue };
+        let module = route.module().unwrap_or("proxy");
+        // Requests may get from a location without an upstream to one with a cache.
+        let matters = |d: &Directive| match route.module() {
+            Some(_) => caches,
+            None => matches!(&*d.name, "rewrite" | "if" | "error_page"),
+        };
         let in_force = |d: &&Directive| {
             matches!(d.name.as_str(), "rewrite" | "if" | "include")
                 || route.setting(&d.name).iter().any(|own| std::ptr::eq(*own, *d))
         };
-        for directive in route.directives().filter(|d| caches && reason(d, route, module).is_some())
+        for directive in
+            route.directives().filter(|d| matters(d) && reason(d, route, module).is_some())
         {
             let why = Some(directive).filter(in_force).and_then(|d| reason(d, route, module));
             why.into_iter().for_each(|why| add(directive, why));
@@ -61,12 +67,19 @@ fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> 
     let has = |word: &str| args.iter().any(|arg| arg == word);
     let name = name.strip_prefix(module).filter(|rest| rest.starts_with('_')).unwrap_or(name);
     let unknown_in_key = route.key().unknown_variables();
+    let key_text: Vec<_> =
+        route.setting(&format!("{module}_cache_key")).iter().map(|key| key.args.concat()).collect();
     let why = match name {
-        "_cache_key" if !unknown_in_key.is_empty() => {
+        "_cache_key" | "_pass"
+            if !unknown_in_key.is_empty() && key_text.is_empty() == (name == "_pass") =>
+        {
             return Some(format!(
                 "a URL does not decide its ${}, so it may split or merge other objects",
                 unknown_in_key.join(", $")
             ));
+        }
+        "_cache_key" if args.concat().contains("scheme") && has_both_schemes(route) => {
+            "its $scheme gives http and https a copy each, and the model has one for both"
         }
         "_cache" if args.concat().contains('$') => "its variable is taken to name the first zone",
         "_cache_bypass" | "_no_cache" => FROM_THE_LOG,
@@ -86,12 +99,27 @@ fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> 
             "requests that are not logged take space too"
         }
         "include" => return Some(format!("{} matches no file", args.concat())),
-        "rewrite" if !has("redirect") && !has("permanent") && !has("break") => NOT_FOLLOWED,
-        "error_page" if args.last()?.starts_with('@') => NOT_FOLLOWED,
+        "rewrite" if has("break") => {
+            let keeps_key = route.module().is_none() || key_text.concat().contains("request_uri");
+            (!keeps_key).then_some("the cache key is taken from the URL before it")?
+        }
+        "rewrite" if !has("redirect") && !has("permanent") => NOT_FOLLOWED,
+        "error_page"
+            if args.last()?.starts_with('@') && !(has("404") && route.module().is_none()) =>
+        {
+            NOT_FOLLOWED
+        }
         "if" if directive.children().iter().any(|inner| inner.name != "return") => NOT_FOLLOWED,
         "js_content" | "perl" => MAY_DO_ANYTHING,
         _ if name.contains("_by_lua") => MAY_DO_ANYTHING,
         _ => return None,
     };
     Some(why.into())
+}
+
+fn has_both_schemes(route: &Route) -> bool {
+    let listeners = route.setting("listen");
+    let secure =
+        listeners.iter().filter(|listen| listen.args.iter().any(|arg| arg == "ssl")).count();
+    secure > 0 && secure < listeners.len()
 }

@@ -45,9 +45,11 @@ pub(crate) struct Zone {
 impl Zone {
     /// For a server that has no cache yet, with room for the keys of files of one block.
     pub(super) fn first(module: &str, max_size: u64) -> Self {
-        let words = [&format!("{module}_cache_path"), "/var/cache/nginx", "levels=1:2"];
+        // nginx deletes whatever else is under the path, and makes no more than its last folder.
+        let name = format!("{module}_cache_path");
+        let words = [&name, "/var/cache/nginx-cache", "levels=1:2", "use_temp_path=off"];
         Self {
-            name: "cache".into(),
+            name: "web_cache".into(),
             keys_zone: Self::keys_zone_for(max_size / (2 * PAGE)),
             max_size: Some(max_size),
             inactive_s: 30 * 86_400,
@@ -113,6 +115,11 @@ impl Zone {
             _ => self.inactive_s = parse_seconds(value)?,
         }
         Ok(())
+    }
+
+    /// Whether `module` can cache in it.
+    pub(super) fn belongs_to(&self, module: &str) -> bool {
+        self.kept_words[0].starts_with(module)
     }
 
     /// How many keys fit. One page goes to the zone's name.

@@ -17,9 +17,14 @@ pub(super) struct Shown<'a> {
 
 /// The number of clock seconds in which a new copy is fresh. `None` if it is not stored.
 pub(super) fn lifetime_s(visit: &Visit, rules: &Rules, shown: Shown<'_>) -> Option<u32> {
+    // Logged headers may be those that nginx itself added, so where it heeded them the tags win.
+    let ignored = shown.rules.map(|logged| logged.ignores);
     let heeded = [
-        (!rules.ignores.cache_control, Marks::NO_STORE | Marks::PRIVATE),
-        (!rules.ignores.set_cookie, Marks::SETS_COOKIE),
+        (
+            !rules.ignores.cache_control && ignored.is_none_or(|old| old.cache_control),
+            Marks::NO_STORE | Marks::PRIVATE,
+        ),
+        (!rules.ignores.set_cookie && ignored.is_none_or(|old| old.set_cookie), Marks::SETS_COOKIE),
     ];
     if heeded.iter().any(|&(is_heeded, marks)| is_heeded && visit.marks.intersects(marks)) {
         return None;
@@ -35,7 +40,8 @@ pub(super) fn lifetime_s(visit: &Visit, rules: &Rules, shown: Shown<'_>) -> Opti
     };
     let logged_valid = valid_s(visit, logged);
     if valid == logged_valid && rules.ignores == logged.ignores {
-        return learnt.and_then(|learnt| stated.unwrap_or(Some(learnt)));
+        return learnt
+            .map(|learnt| stated.flatten().filter(|_| learnt == FOR_EVER).unwrap_or(learnt));
     }
     match (learnt, logged_valid) {
         _ if rules.overrides_origin() && (learnt.is_some() || rules.ignores.set_cookie) => valid,

@@ -104,9 +104,11 @@ impl Cache for Nginx {
         let lookup =
             Lookup { visit, rules, file_size: file_size(body, self.block_size), lifetime_s };
 
-        let main = self.own.placement.first_with_key_of(visit.url);
+        let head =
+            visit.head_key.filter(|_| rules.keeps_heads_apart && visit.method == Method::Head);
+        let main = head.unwrap_or_else(|| self.own.placement.first_with_key_of(visit.url));
         // A URL's first variant has the URL's number, so it borrows the marker's slot.
-        let variant = (visit.marker.filter(|_| !rules.ignores.vary))
+        let variant = (visit.marker.filter(|_| !rules.ignores.vary && head.is_none()))
             .map(|marker| if visit.key < self.url_count { marker } else { visit.key });
         if is_bypass {
             let found = self.zones.look_up(rules.zone, main);
@@ -167,11 +169,11 @@ impl Lookup<'_> {
             if !stored && rules.min_uses == 1 {
                 zones.remove(slot, None);
             }
-            let uses_stale =
-                rules.revalidate || rules.use_stale_updating && rules.background_update;
             let cause = match node.lost_until_s {
                 _ if self.lifetime_s.is_none() => Some(Cause::CannotBeStored),
-                Some(stale_at_s) if now_s >= stale_at_s && !uses_stale => Some(Cause::Expired),
+                Some(stale_at_s) if now_s >= stale_at_s && !rules.revalidate => {
+                    Some(Cause::Expired)
+                }
                 _ => node.lost_to,
             };
             return miss(cause, stored);
@@ -197,7 +199,7 @@ impl Lookup<'_> {
         };
         let stored = self.fetch(zones, slot, arrival, variant);
         match arrival {
-            _ if rules.use_stale_updating && rules.background_update => hit(Hit::Stale),
+            _ if rules.serves_stale() => hit(Hit::Stale),
             Arrival::Revalidated => hit(Hit::Revalidated),
             _ if file.version != visit.version => miss(Some(Cause::Changed), stored),
             _ => miss(Some(Cause::Expired), stored),
