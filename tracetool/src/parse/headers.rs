@@ -31,6 +31,9 @@ pub(super) struct ReplyHeaders {
     max_age: Option<i64>,
     shared_max_age: Option<i64>,
     must_validate: bool,
+    has_cache_control: bool,
+    has_pragma_no_cache: bool,
+    is_immutable: bool,
     /// Whether a shared cache may store the reply to a request with credentials.
     is_shared: bool,
     marks: Marks,
@@ -52,7 +55,10 @@ impl ReplyHeaders {
         } else if is_any(name, &["Age"]) {
             self.age = seconds(value);
         } else if is_any(name, &["Vary"]) {
-            self.marks |= if value == b"*" { Marks::PERSONAL } else { Marks::VARIES };
+            self.marks |= Marks::VARIES;
+            self.must_validate |= value == b"*";
+        } else if is_any(name, &["Pragma"]) {
+            self.has_pragma_no_cache |= is_any(value, &["no-cache"]);
         } else if is_any(name, &["ETag"]) {
             self.marks |= Marks::ETAG;
         } else if is_any(name, &["Set-Cookie"]) {
@@ -72,7 +78,13 @@ impl ReplyHeaders {
             self.marks |= Marks::NO_STORE;
         } else if is_any(name, &["private"]) {
             self.marks |= Marks::PRIVATE;
+        } else if is_any(name, &["no-cache"]) && value.is_some() {
+            self.marks |= Marks::PERSONAL;
+        } else if is_any(name, &["must-revalidate", "proxy-revalidate", "s-maxage"]) {
+            self.marks |= Marks::MUST_REVALIDATE;
         }
+        self.has_cache_control = true;
+        self.is_immutable |= is_any(name, &["immutable"]);
         self.is_shared |= is_any(name, &["public", "must-revalidate", "s-maxage", "no-cache"]);
         self.must_validate |= is_any(name, &["no-cache"]);
         if is_any(name, &["max-age"]) {
@@ -87,14 +99,15 @@ impl ReplyHeaders {
         let now = time_ms.div_euclid(1000);
         let made = trusted_date(self.date, now).min(now - self.age.unwrap_or(0));
         let skew = self.date.map_or(0, |date| made - date);
-        let lifetime =
-            if self.must_validate { Some(0) } else { self.shared_max_age.or(self.max_age) };
+        let must_validate =
+            self.must_validate || self.has_pragma_no_cache && !self.has_cache_control;
+        let lifetime = if must_validate { Some(0) } else { self.shared_max_age.or(self.max_age) };
         Freshness {
             last_modified: self.last_modified,
             expires: (lifetime.map(|lifetime| made + lifetime))
                 .or(self.expires.map(|expires| expires.map_or(made, |at| at + skew))),
             is_unstorable: self.marks.intersects(Marks::NO_STORE | Marks::PRIVATE),
-            marks: self.marks,
+            marks: if must_validate { self.marks | Marks::MUST_REVALIDATE } else { self.marks },
             variant: 0,
             part: self.part,
         }
@@ -129,8 +142,10 @@ pub(super) fn from_blocks(trailing: &[u8], time_ms: i64) -> Freshness {
     let mut headers = ReplyHeaders::default();
     add_block(&mut headers, reply);
     let mut freshness = headers.freshness(time_ms);
-    for (name, value) in fields_of(request) {
-        freshness.marks |= Marks::REQUEST_HEADERS | request_marks(name, value, headers.is_shared);
+    let has_cache_control = fields_of(request).any(|(name, _)| is_any(name, &["Cache-Control"]));
+    let counts = |name: &[u8]| !(has_cache_control && is_any(name, &["Pragma"]));
+    for (name, value) in fields_of(request).filter(|(name, _)| counts(name)) {
+        freshness.marks |= Marks::REQUEST_HEADERS | request_marks(name, value, &headers);
     }
     if freshness.marks.contains(Marks::VARIES | Marks::REQUEST_HEADERS) {
         freshness.variant = variant(request, reply);
@@ -138,15 +153,17 @@ pub(super) fn from_blocks(trailing: &[u8], time_ms: i64) -> Freshness {
     freshness
 }
 
-fn request_marks(name: &[u8], value: &[u8], is_shared: bool) -> Marks {
+fn request_marks(name: &[u8], value: &[u8], reply: &ReplyHeaders) -> Marks {
     let has = |directive| value.split(|&b| b == b',').any(|d| is_any(d.trim_ascii(), &[directive]));
     let mut marks = Marks::empty();
-    if is_any(name, &["Cache-Control", "Pragma"]) {
+    if is_any(name, &["Pragma"]) {
         marks.set(Marks::RELOAD, has("no-cache"));
-        marks.set(Marks::REVALIDATE, has("max-age=0"));
+    } else if is_any(name, &["Cache-Control"]) {
+        marks.set(Marks::RELOAD, has("no-cache"));
+        marks.set(Marks::REVALIDATE, has("max-age=0") && !reply.is_immutable);
         marks.set(Marks::PERSONAL, has("no-store"));
     } else if is_any(name, &["Authorization"]) {
-        marks.set(Marks::PERSONAL, !is_shared);
+        marks.set(Marks::PERSONAL, !reply.is_shared);
     }
     marks
 }

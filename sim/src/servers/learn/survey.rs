@@ -8,7 +8,7 @@ use super::cuts::CutDownloads;
 use super::evidence::{Evidence, Signs};
 use super::keys::Keys;
 use super::slot::{Fit, Form, Match, reply_of};
-use super::survival::{Prospect, Survival};
+use super::survival::{Prospect, Survival, Uses};
 use super::totals::Totals;
 use crate::Result;
 use crate::replay::dense::LOOKAHEAD;
@@ -20,6 +20,8 @@ const BLOCK_BYTES: u64 = 4096;
 const SETTLING_HITS: u8 = 4;
 /// A miss at lower odds of a copy than these shows that all of the key's copies were gone.
 const GONE_ODDS: f32 = 0.2;
+/// From these odds on, a key is taken to have lasted.
+const KEPT_ODDS: f32 = 0.8;
 
 pub(super) struct Survey<'a> {
     pub keys: Keys<Evidence>,
@@ -149,8 +151,11 @@ impl<'a> Survey<'a> {
         if is_hit {
             (evidence.hits, evidence.misses) = (evidence.hits.saturating_add(1), 0);
         } else {
-            let misses =
-                if is_found { witness.min_uses } else { evidence.misses.saturating_add(1) };
+            // Uses count toward `min_uses` only while the key lasts, which is as long as a copy does.
+            let is_counted = witness.min_uses <= 1
+                || self.survival.odds(Prospect::new(age, size, Uses::Found, false)) > KEPT_ODDS;
+            let earlier = if is_counted { evidence.misses } else { 0 };
+            let misses = if is_found { witness.min_uses } else { earlier.saturating_add(1) };
             (evidence.hits, evidence.misses) = (0, misses);
         }
         let is_settled = line.verdict == Verdict::Hit && line.status != 304

@@ -16,6 +16,7 @@ const HEADER_MARKS: Marks = Marks::NO_STORE
     .union(Marks::ETAG)
     .union(Marks::SETS_COOKIE)
     .union(Marks::REPLY_HEADERS)
+    .union(Marks::MUST_REVALIDATE)
     .union(Marks::PERSONAL);
 
 pub(crate) struct Visits {

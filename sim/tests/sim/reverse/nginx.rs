@@ -187,6 +187,7 @@ fn a_head_shares_the_copy_unless_the_key_has_the_method() {
 #[test]
 fn a_header_that_was_added_for_clients_does_not_overrule_the_tags() {
     let mut log = Log::default();
+    log.tagged(0.0, "/other", 9, "MISS");
     for (at, tag) in [(0.0, "MISS"), (1.0, "HIT"), (2.0, "HIT")] {
         log.line(at, 0.0, &format!("\"GET /a HTTP/1.1\" 200 9 {tag} \"no-store\""));
     }

@@ -3,10 +3,14 @@
 mod advice;
 mod command_line;
 mod common;
+mod learning;
+mod logs;
 mod mechanism;
+mod messy;
 mod naive;
 mod pasting;
 mod ranges;
 mod recordings;
 mod rules;
 mod squid_conf;
+mod whole_log;

@@ -129,11 +129,13 @@ bitflags::bitflags! {
         const REPLY_HEADERS = 1 << 13;
         /// The same for the request's headers.
         const REQUEST_HEADERS = 1 << 14;
-        /// The reply is for this request alone: by its `no-store`, its credentials or `Vary: *`.
+        /// The reply is for this request alone: by its `no-store`, credentials or `no-cache="field"`.
         const PERSONAL = 1 << 15;
         /// store.log shows the URL written to disk.
         const SWAPPED_OUT = 1 << 16;
         /// store.log shows the URL, but never on disk.
         const NEVER_ON_DISK = 1 << 17;
+        /// The reply forbids serving it stale, whatever a cache's settings say.
+        const MUST_REVALIDATE = 1 << 18;
     }
 }

@@ -54,6 +54,12 @@ impl Config {
                         the log has no Last-Modified times (--store-log adds them)";
             caveats.push(what.into());
         }
+        let by_minimum = |line: &Refresh| (line.pattern.min, line.pattern.override_expire);
+        if !logging.logs_reply_headers && self.refreshes_otherwise(logging, by_minimum) {
+            let what = "another MIN or override-expire in refresh_pattern may gain less: the log \
+                        does not say which replies forbid it (log_mime_hdrs adds that)";
+            caveats.push(what.into());
+        }
         let overrides = |line: &Refresh| (line.ignore_no_store, line.ignore_private);
         if !logging.logs_reply_headers && self.refreshes_otherwise(logging, overrides) {
             let what = "a change of ignore-no-store or ignore-private is left out: the log does \

@@ -4,6 +4,8 @@ use super::worker::Stored;
 use crate::replay::dense::prefetch;
 use crate::servers::Chance;
 
+/// Squid numbers its files in 24 bits.
+const MAX_ANCHORS: u64 = 1 << 24;
 const VACANT: u32 = u32::MAX;
 /// The key of a pinned anchor whose object has been released.
 const LOST: u32 = u32::MAX - 1;
@@ -34,7 +36,7 @@ pub(super) struct Anchors {
 impl Anchors {
     pub(super) const BYTES_PER_KEY: u64 = (size_of::<Anchor>() + 12) as u64;
 
-    /// As many anchors as `slots`. A trace has no MD5 sums, so `hashes` stands in for them.
+    /// As many anchors as `slots`, up to a limit. A trace has no MD5 sums, so `hashes` stands in for them.
     pub(super) fn new(
         slots: u64,
         slot_payload: u64,
@@ -42,7 +44,7 @@ impl Anchors {
         keys: usize,
         hashes: Chance,
     ) -> Self {
-        let count = slots.clamp(1, u32::MAX.into());
+        let count = slots.clamp(1, MAX_ANCHORS);
         let mut places: Vec<u32> =
             (0..keys as u64).map(|key| hashes.below(count, key) as u32).collect();
         let mut len = count as usize;

@@ -24,7 +24,7 @@ pub(super) struct Dir {
     block_size: u64,
     object_sizes: RangeInclusive<u64>,
     no_store: bool,
-    /// Plain ufs always reports a full load. The others report their queue, taken to be empty.
+    /// Plain ufs and rock always report a full load. The others report their queue, taken to be empty.
     is_loaded: bool,
 }
 
@@ -43,7 +43,7 @@ impl Dir {
             block_size,
             object_sizes: dir.object_sizes(config.minimum_object_size, config.maximum_object_size),
             no_store: dir.no_store,
-            is_loaded: dir.storage == Storage::Ufs,
+            is_loaded: matches!(dir.storage, Storage::Ufs | Storage::Rock),
         }
     }
 

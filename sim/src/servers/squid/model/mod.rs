@@ -20,7 +20,7 @@ use super::config::{Reloads, UrlRules};
 use crate::results::Cause;
 use crate::servers::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Visit};
 use clock::Clock;
-use rules::{RuleBook, is_negative, is_never_stored};
+use rules::{RuleBook, is_negative, is_never_stored, lacks_validator};
 use stores::{Found, Stores};
 use worker::{Moment, Stored};
 
@@ -119,7 +119,7 @@ impl Squid {
             && !(is_changed && copy.stale_from == u32::MAX);
         let state = if is_fresh {
             if is_changed { Hit::Stale } else { Hit::Fresh }
-        } else if visit.nature == Nature::Refetched {
+        } else if visit.nature == Nature::Refetched || lacks_validator(visit) {
             return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
         } else if is_changed {
             return self.fetch(visit, rules, now, Some(Cause::Changed));
@@ -148,9 +148,9 @@ impl Squid {
             Some(head) => (head, visit.bytes),
             None => (visit.key, visit.size),
         };
-        // The new reply's headers make the old copy go, even if it is not stored itself.
         let mut ready_ms = now.start_ms.saturating_add(visit.fetch_ms.into());
-        if cause.is_some() && (is_whole || visit.reply != Reply::NotModified) {
+        // The headers of a whole reply make the old copy go, even if it is not stored itself.
+        if cause.is_some() && (is_whole || visit.reply == Reply::Aborted && visit.status != 0) {
             if let Some(old) = self.stores.find(key).filter(|_| cause != Some(Cause::Variant)) {
                 ready_ms = old.copy.ready_ms;
             }
@@ -174,7 +174,7 @@ impl Squid {
         }
         if let Some(marker) = visit.marker.filter(|_| key == visit.key)
             && self.stores.find(marker).is_none()
-            && !self.is_too_small(self.header_size)
+            && MARKER_SIZE >= self.book.config.minimum_object_size
         {
             // No client reads a new marker, so its count of uses starts at 0.
             self.stores.put(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cuttle_tracetool::squid_conf::Exchange;
-use cuttle_tracetool::trace::Catalog;
+use cuttle_tracetool::trace::{Catalog, Marks};
 
 use crate::servers::squid::Config;
 use crate::servers::squid::config::UrlRules;
@@ -30,6 +30,14 @@ pub(super) fn is_negative(status: u16) -> bool {
 #[inline(always)]
 pub(super) fn is_never_stored(status: u16) -> bool {
     !matches!(status, 0 | 200 | 203 | 206 | 300..=302 | 304 | 307 | 308 | 410)
+}
+
+/// Whether logged headers show that the origin cannot answer a revalidation with a 304.
+#[inline(always)]
+pub(super) fn lacks_validator(visit: &Visit) -> bool {
+    visit.marks & (Marks::REPLY_HEADERS | Marks::ETAG) == Marks::REPLY_HEADERS
+        && visit.reply == Reply::Whole
+        && visit.last_modified.is_none()
 }
 
 pub(super) struct RuleBook {
@@ -71,8 +79,11 @@ impl RuleBook {
         match visit.reply {
             Reply::Whole | Reply::Headers => true,
             Reply::NotModified => false,
+            Reply::Range if rules.range_offset_limit == u64::MAX => true,
+            // The client leaves once it has its range, and the rest is as after any abort.
             Reply::Range => {
-                rules.range_offset_limit > 0 && visit.part.first_byte <= rules.range_offset_limit
+                let is_fetched = visit.part.first_byte <= rules.range_offset_limit;
+                rules.range_offset_limit > 0 && is_fetched && self.finishes_aborted(visit)
             }
             Reply::Aborted => visit.status != 0 && self.finishes_aborted(visit),
         }
@@ -80,7 +91,7 @@ impl RuleBook {
 
     fn finishes_aborted(&self, visit: &Visit) -> bool {
         let Config { quick_abort_min, quick_abort_max, quick_abort_pct, .. } = self.config;
-        let left = visit.size.saturating_sub(visit.bytes.saturating_add(READ_AHEAD));
+        let left = visit.size.saturating_sub(visit.part.first_byte + visit.bytes + READ_AHEAD);
         // A size no larger than what was sent was never logged.
         let is_known = visit.size > visit.bytes;
         quick_abort_min.is_none_or(|min| {
@@ -94,9 +105,11 @@ impl RuleBook {
     #[inline(always)]
     pub fn stale_from(&self, visit: &Visit, rules: &UrlRules, now: u32) -> u32 {
         let pattern = &rules.refresh.pattern;
-        let at_least = |overrides: bool| if overrides { pattern.min } else { 0 };
+        let is_strict = visit.marks.contains(Marks::MUST_REVALIDATE);
+        let at_least = |overrides: bool| if overrides && !is_strict { pattern.min } else { 0 };
         let lifetime = match (visit.expires, visit.last_modified) {
-            _ if visit.status != 200 && is_negative(visit.status) => self.config.negative_ttl,
+            _ if visit.marks.contains(Marks::PRIVATE) => 0,
+            (None, _) if is_negative(visit.status) => self.config.negative_ttl,
             (None, Some(modified)) => {
                 let age = visit.end_ms.div_euclid(1000).saturating_sub(modified).max(0) as u64;
                 let share = age.saturating_mul(pattern.percent.into()).div_ceil(100);
