@@ -12,8 +12,11 @@ CLASSES = {
     "lru": "LRU", "fifo": "FIFO", "gdsf": "GDSF", "lfuda": "LFUDA", "clock": "Clock",
     "sieve": "Sieve", "s3fifo": "S3FIFO", "arc": "ARC", "slru": "SLRU", "2q": "TwoQ",
     "w-tinylfu": "WTinyLFU", "lhd": "LHD", "lfu": "LFU", "size": "Size", "random": "Random",
+    "lirs": "LIRS", "clock-pro": "ClockPro", "mq": "MQ", "lecar": "LeCaR", "hyperbolic": "Hyperbolic",
     "belady": "Belady", "belady-size": "BeladySize",
 }
+# It has these, and we do not.
+LEARNED = {"LRB": "LRB", "3L-Cache": "ThreeLCache"}
 
 # Only the replay is timed: not the interpreter's start, nor building the cache.
 REPLAY = """
@@ -59,7 +62,7 @@ def hashpower(objects):
 
 def replay(exported, policy, capacity, objects, timeout=None):
     """Gives None if the peer crashes, or does not end in time."""
-    command = [install(), "-c", REPLAY, exported, CLASSES[policy], str(capacity), str(hashpower(objects))]
+    command = [install(), "-c", REPLAY, exported, (CLASSES | LEARNED)[policy], str(capacity), str(hashpower(objects))]
     try:
         done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=timeout)
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired):

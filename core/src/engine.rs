@@ -128,7 +128,7 @@ impl<P: Policy> Engine<P> {
         if let Err(refusal) = self.check(access.size) {
             return Outcome::Refused(refusal);
         }
-        if !self.admits(store, access.hash, access.size) {
+        if !self.admits(store, access.hash, access.size, access.cost) {
             return Outcome::Refused(Refusal::Declined);
         }
         let goal = self.miss(store, access);
@@ -201,8 +201,14 @@ impl<P: Policy> Engine<P> {
 
     /// The last test before a store, once [`check`](Self::check) has passed.
     #[inline(always)]
-    pub(crate) fn admits(&mut self, store: &mut impl StoreFor<P>, hash: u32, size: u64) -> bool {
-        self.policy.admits(store, &self.context, hash, size)
+    pub(crate) fn admits(
+        &mut self,
+        store: &mut impl StoreFor<P>,
+        hash: u32,
+        size: u64,
+        cost: u32,
+    ) -> bool {
+        self.policy.admits_at_cost(store, &self.context, hash, size, cost)
     }
 
     #[inline(always)]

@@ -106,6 +106,19 @@ pub trait Policy: Sized {
         true
     }
 
+    /// As [`admits`](Self::admits), for a policy that also weighs the newcomer's [`Access::cost`].
+    #[inline(always)]
+    fn admits_at_cost(
+        &mut self,
+        store: &mut impl StoreFor<Self>,
+        cache: &Context,
+        hash: u32,
+        size: u64,
+        _cost: u32,
+    ) -> bool {
+        self.admits(store, cache, hash, size)
+    }
+
     /// The next victim, for policies that can name it without changing their order.
     fn next_victim(&mut self, _store: &mut impl StoreFor<Self>) -> Option<Slot> {
         None

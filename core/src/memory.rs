@@ -74,6 +74,12 @@ impl U48 {
     pub const fn get(self) -> u64 {
         self.low as u64 | (self.high as u64) << 32
     }
+
+    /// The requests from this time to `now`, also across a wrap.
+    #[inline]
+    pub(crate) const fn until(self, now: u64) -> u64 {
+        Self::new(now.wrapping_sub(self.get())).get()
+    }
 }
 
 impl Blank for U48 {

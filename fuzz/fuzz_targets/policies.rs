@@ -5,6 +5,10 @@
 mod lockstep;
 #[path = "../../sim/tests/sim/policies/naive.rs"]
 mod naive;
+#[path = "../../sim/tests/sim/policies/naive_scores.rs"]
+mod naive_scores;
+#[path = "../../sim/tests/sim/policies/naive_stacks.rs"]
+mod naive_stacks;
 
 use std::sync::LazyLock;
 

@@ -37,7 +37,7 @@ fn size_of(object: u32) -> u64 {
 }
 
 /// Serves the requests from `cache`, and prints the counts under `name`.
-pub fn replay<P, S>(name: &dyn Display, cache: &mut Cache<u32, u32, P, IdentityHasher, S>)
+pub fn replay<P, S>(name: impl Display, cache: &mut Cache<u32, u32, P, IdentityHasher, S>)
 where
     P: Policy,
     S: DerefMut<Target = [Entry<u32, u32, P>]>,

@@ -50,7 +50,7 @@ where
         let hash = self.hash(&key);
         let known = self.find_held_or_ghost(hash, &key);
         self.engine.tick();
-        if let Err(reason) = self.check(known, hash, size) {
+        if let Err(reason) = self.check(known, hash, size, cost) {
             return Err(Refused { key, value, reason });
         }
         let (ghost, replaced) = match known {
@@ -185,7 +185,13 @@ where
     }
 
     #[inline(always)]
-    fn check(&mut self, known: Option<Slot>, hash: u32, size: u64) -> Result<(), Refusal> {
+    fn check(
+        &mut self,
+        known: Option<Slot>,
+        hash: u32,
+        size: u64,
+        cost: u32,
+    ) -> Result<(), Refusal> {
         self.check_size(size, self.pinned.bytes)?;
         let blocked = self.pinned.entries > 0
             && (self.pinned.entries as usize == self.slots()
@@ -194,7 +200,7 @@ where
             Err(Refusal::NoSlots)
         } else if blocked {
             Err(Refusal::Pinned)
-        } else if self.engine.admits(&mut EntryStore(&mut self.entries), hash, size) {
+        } else if self.engine.admits(&mut EntryStore(&mut self.entries), hash, size, cost) {
             Ok(())
         } else {
             Err(Refusal::Declined)

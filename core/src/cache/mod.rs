@@ -3,7 +3,7 @@
 //! [`ArrayCache`] owns its slots and can be a `static`. [`SliceCache`] borrows them, for a number
 //! that is known only at start-up. Neither allocates, recurses or panics.
 //!
-//! Policies with ghosts (ARC, S3-FIFO, 2Q, history LRU with kept history) keep them in slots
+//! Policies with ghosts (such as ARC, S3-FIFO, 2Q and LIRS) keep them in slots
 //! that hold no object, and lose the oldest when a slot is needed. Give them about twice as many
 //! slots as objects fit in the byte limit.
 //!

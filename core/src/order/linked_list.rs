@@ -49,6 +49,21 @@ impl LinkedList {
         }
     }
 
+    /// Adds `slot` just before `younger`, which is in the list.
+    pub(crate) fn link_before(&mut self, slot: Slot, younger: Slot, links: &mut impl Links) {
+        let older = core::mem::replace(&mut links.of(younger).older, Packed::new(slot));
+        *links.of(slot) = ListLink { older, younger: Packed::new(younger) };
+        match older.get() {
+            NONE => self.oldest = slot,
+            older => links.of(older).younger = Packed::new(slot),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn after(slot: Slot, links: &mut impl Links) -> Option<Slot> {
+        Some(links.of(slot).younger.get()).filter(|&younger| younger != NONE)
+    }
+
     #[inline]
     pub(crate) fn oldest(&self) -> Option<Slot> {
         (self.oldest != NONE).then_some(self.oldest)

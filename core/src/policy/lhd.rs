@@ -42,7 +42,7 @@ impl Blank for LhdState {
 impl LhdState {
     #[inline]
     fn age_bin(&self, now: u64) -> usize {
-        bin_of(U48::new(now.wrapping_sub(self.requested.get())).get())
+        bin_of(self.requested.until(now))
     }
 }
 

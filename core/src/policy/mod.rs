@@ -9,7 +9,7 @@
 mod parts;
 
 pub use crate::interface::{Access, Context, Policy};
-pub use parts::{Cost, Fixed, GreedyDual, Key, Keyed, Pool, Rule, Tag, Value};
+pub use parts::{Cost, Fixed, GreedyDual, Key, Keyed, Pool, Rule, StackedTag, Tag, Value};
 
 use crate::declaration::{Builder, Family, Values};
 
@@ -50,7 +50,12 @@ policies! {
     slru,
     two_q,
     w_tinylfu,
+    lirs,
+    clock_pro,
+    mq,
+    lecar,
     lhd,
+    hyperbolic,
     lfu,
     mfu,
     size,

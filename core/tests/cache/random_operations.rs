@@ -136,7 +136,8 @@ impl Visitor for EveryShape {
                     slots,
                     limits,
                     largest_accepted,
-                    is_selective: spec.name() == "cuttle",
+                    is_selective: spec.name() == "cuttle"
+                        || spec.values().is("newcomers", "compete"),
                 };
                 (self.exercise)(&mut cache, &spec.to_string(), shape, self.seed);
             }

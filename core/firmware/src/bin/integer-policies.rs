@@ -22,6 +22,9 @@ fn program() {
     replay_on_stack(&"slru", <Slru>::default);
     replay_on_stack(&"2q", <TwoQ>::default);
     replay_on_stack(&"w-tinylfu", <WTinyLfu>::default);
+    replay_on_stack(&"lirs", <Lirs>::default);
+    replay_on_stack(&"clock-pro", <ClockPro>::new);
+    replay_on_stack(&"mq", <Mq>::default);
     replay_on_stack(&"lfu", <Lfu>::new);
     replay_on_stack(&"mfu", <Mfu>::new);
     replay_on_stack(&"size", <Size>::new);

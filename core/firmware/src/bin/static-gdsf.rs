@@ -15,7 +15,7 @@ static CACHE: Mutex<RefCell<Cache>> =
     Mutex::new(RefCell::new(Cache::new(Gdsf::new(Cost::One), LIMITS, IdentityHasher::new())));
 
 fn program() {
-    critical_section::with(|section| replay(&"gdsf:keys=int", &mut CACHE.borrow_ref_mut(section)));
+    critical_section::with(|section| replay("gdsf:keys=int", &mut CACHE.borrow_ref_mut(section)));
 }
 
 cuttle_firmware::start_with!(program);

@@ -7,6 +7,7 @@ mod keyed;
 mod list_macros;
 mod pool;
 mod power_table;
+mod second_list;
 mod segments;
 mod sketch;
 
@@ -20,6 +21,8 @@ pub(super) use list_macros::{default_is, list_storage};
 pub use pool::Pool;
 pub(super) use pool::SEED;
 pub(super) use power_table::PowerTable;
+pub use second_list::StackedTag;
+pub(super) use second_list::{InState, Stack};
 pub use segments::Tag;
 pub(super) use segments::{Segments, ghosts_in_lists, percent_of};
 pub(super) use sketch::{Counters, Sketch};

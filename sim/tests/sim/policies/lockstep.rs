@@ -13,6 +13,8 @@ use cuttle_core::{Engine, Limits, Outcome, Watermarks};
 use cuttle_sim::dense::{BatchQueue, Ring};
 
 use super::naive::{ByKey, ByLists, Facts, Kind, Naive, Object};
+use super::naive_scores::{CompetingGdsf, Hyperbolic, Lecar};
+use super::naive_stacks::{ClockPro, Lirs, Mq};
 
 #[derive(Clone, Debug)]
 pub struct Case {
@@ -94,6 +96,7 @@ impl Case {
                 policy.hit(object, now);
             } else if object.size <= self.capacity.min(self.max_object_size)
                 && policy.accepts(object.size)
+                && policy.admits(object, (used + object.size).saturating_sub(self.capacity), now)
             {
                 policy.miss(object);
                 let [low, high] = self
@@ -149,6 +152,8 @@ pub fn specs() -> Vec<Spec> {
         "hlru:h=3:history=keep",
         "hlru:h=8:history=keep",
         "gdsf:cost=latency:keys=int",
+        "gdsf:cost=latency:newcomers=compete",
+        "gdsf:keys=int:newcomers=compete",
     ];
     Spec::examples().chain(more.map(|text| Spec::parse(text).unwrap())).collect()
 }
@@ -194,6 +199,14 @@ fn model_of(spec: Spec, capacity: u64) -> Option<Box<dyn Naive>> {
         "2q" => lists(Kind::TwoQ),
         "s3fifo" => lists(Kind::S3Fifo),
         "arc" => lists(Kind::Arc),
+        "lirs" => Some(Box::new(Lirs::new(capacity))),
+        "clock-pro" => Some(Box::new(ClockPro::new(capacity))),
+        "mq" => Some(Box::new(Mq::new(capacity))),
+        "lecar" => Some(Box::new(Lecar::new(capacity))),
+        "hyperbolic" => Some(Box::new(Hyperbolic::new(false))),
+        "hyperbolic:per=byte" => Some(Box::new(Hyperbolic::new(true))),
+        "gdsf:newcomers=compete" => Some(Box::new(CompetingGdsf::new(false))),
+        "gdsf:cost=latency:newcomers=compete" => Some(Box::new(CompetingGdsf::new(true))),
         _ => None,
     }
 }

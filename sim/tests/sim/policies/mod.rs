@@ -2,6 +2,8 @@
 
 mod lockstep;
 mod naive;
+mod naive_scores;
+mod naive_stacks;
 mod specs;
 
 use lockstep::{Case, check, specs};

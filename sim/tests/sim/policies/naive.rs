@@ -38,6 +38,10 @@ pub trait Naive {
     fn accepts(&self, _size: u64) -> bool {
         true
     }
+    /// Comes before each miss, with the bytes that are lacking, and may turn the object away.
+    fn admits(&mut self, _: Object, _lacking: u64, _now: u64) -> bool {
+        true
+    }
 }
 
 /// Evicts the smallest key, found by looking at all of them.

@@ -46,7 +46,10 @@ fn a_size_in_a_policy_is_read_like_any_other() {
 fn a_wrong_spec_names_its_policy_and_the_filters_keys() {
     for (text, message) in [
         ("gdsf:cost=packet", "unknown cost 'packet'; did you mean 'packets'?"),
-        ("gdsf:x=1", "unknown gdsf parameter 'x'; it takes cost, keys, admit, limit, bloom"),
+        (
+            "gdsf:x=1",
+            "unknown gdsf parameter 'x'; it takes cost, keys, newcomers, admit, limit, bloom",
+        ),
         ("belady:admit=size", "unknown belady parameter 'admit'; it takes none"),
         ("lru:admit=size:admit=size", "admit is given twice in policy lru"),
         ("lru:admit", "'admit' in policy lru is not of the form key=value"),

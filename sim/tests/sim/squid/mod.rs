@@ -3,6 +3,7 @@
 mod advice;
 mod command_line;
 mod common;
+mod cuttle;
 mod learning;
 mod logs;
 mod mechanism;
