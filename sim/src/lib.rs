@@ -28,6 +28,9 @@
 //! | `cli` (default) | both, the program, and clap's traits |
 
 pub mod advice;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod results;
 
 mod budget;

@@ -1,11 +1,11 @@
-//! What the `tracetool` and `sim` binaries share around clap. Not part of the stable API, and the
-//! only module that prints.
+//! What the programs share around clap. Not part of the stable API. Only this and `cli` print.
 
 use std::error::Error as StdError;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -20,20 +20,41 @@ use crate::{convert, export, generate, trace};
 #[error("{0}")]
 pub struct UsageError(pub String);
 
-/// Parses the command line and runs `command`. A failure becomes one line on standard error, and
-/// status 2 for a wrong call or else 1. A closed pipe is no failure.
-pub fn main<A: clap::Parser>(command: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
-    let outcome = match A::try_parse() {
-        Ok(args) => command(args),
+/// The program that has the commands of both `sim` and `tracetool`.
+pub const CUTTLE: &str = "cuttle";
+
+static RUNS_AS_CUTTLE: AtomicBool = AtomicBool::new(false);
+
+/// `text` with `cuttle` for `sim` and `tracetool`, in backticks and in the examples of the help.
+pub fn naming_cuttle(text: &str) -> String {
+    let mut text = text.to_owned();
+    for lead in ["`", "\n  "] {
+        for program in ["sim", "tracetool"] {
+            text = text.replace(&format!("{lead}{program} "), &format!("{lead}{CUTTLE} "));
+        }
+    }
+    text
+}
+
+/// Parses `words` as a call of `program` and runs it. Gives the exit status: after one line on
+/// standard error, 2 for a wrong call or 1 for another failure. A closed pipe is no failure.
+pub fn main<A: clap::FromArgMatches>(
+    program: clap::Command,
+    words: &[OsString],
+    run: impl FnOnce(A) -> anyhow::Result<()>,
+) -> u8 {
+    RUNS_AS_CUTTLE.store(program.get_name() == CUTTLE, Relaxed);
+    let outcome = match program.try_get_matches_from(words).and_then(|m| A::from_arg_matches(&m)) {
+        Ok(args) => run(args),
         Err(error) if shows_help(&error) => error.exit(),
-        Err(error) => Err(UsageError(one_line(&error)).into()),
+        Err(error) => Err(UsageError::from(error).into()),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
+        Ok(()) => 0,
+        Err(error) if error.chain().any(is_closed_pipe) => 0,
         Err(error) => {
             print_to_stderr("error", format_args!("{error:#}"));
-            ExitCode::from(if error.chain().any(is_wrong_call) { 2 } else { 1 })
+            if error.chain().any(is_wrong_call) { 2 } else { 1 }
         }
     }
 }
@@ -44,23 +65,28 @@ pub fn warn(message: impl Display) {
 }
 
 fn print_to_stderr(label: &str, message: impl Display) {
+    let mut message = message.to_string();
+    if RUNS_AS_CUTTLE.load(Relaxed) {
+        message = naming_cuttle(&message);
+    }
     // If standard error is gone too, there is no one left to tell.
-    let _ = writeln!(io::stderr(), "{label}: {}", escape_terminal(message.to_string().as_bytes()));
+    let _ = writeln!(io::stderr(), "{label}: {}", escape_terminal(message.as_bytes()));
 }
 
 fn shows_help(error: &clap::Error) -> bool {
     !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
 }
 
-/// Clap's message and tips, without the usage text.
-fn one_line(error: &clap::Error) -> String {
-    let rendered = error.render().to_string();
-    let paragraphs = rendered.trim_start_matches("error: ").split("\n\n");
-    paragraphs
-        .filter(|text| !text.starts_with("Usage:") && !text.starts_with("For more information"))
-        .map(|text| text.lines().map(str::trim).collect::<Vec<_>>().join(" "))
-        .collect::<Vec<_>>()
-        .join("; ")
+impl From<clap::Error> for UsageError {
+    /// Clap's message and tips in one line, without the usage text.
+    fn from(error: clap::Error) -> Self {
+        let rendered = error.render().to_string();
+        let paragraphs = rendered.trim_start_matches("error: ").split("\n\n");
+        let lines = paragraphs
+            .filter(|text| !text.starts_with("Usage:") && !text.starts_with("For more information"))
+            .map(|text| text.lines().map(str::trim).collect::<Vec<_>>().join(" "));
+        Self(lines.collect::<Vec<_>>().join("; "))
+    }
 }
 
 fn is_closed_pipe(error: &(dyn StdError + 'static)) -> bool {
@@ -150,9 +176,8 @@ impl SelfDescription {
         }
     }
 
-    /// Describes the program whose command line is `A`.
-    pub fn run<A: clap::CommandFactory>(self) -> anyhow::Result<()> {
-        let mut command = A::command();
+    /// Describes the program whose command line is `command`.
+    pub fn run(self, mut command: clap::Command) -> anyhow::Result<()> {
         match self {
             Self::Completions { shell } => {
                 // The generator panics on a write error, so it writes to memory.

@@ -24,6 +24,9 @@
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli_support;
 #[cfg(feature = "convert")]
 pub mod convert;

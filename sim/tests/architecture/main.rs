@@ -11,14 +11,8 @@ use modules::Crate;
 #[test]
 fn no_modules_depend_on_each_other() {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let roots = [
-        "core/src/lib.rs",
-        "core/capi/src/lib.rs",
-        "tracetool/src/lib.rs",
-        "tracetool/src/bin/tracetool/main.rs",
-        "sim/src/lib.rs",
-        "sim/src/bin/sim/main.rs",
-    ];
+    let roots =
+        ["core/src/lib.rs", "core/capi/src/lib.rs", "tracetool/src/lib.rs", "sim/src/lib.rs"];
     let cycles_in = |root| {
         let cycles = Crate::read(&workspace.join(root)).cycles();
         cycles.into_iter().map(move |cycle| format!("{root}: {cycle}"))

@@ -66,12 +66,12 @@ impl fmt::Display for Report {
     }
 }
 
-fn advice_section(advice: &Advice) -> Section {
+fn advice_section(advice: &Advice, program: &str) -> Section {
     let mut parts = advice.parts().into_iter();
     let body = html! {
         p.note {
             "This comes from a model of " (advice.server) " itself, over the whole log. The "
-            "sections after it are about textbook caches. " code { "sim advise" }
+            "sections after it are about textbook caches. " code { (program) " advise" }
             " takes other goals and limits."
         }
         @for block in parts.next().into_iter().flat_map(|answer| answer.blocks) { (block) }
@@ -132,7 +132,9 @@ impl Report {
         let present = |(anchor, title, body): (&str, &str, Option<_>)| {
             Some(Section { anchor: anchor.into(), title: title.into(), body: body? })
         };
-        let advice = self.advice.iter().map(advice_section);
+        let by_sim = self.outline.command.as_ref().is_some_and(|call| call.starts_with("sim "));
+        let program = if by_sim { "sim" } else { "cuttle" };
+        let advice = self.advice.iter().map(|advice| advice_section(advice, program));
         advice.chain(sections.into_iter().filter_map(present)).collect()
     }
 

@@ -1,0 +1,26 @@
+//! The real server to model.
+
+use crate::{ModelKind, Run};
+use cuttle_tracetool::units::parse_size;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Server")]
+pub struct ServerFlags {
+    /// The kind of cache [default: the server whose configuration is given]
+    #[arg(long, value_enum)]
+    model: Option<ModelKind>,
+    /// The storage of the Varnish that wrote the log, such as malloc,1g, or varnishd's options
+    #[arg(long, value_name = "STORAGE", allow_hyphen_values = true)]
+    varnish_storage: Option<String>,
+    /// The block size of the file system under the server's cache [default: 4096]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    block_size: Option<u64>,
+}
+
+impl ServerFlags {
+    pub fn fill(self, run: &mut Run) {
+        run.server.model = self.model;
+        run.server.varnish_storage = self.varnish_storage;
+        run.server.block_size = self.block_size;
+    }
+}

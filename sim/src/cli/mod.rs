@@ -1,0 +1,16 @@
+//! The programs `sim` and `cuttle`, and what the Python package takes from them. Not part of the
+//! stable API, and the only module that prints.
+
+mod call;
+mod commands;
+mod cuttle;
+mod flags;
+mod output;
+mod question;
+mod sim;
+
+pub use commands::policies::as_json as policies;
+pub use cuttle::{command_line, main as cuttle};
+pub use output::Terminal;
+pub use question::{Answer, Question};
+pub use sim::{Command, main as sim};
