@@ -47,7 +47,7 @@ fn settings(run: &Run) -> Vec<Setting> {
     const ANY_MODEL: &[ModelKind] = &[Textbook, Squid, Nginx, Varnish];
     const SERVERS: &[ModelKind] = &[Squid, Nginx, Varnish];
 
-    let Run { input: _, server, layout, policies, sizes, sample, measure, shard, memory_budget: _ } = run;
+    let Run { input: _, server, layout, policies, own_policies, sizes, sample, measure, shard, memory_budget: _ } = run;
     let line = |flag, is_given, tasks: &'static [Task], models: &'static [ModelKind]| Setting { flag, is_given, tasks, models };
     vec![
         line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], ANY_MODEL),
@@ -55,6 +55,7 @@ fn settings(run: &Run) -> Vec<Setting> {
         line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid, Nginx]),
         line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], &[Varnish]),
         line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], ANY_MODEL),
+        line("a policy of your own", !own_policies.is_empty(), &[Sweep, Curve, Report], &[Textbook]),
         line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),
         line("--sample", sample.is_some(), &[Sweep, Curve, Report], &[Textbook]),
         line("--shard", shard.is_some(), &[Sweep], ANY_MODEL),
@@ -136,6 +137,8 @@ impl Run {
             Some("advice is for a real server; `sim report` compares the textbook's policies")
         } else if matches!(task, Task::Threshold | Task::Replication) && self.sizes.len() != 1 {
             Some("--size takes one size here")
+        } else if self.shard.is_some() && !self.own_policies.is_empty() {
+            Some("--shard cannot tell whether a policy of your own is the same in every shard")
         } else if self.sample.is_some_and(|share| !(share > 0.0 && share <= 1.0)) {
             Some("--sample is a share above 0 and up to 100%")
         } else {

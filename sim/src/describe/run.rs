@@ -8,6 +8,7 @@ use super::{CacheSize, Input, Layout, Measure};
 use crate::results::stamp::Shard;
 use crate::servers::squid::WhatIf;
 use crate::servers::{nginx, varnish};
+use crate::{Error, PolicySpec, Result};
 
 /// A kind of cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -96,6 +97,9 @@ pub struct Run {
     pub layout: Layout,
     /// Each as `name[:key=value]...`, in the terms of the model. Each question has its default.
     pub policies: Vec<String>,
+    /// [Policies of your own](PolicySpec::custom), which `policies` may then give by name.
+    #[serde(skip)]
+    pub own_policies: Vec<PolicySpec>,
     /// The sizes. Each question has its default.
     pub sizes: Vec<CacheSize>,
     /// Simulates this share of the objects, in caches scaled to match.
@@ -118,12 +122,20 @@ impl Run {
             server: ServerChoice::default(),
             layout: Layout::default(),
             policies: Vec::new(),
+            own_policies: Vec::new(),
             sizes: Vec::new(),
             sample: None,
             measure: Measure::default(),
             shard: None,
             memory_budget: None,
         }
+    }
+
+    /// The policy that `text` names: one of the user's own, or else one that ships.
+    pub(crate) fn textbook_policy(&self, text: &str) -> Result<PolicySpec> {
+        let own = self.own_policies.iter().find(|own| own.name() == text).cloned();
+        own.map_or_else(|| text.parse(), Ok)
+            .map_err(|why| Error::Invalid(format!("--policy: {why}")))
     }
 
     /// The kind of cache that is named, outright or by its configuration.

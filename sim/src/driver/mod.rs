@@ -11,7 +11,7 @@ use cuttle_tracetool::trace::{Summary, Trace};
 use crate::describe::Task;
 use crate::load::{Loaded, Servers, Wanted};
 use crate::measure::Meter;
-use crate::{Error, ModelKind, Observer, PolicySpec, Resources, Result, Row, Run, Sample};
+use crate::{ModelKind, Observer, PolicySpec, Resources, Result, Row, Run, Sample};
 
 /// A run that has been checked, with all that it names read.
 pub(crate) struct Driver<'a> {
@@ -40,9 +40,7 @@ impl<'a> Driver<'a> {
         for policy in &run.policies {
             match servers.as_ref().filter(|_| run.model(task) != ModelKind::Textbook) {
                 Some(servers) => drop(servers.logging.varied(Some(policy), None)?),
-                None => policies.push(
-                    policy.parse().map_err(|why| Error::Invalid(format!("--policy: {why}")))?,
-                ),
+                None => policies.push(run.textbook_policy(policy)?),
             }
         }
         let urls = lists_urls

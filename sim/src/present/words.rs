@@ -86,7 +86,9 @@ pub(super) fn date(milliseconds: i64) -> String {
 
 /// A policy without the parameters that have their defaults.
 pub(super) fn short_name(policy: &str) -> String {
-    policy.parse().map_or_else(|_| plain(policy), |policy: PolicySpec| policy.short_name())
+    // A user's own `Lru` parses too, but is not ours.
+    let ours = policy.parse().ok().filter(|ours: &PolicySpec| policy.starts_with(ours.name()));
+    ours.map_or_else(|| plain(policy), |ours| ours.short_name())
 }
 
 #[cfg(test)]

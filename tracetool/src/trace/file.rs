@@ -76,6 +76,11 @@ impl Trace {
         self.index.len()
     }
 
+    /// The whole file, as [`from_bytes`](Self::from_bytes) takes it.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.storage.bytes()
+    }
+
     /// The length of the file in bytes.
     pub fn file_size(&self) -> u64 {
         self.storage.bytes().len() as u64

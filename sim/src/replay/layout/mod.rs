@@ -208,7 +208,7 @@ impl Design for Cache {
         let marks = options.watermarks.filter(|_| purge.is_none());
         let disk = self.policy.build(&site(self.disk_limits(marks)))?;
         if options.is_plain() {
-            return Ok(disk);
+            return Ok(self.policy.hosting(disk));
         }
         let mut tiers = Tiers::new(disk, purge);
         if let Some(memory) = &options.memory {
@@ -216,7 +216,7 @@ impl Design for Cache {
             tiers.add_memory(cache, memory.tiering, objects);
         }
         let versions = options.freshness.as_ref().map(|freshness| Versions::new(freshness, shared));
-        Ok(Box::new(Layered::new(tiers, versions.transpose()?)))
+        Ok(self.policy.hosting(Box::new(Layered::new(tiers, versions.transpose()?))))
     }
 
     fn is_bound(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Policies by name: `name[:key=value]...`.
 
 mod admission;
+mod host;
 mod parameters;
 mod registry;
 
@@ -16,9 +17,10 @@ use cuttle_core::Limits;
 use cuttle_core::catalog::Values;
 use cuttle_core::policy::Policy;
 
-use crate::replay::Tier;
 use crate::replay::bounds::NextUse;
+use crate::replay::{Model, Tier};
 use crate::{Error, Result};
+use host::{Host, Hosted};
 use parameters::unknown;
 
 #[derive(Clone)]
@@ -42,6 +44,7 @@ type CustomBuild = dyn Fn(&Site) -> Box<dyn Tier> + Send + Sync;
 pub struct PolicySpec {
     maker: Maker,
     filter: Values,
+    host: Option<Arc<Host>>,
 }
 
 impl PolicySpec {
@@ -52,7 +55,42 @@ impl PolicySpec {
     {
         let build = Arc::new(move |site: &Site| site.cache(make()));
         let filter = Values::defaults(&admission::FILTER);
-        Self { maker: Maker::Custom { name: name.into(), build }, filter }
+        Self { maker: Maker::Custom { name: name.into(), build }, filter, host: None }
+    }
+
+    /// The same policy behind the admission filter of these `parameters`, such as
+    /// `admit=size:limit=1MB`.
+    ///
+    /// # Errors
+    ///
+    /// If they name no filter, or the policy is [offline](Self::is_offline).
+    pub fn with_admission(mut self, parameters: &str) -> Result<Self> {
+        if self.is_offline() {
+            return Err(Error::invalid(format!("{} takes no admission filter", self.name())));
+        }
+        self.filter = Values::defaults(&admission::FILTER);
+        let owners = &mut [&mut self.filter];
+        parameters.split(':').try_for_each(|part| parameters::set("admission", owners, part))?;
+        admission::complete(&mut self.filter)?;
+        Ok(self)
+    }
+
+    /// Has `host` run the replay of each batch, once and to its end. This is for the Python package.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn hosted_by(
+        self,
+        host: impl Fn(&mut (dyn FnMut() + Send)) + Send + Sync + 'static,
+    ) -> Self {
+        Self { host: Some(Arc::new(host)), ..self }
+    }
+
+    /// `model`, which has this policy in it, under the policy's host if it has one.
+    pub(crate) fn hosting(&self, model: Box<dyn Model>) -> Box<dyn Model> {
+        match self.host.clone() {
+            Some(host) => Box::new(Hosted { model, host }),
+            None => model,
+        }
     }
 
     /// The policies that `sim run` compares when none are named.
@@ -169,7 +207,7 @@ impl FromStr for PolicySpec {
         let owners = &mut [&mut values, &mut filter][..if family.offline { 1 } else { 2 }];
         parts.try_for_each(|part| parameters::set(family.name, owners, part))?;
         admission::complete(&mut filter)?;
-        Ok(Self { maker: Maker::Registered { family, values }, filter })
+        Ok(Self { maker: Maker::Registered { family, values }, filter, host: None })
     }
 }
 
