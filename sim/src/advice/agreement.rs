@@ -70,14 +70,30 @@ impl Agreement {
         })
     }
 
-    /// The share of the hits by which the two differ.
-    pub(super) fn misfit(&self) -> f64 {
-        misfit(&self.whole_log, &self.whole_model)
+    pub(super) fn misfit(&self) -> Misfit {
+        Misfit::between(&self.whole_log, &self.whole_model)
+    }
+
+    /// Whether the match would be close but for the bytes.
+    pub(crate) fn is_close_in_hits(&self) -> bool {
+        let byte_hit_ratio = self.whole_log.byte_hit_ratio;
+        let model = Counts { byte_hit_ratio, ..self.whole_model };
+        Trust::between(&self.whole_log, &model) == Trust::Close
     }
 }
 
-fn misfit(log: &Counts, model: &Counts) -> f64 {
-    ratio(log.hits.abs_diff(model.hits), log.hits.max(model.hits))
+/// The shares of the hits and of their bytes by which a model and a log differ.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Misfit {
+    pub hits: f64,
+    pub bytes: f64,
+}
+
+impl Misfit {
+    fn between(log: &Counts, model: &Counts) -> Self {
+        let gap = |one: u64, other: u64| ratio(one.abs_diff(other), one.max(other));
+        Self { hits: gap(log.hits, model.hits), bytes: gap(log.hit_bytes, model.hit_bytes) }
+    }
 }
 
 impl Trust {
@@ -85,7 +101,7 @@ impl Trust {
         let hit_error = (model.hit_ratio - log.hit_ratio).abs();
         match hit_error.max((model.byte_hit_ratio - log.byte_hit_ratio).abs() / 2.0) {
             ..=ROUGH if log.hits < FEW_HITS => Self::Unchecked,
-            ..=CLOSE if misfit(log, model) <= CLOSE_SHARE => Self::Close,
+            ..=CLOSE if Misfit::between(log, model).hits <= CLOSE_SHARE => Self::Close,
             ..=ROUGH => Self::Rough,
             _ => Self::Poor,
         }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::agreement::Misfit;
 use super::forecast::{Figure, whole_counts};
 use crate::{Counts, Row};
 
@@ -77,8 +78,8 @@ pub(super) struct Comparison<'a> {
     pub main: Pair<'a>,
     /// Having learnt from each half alone.
     pub others: Vec<Pair<'a>>,
-    /// The share by which the model missed the log's own hits, out of sample.
-    pub misfit: f64,
+    /// How far the model missed the log's own hits, out of sample.
+    pub misfit: Misfit,
 }
 
 impl Pair<'_> {
@@ -115,7 +116,8 @@ impl Comparison<'_> {
         let learning = strays.fold(0.0, f64::max);
         let model = match figure {
             Figure::MemoryHits => MEMORY_SHARE * figure.of(before).max(figure.of(after)),
-            _ => (MODEL_SHARE + self.misfit) * value.abs(),
+            Figure::Bytes => (MODEL_SHARE + self.misfit.hits.max(self.misfit.bytes)) * value.abs(),
+            _ => (MODEL_SHARE + self.misfit.hits) * value.abs(),
         };
         let chance = 2.0 * self.main.standard_error(figure);
         let margin = SERVER_NOISE + chance.hypot(learning).hypot(model);

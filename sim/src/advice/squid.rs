@@ -7,7 +7,7 @@ use cuttle_tracetool::trace::{Summary, Trace};
 use super::adviser::{Adviser, Extension, Knob};
 use super::question::Goal;
 use super::setting::Setting;
-use crate::results::Cause;
+use crate::results::{Cause, ratio};
 use crate::servers::Learning;
 use crate::servers::squid::config::spell_size;
 use crate::servers::squid::{Config, Replacement};
@@ -17,6 +17,8 @@ use crate::{Result, Simulation};
 const LEAST_OBJECT_LIMIT: u64 = 64 << 10;
 /// Whole pages, up to the most that a rock store's worker and disker can hand each other.
 const SLOT_SIZES: [u64; 4] = [4 << 10, 8 << 10, 16 << 10, 32 << 10];
+/// From this share of the requests on, a guess about them is worth a warning.
+const NOTABLE_SHARE: f64 = 0.1;
 
 fn stores(config: &Config, _: &Summary) -> Vec<Config> {
     SLOT_SIZES
@@ -38,6 +40,19 @@ fn object_limits(config: &Config, trace: &Summary) -> Vec<Config> {
     limits.map(|limit| config.with_object_limit(limit)).collect()
 }
 
+fn stripped_queries(trace: &Summary) -> Option<String> {
+    let mut skipped = trace.source.as_ref()?.skipped.iter();
+    let lines = skipped.find(|skipped| skipped.reason == "stripped-query")?.lines;
+    let share = ratio(lines, trace.whole_log.as_ref()?.requests);
+    (share >= NOTABLE_SHARE).then(|| {
+        format!(
+            "Squid stripped the query from {:.0}% of the requests, so their objects are told apart \
+             by size alone; `strip_query_terms off` in squid.conf logs whole URLs",
+            100.0 * share
+        )
+    })
+}
+
 impl Adviser for Config {
     const NAME: &str = "Squid";
     const PLACE: &str = "squid.conf";
@@ -57,7 +72,9 @@ impl Adviser for Config {
     }
 
     fn caveats(&self, logging: &Self, trace: &Trace) -> Vec<String> {
-        self.caveats_beside(logging, trace.summary())
+        let mut caveats = self.caveats_beside(logging, trace.summary());
+        caveats.extend(stripped_queries(trace.summary()));
+        caveats
     }
 
     fn size(&self) -> u64 {

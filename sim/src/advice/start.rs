@@ -47,7 +47,7 @@ impl<'a, A: Adviser> Start<'a, A> {
         let check = |config: A, basis| {
             let mut trials = Trials::new(trace, &config, question, resources);
             let agreement = agreement(&mut trials, Lesson::FirstHalf, &config)?;
-            trials.misfit = agreement.as_ref().map_or(0.0, Agreement::misfit);
+            trials.misfit = agreement.as_ref().map(Agreement::misfit).unwrap_or_default();
             Result::Ok(Self { config, basis, agreement, trials })
         };
         if given.is_given() {

@@ -6,6 +6,7 @@ use std::num::NonZeroU64;
 use cuttle_tracetool::trace::Trace;
 
 use super::adviser::Adviser;
+use super::agreement::Misfit;
 use super::forecast::{Figure, Forecast};
 use super::gain::{Comparison, Pair};
 use super::question::{Goal, Question};
@@ -48,8 +49,8 @@ impl<A: Adviser> Trial<A> {
 pub(super) struct Trials<'a, A> {
     pub trace: &'a Trace,
     pub goal: Goal,
-    /// The share by which the model misses the log's own hits. It widens every range.
-    pub misfit: f64,
+    /// How far the model misses the log's own hits. It widens every range.
+    pub misfit: Misfit,
     logging: A,
     warmup: Warmup,
     /// In the order of [`Lesson`].
@@ -79,7 +80,7 @@ impl<'a, A: Adviser> Trials<'a, A> {
             trace,
             goal,
             warmup,
-            misfit: 0.0,
+            misfit: Misfit::default(),
             logging: logging.clone(),
             views,
             resources,

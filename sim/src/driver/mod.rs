@@ -46,7 +46,8 @@ impl<'a> Driver<'a> {
         let urls = lists_urls
             || run.layout.needs_urls()
             || servers.as_ref().is_some_and(|all| all.need_urls(run.input.has_store_log()));
-        let inputs = run.load(Wanted { urls, several: task == Task::Sweep }, observer)?;
+        let wanted = Wanted { urls, several: task == Task::Sweep, whole_log: task == Task::Advice };
+        let inputs = run.load(wanted, observer)?;
         let driver = Self { run, observer, policies, servers, inputs, warned: Mutex::default() };
         remarks.iter().for_each(|remark| driver.warn(remark));
         Ok(driver)

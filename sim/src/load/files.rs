@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cuttle_tracetool::convert::{self, InputArgs};
+use cuttle_tracetool::convert::{self, InputArgs, Report};
 use cuttle_tracetool::trace::{self, Trace};
 
 use super::{Loaded, Wanted};
@@ -28,7 +28,11 @@ pub(super) fn load(
         let convert::Loaded { trace, report, .. } = convert::load(paths, &reading, progress)?;
         let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
         let name = names.join(" ");
-        report.iter().flat_map(|report| report.warnings()).for_each(|w| observer.warn(&w));
+        if wanted.whole_log {
+            report.iter().flat_map(Report::whole_log_warnings).for_each(|w| observer.warn(w));
+        } else {
+            report.iter().flat_map(Report::warnings).for_each(|w| observer.warn(w));
+        }
         if let Some(report) = report.as_ref().filter(|report| report.guess.could_be_wrong()) {
             observer.guessed(&report.guess);
         }

@@ -13,6 +13,8 @@ pub(crate) struct Wanted {
     pub(crate) urls: bool,
     /// Whether several trace files are each taken by themselves.
     pub(crate) several: bool,
+    /// Whether all its figures are over the whole log, whatever the filter keeps.
+    pub(crate) whole_log: bool,
 }
 
 /// A trace, and the name that it was given by.

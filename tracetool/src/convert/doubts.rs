@@ -10,6 +10,7 @@ const NOTABLE_PERCENT: f64 = 10.0;
 /// Servers log a slow request late, so times step back by this much in any log.
 const USUAL_LAG_MS: i64 = 120_000;
 const CENTURY_MS: u64 = 3_155_760_000_000;
+pub(super) const TUNNELS: &str = "CONNECT tunnels";
 
 fn percent(part: u64, whole: u64) -> f64 {
     100.0 * part as f64 / whole.max(1) as f64
@@ -92,7 +93,7 @@ pub(super) fn hidden_traffic(tally: &Tally, has_ranges: bool) -> impl Iterator<I
         ),
         (
             tally.get(Reason::Tunnel),
-            "CONNECT tunnels",
+            TUNNELS,
             "no proxy can cache inside them unless it decrypts them (`ssl_bump` in squid.conf)",
         ),
         (

@@ -24,6 +24,8 @@ pub struct Report {
     /// How the logs were understood.
     pub guess: Guess,
     warnings: Vec<String>,
+    /// Those of them that are only about the requests that the filter keeps.
+    of_filter: Vec<String>,
 }
 
 impl Report {
@@ -31,6 +33,11 @@ impl Report {
     /// doubt, hidden traffic, files left out.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The [`warnings`](Self::warnings) that also hold for figures over the whole log.
+    pub fn whole_log_warnings(&self) -> impl Iterator<Item = &String> {
+        self.warnings.iter().filter(|warning| !self.of_filter.contains(warning))
     }
 }
 
@@ -183,6 +190,8 @@ impl Findings {
             warnings.push(format!("{unreadable} malformed lines were skipped in all"));
         }
         warnings.extend(self.hidden_traffic());
+        let is_of_filter = |warning: &String| !warning.starts_with(doubts::TUNNELS);
+        let of_filter = self.hidden_traffic().filter(is_of_filter).collect();
         let source = self.source();
         warnings.extend(unused::by_outcome(
             &settings.args,
@@ -190,7 +199,7 @@ impl Findings {
             &source,
             self.tally.dated_by_store_log,
         ));
-        Report { summary, source, guess, warnings }
+        Report { summary, source, guess, warnings, of_filter }
     }
 
     fn hidden_traffic(&self) -> impl Iterator<Item = String> {

@@ -5,7 +5,7 @@ use cuttle_tracetool::units::format_size;
 use super::part::{Block, Part};
 use super::phrases::{aim, edits, ranged, share};
 use crate::advice::{
-    Advice, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value, whole_counts,
+    Advice, Basis, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value, whole_counts,
 };
 use crate::present::table::Table;
 use crate::present::words::{count, count_of, duration};
@@ -105,8 +105,17 @@ impl Advice {
     }
 
     pub(in crate::present) fn verdict(&self) -> &'static str {
+        let is_close_in_hits = self.basis != Basis::Guessed
+            && self.agreement.is_some_and(|agreement| agreement.is_close_in_hits());
         match self.agreement.map(|agreement| agreement.trust) {
             Some(Trust::Close) => "The model matches this log closely.",
+            Some(Trust::Rough) if is_close_in_hits => {
+                "The model matches this log's hits closely, and its bytes roughly."
+            }
+            Some(Trust::Poor) if is_close_in_hits => {
+                "The model matches this log's hits, but not its bytes, which a few large objects \
+                 can decide: treat the byte figures as a guess."
+            }
             Some(Trust::Rough) => {
                 "The model matches this log roughly: trust the ranking more than the figures."
             }

@@ -137,7 +137,9 @@ pub(super) fn conclude(
         reloads.add(slot(key).facts.surprises, slot(key).facts.sure);
     }
     let has_reloads = !witness.ignores_reloads && reloads.near(0.0) >= LEAST_RELOAD_RATE;
-    let reload_rate = if has_reloads { reloads.near(0.0) } else { 0.0 };
+    // The other requests cannot have been reloads more often than they missed.
+    let reload_rate =
+        if has_reloads { reloads.near(0.0).min(survival.unsure_miss_share()) } else { 0.0 };
     let usual_fetch_ms = totals.usual_fetch_ms();
     let blank = |&Slot { next, count, status, variant, form, ref facts, .. }: &Slot<Evidence>| {
         let fetch_ms = if facts.fetch_ms > 0 { facts.fetch_ms } else { usual_fetch_ms };

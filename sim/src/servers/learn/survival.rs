@@ -103,6 +103,13 @@ impl Survival {
         self.estimates[usize::from(prospect.0)].is_sure
     }
 
+    /// The share of misses among the requests that were not sure of a copy.
+    pub fn unsure_miss_share(&self) -> f32 {
+        let cells = self.trials.iter().zip(&self.estimates);
+        let unsure: Vec<_> = cells.filter(|cell| !cell.1.is_sure).map(|cell| *cell.0).collect();
+        1.0 - Trials::sum(&unsure).share(0.0)
+    }
+
     #[inline(always)]
     pub fn record(&mut self, prospect: Prospect, is_found: bool) {
         let trials = &mut self.trials[usize::from(prospect.0)];

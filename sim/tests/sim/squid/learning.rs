@@ -15,7 +15,9 @@ fn with(log: &mut Log, count: u32, folder: &str, results: &str) {
 /// A log in which copies are seen to last, even those that were only just fetched.
 fn lasting() -> Log {
     let mut log = Log::default();
-    with(&mut log, 100, "static", "MISS HIT REFRESH_MODIFIED HIT HIT");
+    for path in (0..100).map(|n| format!("static/{n}")) {
+        log.each("MISS HIT", 5000, &path).wait(3000).each("REFRESH_MODIFIED HIT HIT", 5000, &path);
+    }
     log
 }
 

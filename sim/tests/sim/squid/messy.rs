@@ -72,6 +72,11 @@ fn a_portal_rich_in_variants_is_predicted_from_its_lru_log() {
 }
 
 #[test]
+fn a_forum_where_most_varies_or_is_private_is_predicted_from_its_lru_log() {
+    assert_within_targets("forum", &["gdsf32", "lfuda32", "lru128", "limit64k", "rock32", "smp"]);
+}
+
+#[test]
 fn a_trace_without_urls_predicts_what_its_log_does() {
     let (log, trace) = (recording("web", "lru32", "access.log.xz"), NamedTempFile::new().unwrap());
     let mut args = InputArgs::default();

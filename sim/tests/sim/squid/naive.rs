@@ -90,7 +90,7 @@ fn any_squid_conf() -> impl Strategy<Value = String> {
         "store_dir_select_algorithm round-robin",
         "cache_dir ufs /a 1 1 1",
         "cache_dir aufs /b 2 1 1 max-size=9000000000000000",
-        "cache_dir rock /c 4000000000 slot-size=0",
+        "cache_dir rock /c 4000000000 slot-size=41",
     ]);
     prop::collection::vec(lines, 0..10).prop_map(|lines| lines.join("\n"))
 }

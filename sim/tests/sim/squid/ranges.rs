@@ -34,7 +34,11 @@ fn real_gains_lie_in_their_ranges_and_only_sure_ones_are_advised() {
     let what_ifs =
         others.map(|name| format!("--what-if {}", recording(name, "squid.conf").display()));
     let [log, conf] = ["access.log.xz", "squid.conf"].map(|file| recording("portal-lru32", file));
-    let advice = json(&advise(&log, &conf, &format!("--json {}", what_ifs.join(" "))));
+    let call = advise(&log, &conf, &format!("--json {}", what_ifs.join(" ")));
+    let advice = json(&call);
+    // Advice counts the stripped queries, so nothing may say that they are left out.
+    assert!(advice["warnings"].to_string().contains("told apart by size alone"));
+    assert!(!call.stderr.contains("--keep-stripped-queries"), "{}", call.stderr);
 
     for (index, name) in others.into_iter().enumerate() {
         let real: Value =

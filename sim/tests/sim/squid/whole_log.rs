@@ -158,8 +158,13 @@ fn rock_loses_objects_to_collisions_long_before_it_is_full() {
 
 #[test]
 fn an_object_in_rock_takes_whole_slots() {
-    let evictions = |size| twice(100, size).under("cache_mem 0\ncache_dir rock /a 2").evictions;
-    assert!(evictions(16 * KB) > evictions(15 * KB) + 30);
+    let held = |size| {
+        let mut log = log();
+        (0..1000).for_each(|n| _ = log.get("MISS", size, &n.to_string()));
+        1000 - log.under("cache_mem 0\ncache_dir rock /a 2").evictions
+    };
+    // There are 127 slots of 16 KB, each with a header.
+    assert_eq!([15 * KB, 16 * KB].map(held), [127, 63]);
 }
 
 #[test]
@@ -170,6 +175,39 @@ fn with_several_processes_rock_keeps_for_good_what_it_has_served() {
     log.get("MISS", KB, "read");
     let hits = |workers| log.hits(&format!("workers {workers}\ncache_mem 0\ncache_dir rock /a 1"));
     assert_eq!([1, 2].map(hits), [1, 2]);
+}
+
+#[test]
+fn a_reload_replaces_a_variant_in_ufs_but_leaves_the_old_one_in_rock() {
+    let mut log = log();
+    let mut get = |size, request| {
+        let reply = r"Cache-Control: max-age=600\r\nVary: A";
+        log.get("MISS", size, "v").headers(request, reply);
+    };
+    get(5000, "A: 1");
+    get(7000, r"A: 1\r\nPragma: no-cache");
+    get(7000, "A: 1");
+    let stale_hits = |conf| log.under(conf).stale_hits;
+    assert_eq!([AMPLE, "cache_mem 0\ncache_dir rock /a 9999"].map(stale_hits), [Some(0), Some(1)]);
+}
+
+#[test]
+fn a_reload_of_a_variant_that_is_too_large_leaves_the_others_in_reach() {
+    let mut log = log();
+    for (size, request) in [(KB, "A: 1"), (5 * MB, r"A: 2\r\nPragma: no-cache"), (KB, "A: 1")] {
+        log.get("MISS", size, "v").headers(request, r"Cache-Control: max-age=600\r\nVary: A");
+    }
+    assert_eq!(log.hits(AMPLE), 1);
+}
+
+#[test]
+fn refresh_all_ims_sends_a_conditional_request_to_the_origin() {
+    let mut log = log();
+    log.get("MISS", 900, "c").headers("A: 1", r"Cache-Control: max-age=600\r\nETag: x");
+    log.wait(400_000).get("MISS/304", 300, "c").wait(400_000).get("MISS", 900, "c");
+    // The revalidation renews the copy, which is then still fresh for the last request.
+    let fresh_hits = |conf| log.under(conf).fresh_hits;
+    assert_eq!(["", "refresh_all_ims on"].map(fresh_hits), [Some(0), Some(1)]);
 }
 
 #[test]

@@ -54,6 +54,7 @@ pub struct Config {
     memory_cache_shared: Option<bool>,
     pub(crate) collapsed_forwarding: bool,
     reload_into_ims: bool,
+    refresh_all_ims: bool,
     /// In seconds.
     pub(crate) negative_ttl: u64,
     /// `None` finishes every download that its client leaves.
@@ -101,6 +102,7 @@ impl Default for Config {
             memory_cache_shared: None,
             collapsed_forwarding: false,
             reload_into_ims: false,
+            refresh_all_ims: false,
             negative_ttl: 0,
             quick_abort_min: Some(16 << 10),
             quick_abort_max: 16 << 10,

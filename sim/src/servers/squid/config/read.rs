@@ -159,6 +159,12 @@ fn surprise(name: &str, value: &str) -> Option<String> {
         "store_id_program" | "storeurl_rewrite_program" => {
             "Store-ID is not modelled: each logged URL is an object of its own"
         }
+        "http_port" | "https_port" if value.split(' ').any(|word| word == "ignore-cc") => {
+            "ignore-cc is not modelled: reloads are as frequent as the log shows them"
+        }
+        "url_rewrite_program" => {
+            "rewriting is not modelled: each logged URL is an object of its own"
+        }
         "offline_mode" if value == "on" => "offline_mode is not modelled",
         _ if !name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_')) => {
             "this is no directive of Squid's, so it is passed over, as is any later line like it"

@@ -34,6 +34,8 @@ pub(crate) struct Refresh {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reloads {
     Refetch,
+    /// Once any `refresh_pattern` bends reloads, Squid looks each one up to find its line.
+    RefetchAfterLookup,
     Revalidate,
     Ignore,
 }
@@ -111,8 +113,13 @@ impl Config {
         let RuleSet { rules, refreshes, range_offset_limits, .. } = &*self.rule_set;
         let decision = rules.decide(exchange);
         let mut refresh = decision.refresh_pattern.map_or(Refresh::DEFAULT, |at| refreshes[at]);
-        if self.reload_into_ims && refresh.reloads == Reloads::Refetch {
-            refresh.reloads = Reloads::Revalidate;
+        refresh.refresh_ims |= self.refresh_all_ims;
+        if refresh.reloads == Reloads::Refetch {
+            if self.reload_into_ims {
+                refresh.reloads = Reloads::Revalidate;
+            } else if refreshes.iter().any(|line| line.reloads != Reloads::Refetch) {
+                refresh.reloads = Reloads::RefetchAfterLookup;
+            }
         }
         UrlRules {
             may_store: decision.may_store,

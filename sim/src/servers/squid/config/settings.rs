@@ -66,6 +66,7 @@ impl Config {
             "memory_cache_shared" => self.memory_cache_shared = Some(switch(value)?),
             "collapsed_forwarding" => self.collapsed_forwarding = switch(value)?,
             "reload_into_ims" => self.reload_into_ims = switch(value)?,
+            "refresh_all_ims" => self.refresh_all_ims = switch(value)?,
             "negative_ttl" => self.negative_ttl = seconds(value)?,
             "quick_abort_min" => self.quick_abort_min = limit(value, 1 << 10)?,
             "quick_abort_max" => self.quick_abort_max = limit(value, 1 << 10)?.unwrap_or(0),
@@ -93,11 +94,12 @@ impl Config {
     }
 
     /// Those that it has only where they differ from Squid's defaults.
-    fn rare_settings(&self) -> [Setting; 7] {
+    fn rare_settings(&self) -> [Setting; 8] {
         [
             ("memory_cache_shared", self.memory_cache_shared.map(spell_switch).unwrap_or_default()),
             ("collapsed_forwarding", spell_switch(self.collapsed_forwarding)),
             ("reload_into_ims", spell_switch(self.reload_into_ims)),
+            ("refresh_all_ims", spell_switch(self.refresh_all_ims)),
             ("negative_ttl", format!("{}seconds", self.negative_ttl)),
             ("quick_abort_min", self.quick_abort_min.map_or("-1".into(), tight_size)),
             ("quick_abort_max", tight_size(self.quick_abort_max)),

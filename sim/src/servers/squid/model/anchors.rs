@@ -6,6 +6,8 @@ use crate::servers::Chance;
 
 /// Squid numbers its files in 24 bits.
 const MAX_ANCHORS: u64 = 1 << 24;
+/// Squid looks at no more anchors for one that it may write to.
+const MAX_SEARCH: usize = 10_000;
 const VACANT: u32 = u32::MAX;
 /// The key of a pinned anchor whose object has been released.
 const LOST: u32 = u32::MAX - 1;
@@ -25,6 +27,9 @@ pub(super) struct Anchors {
     movable: Vec<u64>,
     movable_count: usize,
     cursor: usize,
+    /// How many anchors the store has, and the cursor's progress toward the next in `anchors`.
+    count: u64,
+    progress: u64,
     slots: u64,
     free_slots: u64,
     slot_payload: u64,
@@ -64,6 +69,8 @@ impl Anchors {
             movable: vec![0; len.div_ceil(64)],
             movable_count: 0,
             cursor: 0,
+            count,
+            progress: 0,
             slots,
             free_slots: slots,
             slot_payload: slot_payload.max(1),
@@ -97,6 +104,27 @@ impl Anchors {
         }
     }
 
+    /// New headers go to a new slot under the cursor's next anchor, and the two anchors trade
+    /// places. If the old one is pinned, it blocks that place for good and the object is free again.
+    pub(super) fn rewrite_headers(&mut self, key: u32) {
+        let place = self.places[key as usize] as usize;
+        if self.get(key).is_none() || self.is_movable(place) || !self.free_up(1, &|_| false) {
+            return;
+        }
+        let len = self.anchors.len();
+        self.progress += len as u64;
+        if self.progress >= self.count {
+            self.progress -= self.count;
+            let ahead = (1..=len.min(MAX_SEARCH)).map(|step| (self.cursor + step) % len);
+            let is_open = |&at: &usize| self.anchors[at].key == VACANT || self.is_movable(at);
+            let Some(other) = ahead.into_iter().find(is_open) else { return };
+            self.evict(other, &|_| false);
+            (self.cursor, self.anchors[other].key) = (other, LOST);
+        }
+        self.free_slots -= 1;
+        self.set_movable(place, true);
+    }
+
     pub(super) fn remove(&mut self, key: u32) {
         let place = self.places[key as usize] as usize;
         match self.get(key) {
@@ -121,21 +149,25 @@ impl Anchors {
         if self.anchors[place].key != VACANT {
             return false;
         }
-        // A hit changes nothing: the cursor frees whatever it meets.
-        for _ in 0..self.movable_count {
-            if self.free_slots >= needed {
-                break;
-            }
-            self.cursor = self.next_movable();
-            self.evict(self.cursor, &is_locked);
-        }
-        let fits = self.free_slots >= needed;
+        let fits = self.free_up(needed, &is_locked);
         if fits {
             self.free_slots -= needed;
             self.anchors[place] = Anchor { key, copy };
             self.set_movable(place, true);
         }
         fits
+    }
+
+    /// A hit changes nothing: the cursor frees whatever it meets.
+    fn free_up(&mut self, slots: u64, is_locked: &impl Fn(u32) -> bool) -> bool {
+        for _ in 0..self.movable_count {
+            if self.free_slots >= slots {
+                break;
+            }
+            self.cursor = self.next_movable();
+            self.evict(self.cursor, is_locked);
+        }
+        self.free_slots >= slots
     }
 
     fn evict(&mut self, place: usize, is_locked: &impl Fn(u32) -> bool) {

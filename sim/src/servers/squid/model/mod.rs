@@ -20,7 +20,7 @@ use super::config::{Reloads, UrlRules};
 use crate::results::Cause;
 use crate::servers::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Visit};
 use clock::Clock;
-use rules::{RuleBook, is_negative, is_never_stored, lacks_validator};
+use rules::{RuleBook, has_full_headers, is_negative, is_never_stored, lacks_validator};
 use stores::{Found, Stores};
 use worker::{Moment, Stored};
 
@@ -28,6 +28,14 @@ use worker::{Moment, Stored};
 const MAX_HEADER_SIZE: u64 = 512;
 /// The object that stands for a URL with variants: headers, and no body.
 const MARKER_SIZE: u64 = 400;
+
+/// Whether a reply's headers lead Squid to the copy that it replaces.
+#[derive(Clone, Copy)]
+enum Old {
+    Seen,
+    /// It is a variant, and the request has not been through the marker.
+    Unseen,
+}
 
 pub(super) struct Squid {
     stores: Stores,
@@ -72,22 +80,24 @@ impl Squid {
         if !rules.may_hit {
             return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
         }
-        if ask == Ask::Reload {
-            // With no lookup made, the reply takes the marker for its old copy and replaces that.
-            if let Some(marker) = visit.marker.filter(|_| visit.reply == Reply::Whole) {
-                self.stores.forget(marker);
-            }
-            return self.fetch(visit, rules, now, if_held(Cause::Reloaded));
-        }
+        let is_reload = ask == Ask::Reload;
         if let Some(marker) = visit.marker.filter(|_| key == visit.key) {
-            match self.stores.find(marker) {
+            let is_looked_up = !is_reload || rules.refresh.reloads == Reloads::RefetchAfterLookup;
+            match self.stores.find(marker).filter(|_| is_looked_up) {
                 Some(found) => self.stores.read(marker, found, now),
-                None => return self.fetch(visit, rules, now, if_held(Cause::Variant)),
+                None => {
+                    // With no variant named, the reply takes the marker for its old copy.
+                    if has_full_headers(visit) {
+                        self.stores.supersede(marker);
+                    }
+                    let cause = if is_reload { Cause::Reloaded } else { Cause::Variant };
+                    return self.fetch_over(Old::Unseen, visit, rules, now, if_held(cause));
+                }
             }
         }
         match found {
-            Some(found) => self.reuse(key, found, ask, visit, rules, now),
-            None => self.fetch(visit, rules, now, None),
+            Some(found) if !is_reload => self.reuse(key, found, ask, visit, rules, now),
+            _ => self.fetch(visit, rules, now, if_held(Cause::Reloaded)),
         }
     }
 
@@ -133,10 +143,21 @@ impl Squid {
         Answer::Hit { copy: state, in_memory: found.in_memory }
     }
 
-    /// Forwards a request, and stores the reply if it can.
     #[inline(always)]
     fn fetch(
         &mut self,
+        visit: &Visit,
+        rules: &UrlRules,
+        now: &Moment,
+        cause: Option<Cause>,
+    ) -> Answer {
+        self.fetch_over(Old::Seen, visit, rules, now, cause)
+    }
+
+    /// Forwards a request, and stores the reply if it can. There is a `cause` if a copy may be held.
+    fn fetch_over(
+        &mut self,
+        old: Old,
         visit: &Visit,
         rules: &UrlRules,
         now: &Moment,
@@ -148,16 +169,36 @@ impl Squid {
             Some(head) => (head, visit.bytes),
             None => (visit.key, visit.size),
         };
-        let mut ready_ms = now.start_ms.saturating_add(visit.fetch_ms.into());
+        let mut ready_ms = now.end_ms.saturating_add(visit.fetch_ms.into());
+        ready_ms = ready_ms.saturating_sub(visit.end_ms.abs_diff(visit.start_ms));
         // The headers of a whole reply make the old copy go, even if it is not stored itself.
-        if cause.is_some() && (is_whole || visit.reply == Reply::Aborted && visit.status != 0) {
-            if let Some(old) = self.stores.find(key).filter(|_| cause != Some(Cause::Variant)) {
-                ready_ms = old.copy.ready_ms;
+        let has_headers = is_whole || has_full_headers(visit);
+        if cause.is_some() && has_headers {
+            if let Some(held) = self.stores.find(key).filter(|_| cause != Some(Cause::Variant)) {
+                ready_ms = held.copy.ready_ms;
             }
-            self.stores.forget(key);
+            match old {
+                Old::Seen => self.stores.supersede(key),
+                Old::Unseen => self.stores.forget_if_indexed(key),
+            }
         }
         self.header_size = self.header_size.min(size);
-        let refusal = if !self.may_store(visit, rules) || self.is_too_small(size) {
+        let may_store = self.may_store(visit, rules);
+        // They also bring a marker, whatever becomes of the body.
+        if let Some(marker) = visit.marker.filter(|_| may_store && has_headers && key == visit.key)
+            && self.stores.find(marker).is_none()
+            && MARKER_SIZE >= self.book.config.minimum_object_size
+        {
+            // No client reads a new marker, so its count of uses starts at 0.
+            self.stores.put(
+                marker,
+                Stored { size: MARKER_SIZE, ..Stored::default() },
+                0,
+                None,
+                now,
+            );
+        }
+        let refusal = if !may_store || self.is_too_small(size) {
             Some(Cause::CannotBeStored)
         } else {
             (size > self.largest).then_some(Cause::TooLarge)
@@ -170,20 +211,7 @@ impl Squid {
         let is_of_no_use = visit.nature == Nature::Refetched && stale_from <= now.second;
         let copy = Stored { size, ready_ms, stale_from, version: visit.version, is_of_no_use };
         if let Some(head) = visit.head_key.filter(|&head| head != key) {
-            self.stores.forget(head);
-        }
-        if let Some(marker) = visit.marker.filter(|_| key == visit.key)
-            && self.stores.find(marker).is_none()
-            && MARKER_SIZE >= self.book.config.minimum_object_size
-        {
-            // No client reads a new marker, so its count of uses starts at 0.
-            self.stores.put(
-                marker,
-                Stored { size: MARKER_SIZE, is_of_no_use: false, ..copy },
-                0,
-                None,
-                now,
-            );
+            self.stores.supersede(head);
         }
         miss(cause, self.stores.put(key, copy, 1, visit.marker, now))
     }

@@ -32,6 +32,12 @@ pub(super) fn is_never_stored(status: u16) -> bool {
     !matches!(status, 0 | 200 | 203 | 206 | 300..=302 | 304 | 307 | 308 | 410)
 }
 
+/// Whether the origin sent the headers of the whole object, even if not all its body.
+#[inline(always)]
+pub(super) fn has_full_headers(visit: &Visit) -> bool {
+    visit.reply == Reply::Whole || visit.reply == Reply::Aborted && visit.status != 0
+}
+
 /// Whether logged headers show that the origin cannot answer a revalidation with a 304.
 #[inline(always)]
 pub(super) fn lacks_validator(visit: &Visit) -> bool {

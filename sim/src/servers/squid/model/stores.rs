@@ -164,15 +164,19 @@ impl Stores {
         // Nothing is ever copied from a disk to shared memory.
         if !found.in_memory && !worker.entries[key as usize].is_held() {
             worker.open(key, found.copy, 1, None, now.second);
-            if self.pins_rock {
-                let rocks = worker.disks.dirs.iter().filter_map(|dir| dir.rock);
-                rocks.for_each(|rock| self.rocks[rock].pin(key));
-            }
+            self.open_in_rock(key);
         }
-        worker.read(key, now);
+        self.workers[self.at].read(key, now);
     }
 
-    /// Stores a reply for a key that has no copy. Tells whether it is held anywhere afterwards.
+    fn open_in_rock(&mut self, key: u32) {
+        if self.pins_rock {
+            let rocks = self.workers[self.at].disks.dirs.iter().filter_map(|dir| dir.rock);
+            rocks.for_each(|rock| self.rocks[rock].pin(key));
+        }
+    }
+
+    /// Stores a reply for a key that has no copy, unless in rock. Tells whether it is held anywhere afterwards.
     #[inline(always)]
     pub fn put(
         &mut self,
@@ -182,8 +186,11 @@ impl Stores {
         marker: Option<u32>,
         now: &Moment,
     ) -> bool {
+        // Squid writes nothing while a disk has an entry for the key, however old.
+        let is_in_rock = self.own_rocks().any(|rock| rock.get(key).is_some());
         let (disks, rocks) = (&mut self.workers[self.at].disks, &mut self.rocks);
-        let dir = disks.choose(copy.size, |rock| rocks[rock].free_bytes());
+        let choose = || disks.choose(copy.size, |rock| rocks[rock].free_bytes());
+        let dir = (!is_in_rock).then(choose).flatten();
         let rock = dir.and_then(|dir| disks.dirs[dir].rock);
         // An object in a worker's own memory keeps its anchor locked.
         let is_locked =
@@ -199,7 +206,7 @@ impl Stores {
         worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now.second);
         marker.inspect(|&marker| worker.note_variant(key, marker));
         worker.offer_to_memory(key, Source::Network, is_on_disk, now);
-        is_on_disk || is_shared || worker.entries[key as usize].is_in_memory()
+        is_on_disk || is_in_rock || is_shared || worker.entries[key as usize].is_in_memory()
     }
 
     /// Relays a reply that is not stored.
@@ -214,6 +221,22 @@ impl Stores {
         let shared = self.shared_memory.iter_mut().map(|memory| &mut memory.anchors);
         let copies = shared.chain(&mut self.rocks).filter_map(|table| table.get_mut(key));
         copies.for_each(|copy| copy.stale_from = stale_from);
+        self.rocks.iter_mut().for_each(|rock| rock.rewrite_headers(key));
+    }
+
+    /// Looks a key up, and destroys what is found.
+    pub fn supersede(&mut self, key: u32) {
+        if self.pins_rock && self.find(key).is_some_and(|found| !found.in_memory) {
+            self.open_in_rock(key);
+        }
+        self.forget(key);
+    }
+
+    /// Destroys the copies of a key that is in the worker's own index. Rock has an index of its own.
+    pub fn forget_if_indexed(&mut self, key: u32) {
+        if self.workers[self.at].entries[key as usize].is_held() {
+            self.forget(key);
+        }
     }
 
     /// Destroys the copies of a key that the worker at hand can reach.
