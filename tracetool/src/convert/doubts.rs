@@ -141,6 +141,10 @@ pub(super) fn odd_totals(summary: &Summary, guess: &Guess) -> impl Iterator<Item
             is_guessed && summary.requests >= 30 && summary.objects == summary.requests,
             "no object is asked for twice; if the field read as its id only numbers the records, give --columns id=NAME",
         ),
+        (
+            is_guessed && summary.requests >= 30 && summary.objects == 1,
+            "all requests are for one object; if another field tells them apart, give --columns id=NAME",
+        ),
     ]
     .into_iter()
     .filter(|(applies, _)| *applies).map(|(_, warning)| warning.into())

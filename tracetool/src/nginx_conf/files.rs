@@ -46,7 +46,9 @@ pub fn parse(name: impl AsRef<Path>, text: &str) -> Result<Vec<Directive>, Error
 fn read_text(path: &Path) -> std::io::Result<String> {
     use std::io::Read;
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_TEXT as u64).read_to_end(&mut bytes)?;
+    // PowerShell saves the output of `nginx -T` as UTF-16.
+    let text = crate::input::decode_text(Box::new(std::fs::File::open(path)?))?;
+    text.take(MAX_TEXT as u64).read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 

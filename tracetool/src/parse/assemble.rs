@@ -41,6 +41,13 @@ pub(super) fn record_at<'a>(
         .raw(Role::Method)
         .map(|name| if is_any(name, row.gets) { Method::Get } else { Method::from_name(name) });
     read_outcome(fields, row, &mut record);
+    if record
+        .status
+        .map_or_else(|| fields.integer(Role::Status, Grouping::None), |s| Some(s.into()))
+        > Some(999)
+    {
+        return Err("has a status of more than three digits");
+    }
     record.elapsed_ms = elapsed_ms(fields, record.is_squid).map(clamp_ms);
     read_headers(fields, &mut record);
     read_key(fields, &mut record);

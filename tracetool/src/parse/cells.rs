@@ -37,7 +37,12 @@ fn cell(input: &[u8], separator: u8) -> Option<(&[u8], Cow<'_, [u8]>)> {
         let (rest, cell) = unquote(quoted)?;
         return Some((if separator == b' ' { rest } else { skip_spaces(rest) }, cell));
     }
-    let len = if separator == b' ' { word_len(input) } else { len_before(input, [separator]) };
+    let len = match (separator, input) {
+        // A common log's time has a blank before its zone.
+        (b' ', [b'[', _, _, b'/', ..]) if input.get(27) == Some(&b']') => 28,
+        (b' ', _) => word_len(input),
+        _ => len_before(input, [separator]),
+    };
     Some((&input[len..], input[..len].trim_ascii().into()))
 }
 

@@ -17,6 +17,8 @@ pub(super) struct Notation {
     pub grouping: Grouping,
     /// Whether each range of a URL is an object.
     pub slices: bool,
+    /// The date of all records, where they have only a time of day.
+    pub day: Option<Vec<u8>>,
     pub has_time: bool,
     /// Without sizes, every object has a size of 1.
     pub has_size: bool,
@@ -96,7 +98,8 @@ impl<'a> Fields<'a> {
     /// The time in the `Time` and `Day` fields, or 0 if the log has none.
     #[inline]
     pub fn time_ms(&self, notation: &Notation) -> Result<i64, Flaw> {
-        let time_ms = match (self.raw(Role::Day), self.raw(Role::Time)) {
+        let time_ms = match (self.raw(Role::Day).or(notation.day.as_deref()), self.raw(Role::Time))
+        {
             _ if !notation.has_time => Some(0),
             (_, None) => return Err("has no time"),
             (Some(day), Some(time)) => notation.clock.parse(&[day, b" ", time].concat()),

@@ -115,12 +115,16 @@ pub(super) const NAMES: Names = &[
     ),
     (Role::RequestLine, "request request_line"),
     (Role::Path, "path uri url.path request.path uri_path uri_stem cs-uri-stem cs-uri-path"),
-    (Role::Query, "query args query_string url.query uri_query cs-uri-query"),
-    (Role::Id, "object obj_id object_id key cache_key id obj lbn"),
+    (Role::Query, "query args query_string url.query uri_query cs-uri-query qs"),
+    (
+        Role::Id,
+        "object obj_id object_id key cache_key object_key object_name content_id item_id file_id \
+         file_name file id obj lbn",
+    ),
     (
         Role::Host,
         "host http_host vhost server_name url.domain request.host cs-host host_header authority \
-         virtual_host",
+         virtual_host server.address ssl_server_name",
     ),
     (
         Role::Client,
@@ -132,7 +136,7 @@ pub(super) const NAMES: Names = &[
         "size obj_size object_size size_bytes body_bytes_sent bytes_sent bytes http.response.bytes \
          http.response.body.bytes response_size response_bytes response_body_size response_length \
          sc-bytes sent_bytes bytes_out body_bytes resp_bytes reply_size content_size file_size \
-         value_size bytes_transferred http.response.written response_body_len \
+         value_size bytes_transferred http.response.written response_body_len body_size \
          content_length length",
     ),
     (Role::ContentLength, "reply_length sent_http_content_length"),
@@ -146,9 +150,9 @@ pub(super) const NAMES: Names = &[
         Role::Tag,
         "cache_status upstream_cache_status labels.request_status squid.request_status \
          request_status result_code cache_result x_cache sent_http_x_cache x_cache_status \
-         sent_http_x_cache_status cf_cache_status s-action handling verdict result tag",
+         sent_http_x_cache_status cf_cache_status s-action handling cache verdict result tag",
     ),
-    (Role::Hit, "hit cache_hit is_hit cached from_cache"),
+    (Role::Hit, "hit cache_hit is_hit cached from_cache is_cached served_from_cache"),
     (Role::Range, "range http_range cs(Range) content_range sent_http_content_range slice_range"),
     (Role::RangeStart, "range_start sc-range-start"),
     (Role::RangeEnd, "range_end sc-range-end"),

@@ -19,7 +19,7 @@ const MAX_ROW_LINES: usize = 20;
 const UNCLOSED: Flaw = "has a quote that is not closed";
 
 /// The layout of one table.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub(super) separator: u8,
     /// The role of each column.

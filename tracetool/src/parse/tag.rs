@@ -50,6 +50,8 @@ impl Tag {
             b"TCP_TUNNEL" => Verdict::Miss,
             b"TCP_IMS_HIT" | b"TCP_INM_HIT" | b"HIT" | b"hit" => Verdict::Hit,
             b"MISS" | b"miss" => Verdict::Miss,
+            // Cloudflare's, for a reply that it would not store.
+            b"ignored" | b"deferred" => return Self::by_words(b"bypass"),
             b"TCP_REFRESH_MODIFIED" => {
                 return Self {
                     verdict: Verdict::RefreshMiss,
@@ -73,6 +75,7 @@ impl Tag {
     }
 
     fn by_words(tag: &[u8]) -> Self {
+        let tag = deciding_parameter(tag).unwrap_or(tag);
         // Apache gives its reason after a colon.
         let list = tag.split(|&byte| byte == b':').next().unwrap_or(tag);
         // Each cache on the way adds to a list, and the one nearest the client comes last.
@@ -123,6 +126,13 @@ impl Tag {
         }
         Self { verdict, exclusion, marks }
     }
+}
+
+/// The last `hit` or `fwd=` of a Cache-Status header, whose `key` and `detail` may hold any word.
+fn deciding_parameter(header: &[u8]) -> Option<&[u8]> {
+    let (_, parameters) = header.split_at(memchr::memchr(b';', header)?);
+    let mut parameters = parameters.rsplit(|byte| b";,".contains(byte)).map(<[u8]>::trim_ascii);
+    parameters.find(|parameter| *parameter == b"hit" || parameter.starts_with(b"fwd="))
 }
 
 bitflags::bitflags! {
@@ -228,7 +238,7 @@ mod tests {
         for (verdict, tags) in [
             (
                 Verdict::Hit,
-                "hit|Hit from cloudfront|HIT-CLUSTER|MISS, HIT|cache hit|edge; hit; ttl=5",
+                "hit|Hit from cloudfront|HIT-CLUSTER|MISS, HIT|cache hit|edge; hit; key=/miss,a",
             ),
             (Verdict::RefreshHit, "RefreshHit|revalidated|conditional cache hit: entity refreshed"),
             (Verdict::StaleHit, "STALE|updating|HIT-STALE-CLUSTER"),

@@ -12,6 +12,10 @@ use super::date::{self, Order, WallTime, date_of, month, offset, time_of};
 use super::number::{Grouping, Number};
 use super::token::{NO_MATCH, Parsed, byte, decimal, number, whole};
 
+/// ISO 8601 without separators, and what `date -u` prints.
+const UTC_FORMS: [&str; 3] =
+    ["%Y%m%dT%H%M%S%.fZ", "%a %b %e %H:%M:%S UTC %Y", "%a %b %e %H:%M:%S GMT %Y"];
+
 /// What a time that is written as a number counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
@@ -94,6 +98,10 @@ impl Clock {
             .or_else(|| self.count(Number::parse(text, Grouping::None)?))
             .or_else(|| self.resolve(date::spelt(strip_brackets(text), self.order)?))
             .or_else(|| http_date(text).map(|seconds| seconds * 1000))
+            .or_else(|| {
+                let read = |form| whole(|input| Self::UTC.by_pattern(form, input), text);
+                UTC_FORMS.into_iter().find_map(read)
+            })
     }
 
     #[inline]
@@ -134,6 +142,12 @@ impl Clock {
         Ok((rest, time().ok_or(NO_MATCH)?))
     }
 
+    /// A time such as `2023-11-14T22:13:20+01:00`, up to the `]` that follows it.
+    pub(super) fn iso_before_bracket<'a>(&self, input: &'a [u8]) -> Parsed<'a, i64> {
+        let len = input.iter().take(40).position(|&byte| byte == b']').ok_or(NO_MATCH)?;
+        Ok((&input[len..], date::iso(&input[..len]).and_then(|t| self.resolve(t)).ok_or(NO_MATCH)?))
+    }
+
     /// A time in a strftime pattern, which must tell the year, month and day.
     pub(super) fn by_pattern<'a>(&self, pattern: &str, input: &'a [u8]) -> Parsed<'a, i64> {
         let (parts, len) = BrokenDownTime::parse_prefix(pattern, input).map_err(|_| NO_MATCH)?;
@@ -156,7 +170,8 @@ impl Clock {
 }
 
 fn strip_brackets(text: &[u8]) -> &[u8] {
-    if let [b'[', inner @ .., b']'] = text { inner } else { text }
+    // Splitting a common log at its blanks leaves only the first.
+    text.strip_prefix(b"[").map_or(text, |inner| inner.strip_suffix(b"]").unwrap_or(inner))
 }
 
 /// A count since the epoch. Its length tells seconds from milli-, micro- and nanoseconds.
@@ -206,6 +221,9 @@ mod tests {
             "2023-11-14 22:13:20 +0000 UTC",
             "1,700,000,000",
             "1.7E+09",
+            "20231114T221320Z",
+            "Tue Nov 14 22:13:20 UTC 2023",
+            "[14/Nov/2023:22:13:20",
         ] {
             assert_eq!(Clock::UTC.parse(text.as_bytes()), Some(1_700_000_000_000), "{text}");
         }

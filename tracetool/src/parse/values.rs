@@ -41,6 +41,12 @@ pub(super) fn is_request_line(value: &[u8]) -> bool {
         && is_url(request_line::split(value).1)
 }
 
+/// A whole line of an access log, as shippers put it into one field.
+pub(super) fn is_log_line(value: &[u8]) -> bool {
+    let has = |text: &str| memchr::memmem::find(value, text.as_bytes()).is_some();
+    has(" \"GET ") || has(" GET ") && has(" TCP_")
+}
+
 /// A method of HTTP, or an operation of a key-value cache or a disk.
 pub(super) fn is_method(value: &[u8]) -> bool {
     const METHODS: [&str; 20] = [

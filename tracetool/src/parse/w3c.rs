@@ -11,11 +11,11 @@ use super::table::{Table, survey_rows};
 use super::token::{lines, words};
 use super::{Flaw, Record, wrapper};
 
-/// The standard's spelling, and Zeek's.
-const DIRECTIVES: [&[u8]; 2] = [b"#Fields:", b"#fields\t"];
+const FIELDS: &str = "Fields";
+const DATE: &str = "Date";
 
 /// The layout from one `#Fields` line to the next.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct W3c {
     table: Table,
     /// What was decided from the file's start, for each simplified name there.
@@ -32,7 +32,7 @@ impl W3c {
     ) -> Option<Result<(Self, Reading), String>> {
         // A row's own date and time would pass for a syslog header.
         let is_wrapped =
-            !directives(sample).first().map(|&at| at == 0 || sample[at - 1] == b'\n')?;
+            !directives(sample, FIELDS).first().map(|&at| at == 0 || sample[at - 1] == b'\n')?;
         let unwrap = |line| if is_wrapped { wrapper::unwrap(line) } else { line };
         let all: Vec<_> = lines(sample).map(<[u8]>::trim_ascii).map(unwrap).collect();
         let mut sections = all.chunk_by(|_, next| names_in(next).is_none()).filter_map(|section| {
@@ -41,6 +41,7 @@ impl W3c {
         });
         let attempt = |(names, rows): (Vec<&[u8]>, Vec<&[u8]>)| {
             let mut survey = Survey::default();
+            survey.day = all.iter().copied().find_map(day_in);
             for name in &names {
                 survey.add(String::from_utf8_lossy(name).into(), true)?;
             }
@@ -67,9 +68,15 @@ impl W3c {
         sections.take(8).filter_map(attempt).find(Result::is_ok).or_else(|| attempt(first))
     }
 
-    /// The layout after a line, if that is a `#Fields` line.
+    /// The layout after a line, if that is a `#Fields` line, or a `#Date` that the rows need.
     pub(super) fn after_line(&self, line: &[u8]) -> Option<Self> {
-        let names = names_in(wrapper::unwrap(line.trim_ascii()))?;
+        let line = wrapper::unwrap(line.trim_ascii());
+        if let Some(day) = day_in(line).filter(|_| self.table.notation.day.is_some()) {
+            let mut next = self.clone();
+            next.table.notation.day = Some(day);
+            return Some(next);
+        }
+        let names = names_in(line)?;
         let row = self.table.notation.row;
         let claim = |name: &&[u8]| {
             let name = simplify(name);
@@ -81,20 +88,22 @@ impl W3c {
                 Some(Claim { rank: claim.rank + 1, ..claim })
             })
         };
-        let (separator, notation) = (self.table.separator, self.table.notation.clone());
-        let claims = names.iter().map(claim).collect();
-        let table = Table { separator, claims, headings: Vec::new(), notation };
-        Some(Self { table, decided: Arc::clone(&self.decided), closed: Arc::clone(&self.closed) })
+        let mut next = self.clone();
+        next.table.claims = names.iter().map(claim).collect();
+        Some(next)
     }
 
     /// The layout at the end of a chunk, if the chunk changes it.
     pub(super) fn after_chunk(&self, chunk: &[u8]) -> Option<Self> {
-        directives(chunk).into_iter().rev().take(1000).find_map(|at| {
-            let start = memchr::memrchr(b'\n', &chunk[..at]).map_or(0, |end| end + 1);
-            self.after_line(
-                &chunk[start..memchr(b'\n', &chunk[at..]).map_or(chunk.len(), |len| at + len)],
-            )
-        })
+        let after_last = |layout: &Self, name| {
+            directives(chunk, name).into_iter().rev().take(1000).find_map(|at| {
+                let start = memchr::memrchr(b'\n', &chunk[..at]).map_or(0, |end| end + 1);
+                let end = memchr(b'\n', &chunk[at..]).map_or(chunk.len(), |len| at + len);
+                layout.after_line(&chunk[start..end])
+            })
+        };
+        let with_fields = after_last(self, FIELDS);
+        after_last(with_fields.as_ref().unwrap_or(self), DATE).or(with_fields)
     }
 
     #[inline]
@@ -108,17 +117,23 @@ impl W3c {
     }
 }
 
-/// Where the `#Fields` lines of a chunk may start.
-fn directives(chunk: &[u8]) -> Vec<usize> {
-    let is_directive =
-        |&at: &usize| DIRECTIVES.iter().any(|directive| chunk[at..].starts_with(directive));
-    memchr_iter(b'#', chunk).filter(is_directive).collect()
+/// Where the directives of one name may start in a chunk.
+fn directives(chunk: &[u8], name: &str) -> Vec<usize> {
+    memchr_iter(b'#', chunk).filter(|&at| after_directive(&chunk[at..], name).is_some()).collect()
+}
+
+/// What follows `#Name:` in any letter case. Zeek has a tab for the colon.
+fn after_directive<'a>(text: &'a [u8], name: &str) -> Option<&'a [u8]> {
+    let text = text.strip_prefix(b"#")?;
+    let (word, rest) = text.strip_prefix(b" ").unwrap_or(text).split_at_checked(name.len())?;
+    let [b':' | b'\t', rest @ ..] = rest else { return None };
+    word.eq_ignore_ascii_case(name.as_bytes()).then_some(rest)
 }
 
 fn names_in(line: &[u8]) -> Option<Vec<&[u8]>> {
-    Some(
-        words(DIRECTIVES.iter().find_map(|directive| line.strip_prefix(*directive))?)
-            .take(1025)
-            .collect(),
-    )
+    Some(words(after_directive(line, FIELDS)?).take(1025).collect())
+}
+
+fn day_in(line: &[u8]) -> Option<Vec<u8>> {
+    words(after_directive(line, DATE)?).next().map(Vec::from)
 }

@@ -13,6 +13,7 @@ mod line_shapes;
 mod merging;
 mod recordings;
 mod servers;
+mod siblings;
 mod support;
 mod trace_file;
 mod whole_log;

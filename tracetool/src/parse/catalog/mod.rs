@@ -72,7 +72,7 @@ impl Row {
         time_unit: None,
         size_unit: 1,
         header_size: 0,
-        gets: &["GET", "GETS", "READ"],
+        gets: &["GET", "GETS", "READ", "R"],
         // Apache's `%X`.
         aborts: &["X"],
         fetches: &[],

@@ -68,8 +68,9 @@ formats! {
         name: "trafficserver", reader: Reader::Squid, is_likely: is_traffic_server,
         sample: "1700000000.123 14 192.0.2.7 TCP_HIT/200 900 GET http://a.example/x - NONE/- text/html\n1700000000.456 9 192.0.2.7 ERR_CLIENT_ABORT/200 70 GET http://a.example/x - NONE/- text/html",
     }
-    CloudFront "Amazon CloudFront's standard log, as W3C or JSON" {
+    CloudFront "Amazon CloudFront's standard log, as W3C with or without its header, or as JSON" {
         name: "cloudfront", marks: &["x-edge-location", "x-edge-result-type"], aborts: &["Error"],
+        patterns: &["$day\t$time\t$_w\t$sc_bytes\t$_w\t$cs_method\t$cs_host\t$cs_uri_stem\t$sc_status\t$_t\t$_t\t$cs_uri_query\t$_t\t$x_edge_result_type\t$_r"],
         names: &[
             (Host, "cs(Host) x-host-header"), (Tag, "x-edge-result-type x-edge-response-result-type"),
             (ContentLength, "sc-content-len"), (ElapsedSeconds, "time-taken"),
@@ -163,7 +164,7 @@ formats! {
             r#"[$start_time] "$request" $response_code $response_flags $_n $bytes_sent $duration $_n "$_t" "$_t" "$_t" "$authority"$_r"#,
             r#"[$start_time] "$request" $response_code $response_flags $_t "$_t" $_n $bytes_sent $duration $_n "$_t" "$_t" "$_t" "$authority"$_r"#,
         ],
-        names: &[(Host, "authority"), (Event, "response_flags"), (ElapsedMs, "duration")],
+        names: &[(Host, "authority"), (Path, "path x-envoy-origin-path"), (Event, "response_flags"), (ElapsedMs, "duration")],
         sample: r#"[2023-11-14T22:13:20.123Z] "GET /x HTTP/1.1" 200 - 0 900 9 8 "-" "curl" "7f3a" "a.example" "192.0.2.9:80""#,
     }
     S3 "Amazon S3 server access log" {
@@ -224,7 +225,7 @@ formats! {
         sample: "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n0\t-1125242883\tjpeg\t900\t1.57E-4",
     }
     TencentPhoto "Tencent's photo traces. Each rendition is an object" {
-        name: "tencent-photo", is_likely: |start| has(start, &[" PHONE ", " PC "]), time_unit: Some(Unit::Compact),
+        name: "tencent-photo", is_likely: |start| has(start, &[" PHONE ", " PC ", "\tPHONE\t", "\tPC\t"]), time_unit: Some(Unit::Compact),
         patterns: &["$timestamp $photo_id $image_format $size_category $return_size $cache_hit $_w $elapsed"],
         names: &[(Id, "photo_id"), (SecondId, "image_format"), (ThirdId, "size_category"), (Size, "return_size")],
         sample: "20231114221320 8046c984 0 m 900 1 PHONE 4",
@@ -251,7 +252,13 @@ formats! {
         sample: "time,id,size,changed\n1700000000.123,0,900,0",
     }
     Ids "One id a line" {
-        name: "ids", is_likely: is_id_list, patterns: &["$id"],
+        name: "ids", is_likely: is_id_list, patterns: &["$id_number", "$id"],
+        names: &[(Id, "id_number id")],
         sample: "206219939",
+    }
+    NginxProxyManager "Nginx Proxy Manager's log of a proxy host" {
+        name: "nginx-proxy-manager",
+        patterns: &[r#"[$time_local] $upstream_cache_status $_t $status - $request_method $_w $host "$request_uri" [Client $_w] [Length $body_bytes_sent]$_r"#],
+        sample: r#"[14/Nov/2023:22:13:20 +0000] HIT - 200 - GET https a.example "/x" [Client 192.0.2.7] [Length 900] [Gzip -] [Sent-to 192.0.2.9] "curl" "-""#,
     }
 }

@@ -106,8 +106,15 @@ fn added(place: usize, text: &[u8]) -> impl Iterator<Item = (usize, (Option<&[u8
         && values[1].starts_with(b"\"")
         && !values[..2].iter().all(|v| is_ours(without_key(v).1));
     let skipped = if is_combined && values[0].starts_with(b"\"") { 2 } else { 0 };
-    let values = values.into_iter().map(without_key).enumerate().skip(skipped);
-    values.filter(move |(_, (_, value))| place != 0 || !is_host_name(value))
+    let count = values.len();
+    let is_kept = move |at: usize, value: &[u8]| match place {
+        // Some sites put the host where the ident was.
+        0 => !is_host_name(value) || at == 1 && count == 3,
+        // Others put it before the referrer.
+        _ => at >= skipped || at == 0 && count > 2 && is_host_name(value),
+    };
+    let values = values.into_iter().map(without_key).enumerate();
+    values.filter(move |&(at, (_, value))| is_kept(at, value))
 }
 
 /// Words and quoted texts. A list such as `a, b` or `a : b` is one field.
@@ -148,8 +155,10 @@ fn without_key(field: &[u8]) -> (Option<&[u8]>, &[u8]) {
     let is_key = |key: &[u8]| {
         key != b"bytes" && key.iter().all(|b| b.is_ascii_alphabetic() || b"_-".contains(b))
     };
-    let pair = split_once(bare(field), b'=')
-        .or_else(|| split_once(bare(field), b':').filter(|(_, value)| Tag::is_verdict(value)));
+    let pair = split_once(bare(field), b'=').or_else(|| {
+        let (key, value) = split_once(bare(field), b':')?;
+        Some((key, value.trim_ascii())).filter(|(_, value)| Tag::is_verdict(value))
+    });
     match pair.filter(|(key, _)| is_key(key)) {
         Some((key, value)) => (Some(key), bare(value)),
         None => (None, bare(field)),

@@ -17,7 +17,7 @@ use super::record::Record;
 use super::roles::{Claim, Role};
 use super::tag::{Tag, is_squid_tag};
 use super::time::Clock;
-use super::token::{self, byte, ends_in_escape, field, is_tag_byte, lines, word, words};
+use super::token::{self, Parsed, byte, ends_in_escape, field, is_tag_byte, lines, word, words};
 use super::{Flaw, MISFIT, assemble, headers, request_line, wrapper};
 
 /// The layout of one common log.
@@ -103,21 +103,31 @@ fn with_extras<'a>(parts: &Parts<'a>, extras: &Extras) -> Result<Record<'a>, Fla
 #[inline]
 fn split<'a>(line: &'a [u8], clock: &Clock) -> Option<Parts<'a>> {
     let anchor = Anchor::find(line, clock)?;
-    if anchor.before.is_empty() || Anchor::find(anchor.after, clock).is_some() {
+    let has_client = !anchor.before.is_empty() || anchor.between.len() > 1;
+    if !has_client || Anchor::find(anchor.after, clock).is_some() {
         return None;
     }
     // Squid does not escape quotes, so the request ends at the first that a status and size follow.
     memchr_iter(b'"', anchor.after).find_map(|quote| {
         let (request, outcome) =
             (&anchor.after[..quote], token::gap(&anchor.after[quote + 1..]).ok()?.0);
-        let (rest, (status_text, status)) =
-            field(|input| consumed(token::status).parse(input), outcome).ok()?;
+        let (rest, (status_text, status)) = field(status_in_any_quotes, outcome).ok()?;
         let (rest, (size_text, size)) =
             field(|input| consumed(token::size).parse(input), rest).ok()?;
         let (time_ms, places) = (anchor.time_ms, [anchor.before, anchor.between, rest]);
         let parts = Parts { time_ms, request, status, status_text, size, size_text, places };
         (!ends_in_escape(request)).then_some(parts)
     })
+}
+
+/// A widely copied format of nginx's has its status in quotes.
+#[inline(always)]
+fn status_in_any_quotes(input: &[u8]) -> Parsed<'_, (&[u8], u16)> {
+    let mut status = consumed(token::status);
+    match input {
+        [b'"', quoted @ ..] => terminated(status, byte(b'"')).parse(quoted),
+        _ => status.parse(input),
+    }
 }
 
 /// A line split at its `[time] "`. User names may hold anything, so fields are found from here.
@@ -133,7 +143,8 @@ impl<'a> Anchor<'a> {
     #[inline]
     fn find(line: &'a [u8], clock: &Clock) -> Option<Self> {
         memchr_iter(b'[', line).find_map(|bracket| {
-            let mut time = delimited(byte(b'['), |input| clock.common_log(input), byte(b']'));
+            let time = |input| clock.common_log(input).or_else(|_| clock.iso_before_bracket(input));
+            let mut time = delimited(byte(b'['), time, byte(b']'));
             let (rest, time_ms) = time.parse(&line[bracket..]).ok()?;
             let (between, after) = rest.split_at(token::len_before(rest, *b"\"["));
             let after = after

@@ -5,16 +5,17 @@ use super::times;
 use crate::parse::date::time_of_day;
 use crate::parse::number::{Grouping, Number};
 use crate::parse::roles::Role;
-use crate::parse::tag::Tag;
+use crate::parse::tag::{Tag, is_squid_tag};
 use crate::parse::time::Clock;
-use crate::parse::token::{decimal, status, whole};
+use crate::parse::token::{decimal, is_any, status, whole};
 use crate::parse::values::{
     is_host_name, is_method, is_request_line, is_status, is_url, split_once, truth,
 };
 use crate::trace::Verdict;
 
 /// Names that show a field to be of another hop than the reply to the client.
-const OTHER_HOPS: [&str; 6] = ["upstream", "origin", "backend", "target", "refer", "redirect"];
+pub(super) const OTHER_HOPS: [&str; 6] =
+    ["upstream", "origin", "backend", "target", "refer", "redirect"];
 
 /// Whether the values bear out a name that suggests the role.
 pub(super) fn bears_out(role: Role, column: &Column, clock: &Clock) -> bool {
@@ -51,8 +52,25 @@ pub(super) fn bears_out(role: Role, column: &Column, clock: &Clock) -> bool {
 }
 
 /// The roles that values alone can show, in the order in which they are looked for.
-pub(super) const EVIDENT: [Role; 7] =
-    [Role::RequestLine, Role::Url, Role::Method, Role::Status, Role::Tag, Role::Range, Role::Time];
+pub(super) const EVIDENT: [Role; 8] = [
+    Role::RequestLine,
+    Role::Url,
+    Role::Query,
+    Role::Method,
+    Role::Status,
+    Role::Tag,
+    Role::Range,
+    Role::Time,
+];
+
+/// The number in `200 OK` or `TCP_HIT/200`, or else the whole value.
+fn code_in(value: &[u8]) -> &[u8] {
+    match (split_once(value, b'/'), split_once(value, b' ')) {
+        (Some((tag, code)), _) if is_squid_tag(tag) => code,
+        (_, Some((code, [b'A'..=b'Z', ..]))) => code,
+        _ => value,
+    }
+}
 
 /// Whether the values show the role, whatever the field is called.
 pub(super) fn shows(role: Role, column: &Column, clock: &Clock) -> bool {
@@ -61,11 +79,23 @@ pub(super) fn shows(role: Role, column: &Column, clock: &Clock) -> bool {
     match role {
         Role::RequestLine => column.mostly(80, is_request_line),
         Role::Url => is_ours && column.mostly(90, is_url),
-        Role::Method => column.mostly(90, is_method),
+        Role::Query => {
+            let is_query = |value: &[u8]| value.contains(&b'=') || value.starts_with(b"?");
+            is_ours && column.is_called(&["query", "args"]) && column.mostly(60, is_query)
+        }
+        Role::Method => {
+            let is_disk_s = column.is_called(&["op", "rw", "type"])
+                && column.mostly(100, |value| is_any(value, &["R", "W"]));
+            is_disk_s || column.mostly(90, is_method)
+        }
         Role::Status => {
-            let is_success = |value: &[u8]| Number::integer(value, Grouping::None) == Some(200);
+            let is_success =
+                |value: &[u8]| Number::integer(code_in(value), Grouping::None) == Some(200);
             let is_size = column.is_called(&["size", "byte", "len"]);
-            is_ours && !is_size && column.mostly(98, is_status) && has(is_success)
+            is_ours
+                && !is_size
+                && column.mostly(98, |value| is_status(code_in(value)))
+                && has(is_success)
         }
         Role::Tag => {
             let is_known =

@@ -30,6 +30,7 @@ impl Wishes {
             clock: Clock { unit: self.clock.unit.or(row.time_unit), ..self.clock.clone() },
             grouping: self.grouping,
             slices: self.slices.unwrap_or(row.slices),
+            day: None,
             has_time: true,
             has_size: true,
         }

@@ -18,9 +18,6 @@ pub(super) struct Profile {
 impl Profile {
     /// `None` unless the field holds integers. `keys` has the key of each whole reply.
     pub fn of(column: &Column, keys: &[Option<Vec<u8>>]) -> Option<Self> {
-        let integer = |value: &[u8]| {
-            Number::integer(value, Grouping::By(doubtful_mark(value).unwrap_or(b',')))
-        };
         if !column.mostly(80, |value| integer(value).is_some()) {
             return None;
         }
@@ -63,6 +60,28 @@ impl Profile {
 /// Whether a field's name says that it is of the reply's bytes, and so needs no other proof.
 pub(super) fn is_plainly_named(column: &Column) -> bool {
     column.is_called(&["sent", "resp", "reply", "scbytes", "out", "obj", "file", "value"])
+}
+
+/// Whether a field of an unknown name holds integers that can be the bytes of replies.
+pub(super) fn may_be_of_reply(column: &Column) -> bool {
+    const OTHER_SIZES: [&str; 18] = [
+        "req", "csbytes", "bytesin", "inbytes", "read", "rx", "head", "hdr", "key", "upstream",
+        "origin", "backend", "rsbytes", "kb", "kib", "mb", "mib", "cache",
+    ];
+    column.is_called(&["size", "byte"])
+        && !column.is_called(&OTHER_SIZES)
+        && !is_received(column)
+        && column.mostly(80, |value| integer(value).is_some())
+}
+
+/// Whether a field counts what came in. That is the reply only in a log of the client's side.
+pub(super) fn is_received(column: &Column) -> bool {
+    column.is_called(&["receiv", "rcvd", "recv", "bytesin", "download"])
+}
+
+/// An integer, with any doubtful mark taken to part its thousands.
+pub(super) fn integer(value: &[u8]) -> Option<u64> {
+    Number::integer(value, Grouping::By(doubtful_mark(value).unwrap_or(b',')))
 }
 
 /// What a mark before three digits means in a field. `is_semicolon_table` marks a locale in which

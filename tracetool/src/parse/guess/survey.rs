@@ -23,6 +23,8 @@ pub(in crate::parse) struct Column {
 pub(in crate::parse) struct Survey {
     pub columns: Vec<Column>,
     pub rows: usize,
+    /// The date that the file gives above its records.
+    pub day: Option<Vec<u8>>,
     by_name: HashMap<String, usize>,
 }
 

@@ -6,8 +6,8 @@ use scan::{Text, Visitor};
 
 use super::catalog::{Format, Row};
 use super::fields::{Fields, Notation};
-use super::guess::{Reading, Survey, Wishes, assign};
-use super::roles::{Claim, NAMES, Role, claims, simplify_byte};
+use super::guess::{Reading, Survey, Wishes, assign, without_envelopes};
+use super::roles::{Claim, NAMES, Role, claims, simplify, simplify_byte};
 use super::token::lines;
 use super::{Flaw, Record, assemble, wrapper};
 
@@ -69,7 +69,8 @@ impl Json {
             flaw = flaw.or(scan::object(line, 0, &mut surveyor).err());
         }
         let survey = surveyor.survey;
-        let row = Row::of_fields(&survey.names(), Format::Json, asked)?;
+        let names = survey.columns.iter().map(|column| simplify(without_envelopes(&column.name)));
+        let row = Row::of_fields(&names.collect::<Vec<_>>(), Format::Json, asked)?;
         let found = match assign(&survey, row, wishes, false) {
             Ok(found) => found,
             Err(cause) => {

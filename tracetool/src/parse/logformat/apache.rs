@@ -102,6 +102,7 @@ fn add(found: &Directive<'_>, builder: &mut Builder<'_>) {
         ('o', header) => format!("sent_http_{header}"),
         ('x', "varnish:handling") | ('e' | 'n', "cache_status") => "cache_status".into(),
         ('x', "varnish:hitmiss") => "cache_result".into(),
+        ('x' | 'e' | 'n', name) if name.ends_with("cache") => "logged_cache".into(),
         ('T', "ms") => "elapsed_ms".into(),
         ('T', "us") => "elapsed_us".into(),
         ('s', _) if !found.is_final => "status_code".into(),

@@ -22,6 +22,14 @@ const SPACIOUS: [&str; 9] = [
     "request_body",
 ];
 
+/// Whether a variable of a module or a `map` is named as a cache's verdict.
+fn is_cache_status(name: &str) -> bool {
+    let has = |words: &[&str]| name.split('_').any(|word| words.contains(&word));
+    (name.ends_with("cache") || name.contains("cache") && has(&["status", "state", "result"]))
+        && !has(&["no", "nocache", "skip", "bypass", "store", "use", "cookie", "arg"])
+        && !name.starts_with("http_")
+}
+
 pub(super) fn compile(format: &str, row: &Row, is_json: bool, zone: &TimeZone) -> Vec<Item> {
     let format = format
         .trim()
@@ -83,13 +91,13 @@ impl<'a> Builder<'a> {
             "query_suffix" => Some(Claim { role: Role::Query, rank: 0 }),
             _ => claim_of(row.names, &simple)
                 .or_else(usual)
+                .or_else(|| is_cache_status(name).then_some(Claim { role: Role::Tag, rank: 100 }))
                 .filter(|claim| claim.role != Role::Client),
         };
         let is_enclosed = self.enclosure.is_some();
         let shape = match (name, claim.map(|claim| claim.role)) {
-            ("_n", _) | (_, Some(Role::Size | Role::Status | Role::ContentLength)) => {
-                Shape::Integer
-            }
+            ("_n" | "id_number", _)
+            | (_, Some(Role::Size | Role::Status | Role::ContentLength)) => Shape::Integer,
             ("_d" | "msec", _)
             | (_, Some(Role::ElapsedMs | Role::ElapsedSeconds | Role::ElapsedMicros)) => {
                 Shape::Decimal

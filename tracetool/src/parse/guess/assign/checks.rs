@@ -6,12 +6,18 @@ use crate::parse::guess::fitness;
 use crate::parse::guess::host::{self, Holds};
 use crate::parse::guess::size::{self, Profile};
 use crate::parse::guess::survey::Column;
-use crate::parse::number::{Grouping, Number, doubtful_mark, rounded_digits};
+use crate::parse::number::{Grouping, Number, rounded_digits};
 use crate::parse::request_line;
 use crate::parse::roles::Role;
 use crate::parse::tag::Tag;
+use crate::parse::values::{is_absent, is_log_line, is_request_line};
 use crate::text::excerpt;
-use crate::trace::{Method, Verdict};
+use crate::trace::{Method, Verdict, split_url};
+
+/// The URL in a value that may be a request line.
+fn url_in(value: &[u8]) -> &[u8] {
+    if is_request_line(value) { request_line::split(value).1 } else { value }
+}
 
 impl Assigner<'_> {
     pub(super) fn require(&self, row: &Row) -> Result<(), String> {
@@ -26,11 +32,19 @@ impl Assigner<'_> {
             (Some(_), true) => {
                 "has no field known as a size; give --columns size=NAME, or size=none to count objects"
             }
-            (None, false) => "has no field known as a URL or id; give --columns id=NAME",
+            (None, false) => {
+                "has no field known as a URL or id; give --columns id=NAME, or id=NAME+NAME"
+            }
             (None, true) => {
                 "has no fields known as a URL and a size; give --columns url=NAME,size=NAME"
             }
         };
+        if let Some(lines) = self.survey.columns.iter().find(|c| c.mostly(50, is_log_line)) {
+            return Err(format!(
+                "its field {} holds the lines of another log; take those out first, as jq -r does",
+                lines.shown()
+            ));
+        }
         let kind = if row.reader == Reader::Json { "it holds JSON lines, but" } else { "it" };
         Err(format!("{kind} {lack}; it has {}", self.survey.list()))
     }
@@ -69,33 +83,40 @@ impl Assigner<'_> {
             return Ok(());
         }
         let (keys, size) = (self.keys(None), self.column(Role::Size));
-        let reply = |row: usize| {
-            let size = &size?.values[row];
-            Some((
-                keys[row].as_deref()?,
-                Number::integer(size, Grouping::By(doubtful_mark(size).unwrap_or(b',')))?,
-            ))
-        };
+        let reply = |row: usize| Some((keys[row].as_deref()?, size::integer(&size?.values[row])?));
         let replies: Vec<_> = (0..self.survey.rows).map(reply).collect();
         let judge = |host| host::judge(host, self.column(Role::Client), self.survey, &replies);
         let is_clf = self.out.notation.row.reader == Reader::Clf;
         let mut candidates: Vec<_> = self.free();
         candidates.retain(|(_, column)| {
-            fitness::holds_host_names(column) && !column.is_called(&["refer"])
+            // A common log's `host=www` has a name, though not one that gives it a role.
+            let is_named = is_clf && matches!(&*column.name, "host" | "vhost");
+            is_named || fitness::holds_host_names(column) && !column.is_called(&["refer"])
         });
         let shown = candidates.iter().find(|(_, column)| judge(column) == Holds::Sites);
         let likely = candidates.iter().find(|(_, c)| {
             is_clf || c.is_called(&["domain", "site", "host"]) && judge(c) == Holds::LikelySites
         });
 
-        let named = self.position(Role::Host);
-        let Some(at) = named.or(shown.or(likely).map(|(at, _)| *at)) else { return Ok(()) };
-        let (column, shown) = (&self.survey.columns[at], shown.map(|(at, _)| *at));
-        let name = column.shown();
         // Any other of a host's names can only mean the site.
-        let is_in_doubt = column.simple.ends_with(b"host")
-            && !column.is_called(&["vhost", "httphost", "cshost", "request", "virtual"]);
-        match if named.is_none() || is_in_doubt { judge(column) } else { Holds::Sites } {
+        let is_in_doubt = |column: &Column| {
+            column.simple.ends_with(b"host")
+                && !column.is_called(&["vhost", "httphost", "cshost", "req", "virtual"])
+        };
+        // Shippers call their own machine `host`, and some logs the client.
+        let parts_sites = |at: &usize| {
+            let column = &self.survey.columns[*at];
+            column.distinct().len() > 1
+                && (!is_in_doubt(column)
+                    || matches!(judge(column), Holds::Sites | Holds::LikelySites))
+        };
+        let (named, shown) = (self.positions(Role::Host), shown.map(|(at, _)| *at));
+        let best = named.iter().copied().find(parts_sites).or(shown).or(named.first().copied());
+        let Some(at) = best.or(likely.map(|(at, _)| *at)) else { return Ok(()) };
+        let column = &self.survey.columns[at];
+        let name = column.shown();
+        let is_sure = named.contains(&at) && !is_in_doubt(column);
+        match if is_sure { Holds::Sites } else { judge(column) } {
             Holds::Sites | Holds::LikelySites => {}
             Holds::Aliases => self.out.reading.doubts.push(format!(
                 "{name} was read as the site, but paths have the same size under each of its values; if it is not, give {}",
@@ -103,7 +124,7 @@ impl Assigner<'_> {
             )),
             Holds::Clients => {
                 self.out.reading.notes.push(format!("{name} holds clients, and is no part of the key"));
-                self.set(Role::Host, shown);
+                self.set(Role::Host, None);
                 return Ok(());
             }
             Holds::Either => {
@@ -115,6 +136,42 @@ impl Assigner<'_> {
         Ok(())
     }
 
+    /// Gives the key's role to a field that has the same paths, and the query or host that the
+    /// key lacks.
+    pub(super) fn check_key(&mut self) {
+        let Some((_, key)) = self.key().filter(|(role, _)| self.is_open(*role)) else { return };
+        let [lacks_query, lacks_host] = [Role::Query, Role::Host].map(|r| self.column(r).is_none());
+        let adds = |other: &Column| {
+            let rows = key.values.iter().zip(&other.values).filter(|(own, _)| !is_absent(own));
+            let (mut alike, mut unlike, mut is_fuller) = (0, 0, false);
+            for (own, other) in rows.map(|(own, other)| (url_in(own), url_in(other))) {
+                let (host, path) = split_url(other);
+                match path.strip_prefix(own).filter(|query| matches!(query, [] | [b'?', ..])) {
+                    Some(query) => {
+                        is_fuller |= lacks_query && query.len() > 1;
+                        is_fuller |= lacks_host && !host.is_empty();
+                        alike += 1;
+                    }
+                    None => unlike += 1,
+                }
+            }
+            is_fuller && alike >= 4 * unlike
+        };
+        let mut columns = self.survey.columns.iter().zip(&self.out.claims);
+        let found = columns.position(|(column, claim)| {
+            claim.is_none_or(|claim| Role::KEYS.contains(&claim.role))
+                && !column.is_called(&fitness::OTHER_HOPS)
+                && adds(column)
+        });
+        let Some(at) = found else { return };
+        if self.survey.columns[at].mostly(50, is_request_line) {
+            self.set(Role::Url, None);
+            self.set(Role::RequestLine, Some(at));
+        } else {
+            self.set(Role::Url, Some(at));
+        }
+    }
+
     pub(super) fn check_size(&mut self) -> Result<(), String> {
         let Some(column) = self.column(Role::Size).filter(|_| self.is_open(Role::Size)) else {
             return Ok(());
@@ -124,8 +181,15 @@ impl Assigner<'_> {
         let has_fractions = column
             .mostly(50, |value| Number::parse(value, Grouping::None).is_some())
             && own.is_none();
-        if size::is_plainly_named(column) && own.as_ref().is_some_and(|own| !own.is_unsteady()) {
-            return Ok(());
+        if let Some(own) = own.as_ref().filter(|own| !own.is_unsteady())
+            && size::is_plainly_named(column)
+        {
+            let is_reply = |other: &&Column| {
+                size::is_received(other)
+                    && Profile::of(other, &keys).is_some_and(|o| !o.is_small() && o.outdoes(own))
+            };
+            let rival = self.survey.columns.iter().find(is_reply);
+            return rival.map_or(Ok(()), |rival| Err(self.either(Role::Size, column, rival)));
         }
         let is_better = |(at, other): &(usize, &Column)| {
             let is_sized = match self.out.claims[*at] {

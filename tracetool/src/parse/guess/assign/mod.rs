@@ -4,13 +4,14 @@
 mod checks;
 mod naming;
 
+use super::names::{usual_claim, without_envelopes};
 use super::reading::{Reading, Wishes};
 use super::survey::{Column, Survey};
-use super::{size, times};
+use super::{fitness, size, times};
 use crate::parse::catalog::{Reader, Row};
 use crate::parse::fields::Notation;
 use crate::parse::number::Grouping;
-use crate::parse::roles::{Claim, Role, claim_of};
+use crate::parse::roles::{Claim, Role, claim_of, simplify};
 
 /// The outcome for one file.
 pub(in crate::parse) struct Assignment {
@@ -45,18 +46,23 @@ pub(in crate::parse) fn assign(
     };
     let mut assigner = Assigner { survey, wishes, given: Vec::new(), out };
     wishes.choices.iter().try_for_each(|choice| assigner.choose(choice))?;
-    assigner.by_names(|column| claim_of(row.names, &column.simple), true);
+    let own_claim = |column: &Column| {
+        let inner = || claim_of(row.names, &simplify(without_envelopes(&column.name)));
+        claim_of(row.names, &column.simple).or_else(inner)
+    };
+    assigner.by_names(own_claim, true);
     assigner.find_day();
-    assigner.by_names(
-        |column| naming::usual_claim(&column.name).filter(|_| !column.simple.is_empty()),
-        false,
-    );
-    if row.marks.is_empty() {
+    assigner
+        .by_names(|column| usual_claim(&column.name).filter(|_| !column.simple.is_empty()), false);
+    // A server's fields are its operator's to choose, but a trace's are all known.
+    let is_trace = row.names.iter().any(|(role, _)| matches!(role, Role::Id | Role::Changed));
+    if !is_trace {
         assigner.by_values()?;
     }
     assigner.require(row)?;
-    if row.marks.is_empty() {
+    if !is_trace {
         assigner.check_host()?;
+        assigner.check_key();
         assigner.check_size()?;
     }
     assigner.doubt_odd_values();
@@ -64,13 +70,17 @@ pub(in crate::parse) fn assign(
 }
 
 impl<'a> Assigner<'a> {
+    /// The columns that have a role, the best first.
+    fn positions(&self, role: Role) -> Vec<usize> {
+        let claims = &self.out.claims;
+        let has_role = |at: &usize| claims[*at].is_some_and(|claim| claim.role == role);
+        let mut found: Vec<_> = (0..claims.len()).filter(has_role).collect();
+        found.sort_by_key(|&at| claims[at].map(|claim| claim.rank));
+        found
+    }
+
     fn position(&self, role: Role) -> Option<usize> {
-        let claims =
-            self.out.claims.iter().enumerate().filter_map(|(at, claim)| Some((at, (*claim)?)));
-        claims
-            .filter(|(_, claim)| claim.role == role)
-            .min_by_key(|(_, claim)| claim.rank)
-            .map(|(at, _)| at)
+        self.positions(role).first().copied()
     }
 
     fn column(&self, role: Role) -> Option<&'a Column> {
@@ -142,6 +152,9 @@ impl<'a> Assigner<'a> {
             .for_each(|claim| *claim = claim.filter(|claim| claim.role != Role::Client));
         (notation.has_time, notation.has_size) = (time.is_some(), size.is_some());
         if let Some(time) = time {
+            if day.is_none() && fitness::is_time_of_day(time) {
+                notation.day.clone_from(&self.survey.day);
+            }
             times::settle(time, day, &mut notation.clock, reading)?;
         }
         if let Some(size) = size {

@@ -4,35 +4,10 @@ use super::Assigner;
 use crate::parse::catalog::Reader;
 use crate::parse::guess::fitness::{self, EVIDENT};
 use crate::parse::guess::survey::Column;
-use crate::parse::guess::times;
+use crate::parse::guess::{size, times};
 use crate::parse::roles::{Claim, FieldChoice, NAMES, Role, claim_of, simplify};
+use crate::parse::token::{decimal, whole};
 use crate::text::excerpt;
-
-/// What log shippers put before the names of a record's own fields.
-const ENVELOPES: [&str; 12] = [
-    "_source",
-    "fields",
-    "jsonPayload",
-    "message",
-    "attributes",
-    "properties",
-    "data",
-    "log",
-    "record",
-    "result",
-    "nginx",
-    "access",
-];
-
-pub(super) fn usual_claim(name: &str) -> Option<Claim> {
-    claim_of(NAMES, &simplify(name)).or_else(|| {
-        let (_, inner) = name
-            .split_once('.')
-            .filter(|(outer, _)| ENVELOPES.contains(outer) && name.len() < 100)?;
-        let claim = usual_claim(inner)?;
-        Some(Claim { rank: claim.rank.saturating_add(100), ..claim })
-    })
-}
 
 impl Assigner<'_> {
     pub(super) fn choose(&mut self, choice: &FieldChoice) -> Result<(), String> {
@@ -87,9 +62,12 @@ impl Assigner<'_> {
             let Some(claim) = claim_of(column).filter(|claim| self.is_open(claim.role)) else {
                 continue;
             };
-            if is_trusted || fitness::bears_out(claim.role, column, &self.out.notation.clock) {
+            let suits = |role| fitness::bears_out(role, column, &self.out.notation.clock);
+            if is_trusted || suits(claim.role) {
                 self.out.claims[at] = Some(claim);
                 found.push(claim.role);
+            } else if claim.role == Role::Tag && column.is_called(&["cache"]) && suits(Role::Hit) {
+                self.out.claims[at] = Some(Claim { role: Role::Hit, ..claim });
             } else if claim.role == Role::Time && !column.is_empty() {
                 let name = column.shown();
                 self.out
@@ -111,10 +89,13 @@ impl Assigner<'_> {
             .filter(|&at| fitness::is_time_of_day(&self.survey.columns[at]));
         let Some(time) = given.or(found.map(|(at, _)| *at)) else { return };
         let is_day = |column: &Column| {
-            column.mostly(80, |value| !value.contains(&b':'))
-                && times::is_evident(column, &self.wishes.clock)
-                || matches!(&*column.simple, b"date" | b"day")
-                    && column.mostly(80, |value| !value.contains(&b':'))
+            // A longer number is a whole time of its own.
+            let is_date = |value: &[u8]| {
+                !value.contains(&b':') && whole(decimal, value).is_none_or(|_| value.len() <= 8)
+            };
+            column.mostly(80, is_date)
+                && (matches!(&*column.simple, b"date" | b"day")
+                    || times::is_evident(column, &self.wishes.clock))
         };
         let day =
             self.position(Role::Day).or(free.iter().find(|(_, c)| is_day(c)).map(|(at, _)| *at));
@@ -145,6 +126,7 @@ impl Assigner<'_> {
             }
             self.set(role, Some(at));
         }
+        self.find_size()?;
         // A time that is never filled in is a fault of each row, and not a log without times.
         let is_time = |column: &Column| {
             claim_of(NAMES, &column.simple).is_some_and(|claim| claim.role == Role::Time)
@@ -158,6 +140,21 @@ impl Assigner<'_> {
             let duration =
                 self.free().into_iter().find(|(_, column)| fitness::holds_durations(column));
             self.set(Role::ElapsedSeconds, duration.map(|(at, _)| at));
+        }
+        Ok(())
+    }
+
+    /// Takes the one field whose name speaks of bytes, if no name is known as the size.
+    fn find_size(&mut self) -> Result<(), String> {
+        if self.position(Role::Size).is_some() || !self.is_open(Role::Size) {
+            return Ok(());
+        }
+        let mut found = self.free();
+        found.retain(|(_, column)| size::may_be_of_reply(column));
+        match found[..] {
+            [] => {}
+            [(at, _)] => self.set(Role::Size, Some(at)),
+            [(_, one), (_, other), ..] => return Err(self.either(Role::Size, one, other)),
         }
         Ok(())
     }
