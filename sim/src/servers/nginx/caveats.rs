@@ -62,6 +62,19 @@ impl Config {
                     .into(),
             ),
             (
+                is_new(|rules| rules.min_uses > 1),
+                "below proxy_cache_min_uses the origin answers ranges itself. If it sends no \
+                 Accept-Ranges, the log has whole replies for those, and the byte hit ratio will \
+                 be higher than predicted"
+                    .into(),
+            ),
+            (
+                self.sets_accept_encoding() != logging.sets_accept_encoding(),
+                "a change to the Accept-Encoding that the origin gets has no effect on the \
+                 prediction, though it changes sizes and variants"
+                    .into(),
+            ),
+            (
                 is_new(|rules| rules.has_bypass || rules.has_no_cache),
                 "a new proxy_cache_bypass or proxy_no_cache has no effect on the prediction".into(),
             ),
@@ -97,5 +110,10 @@ impl Config {
         ];
         caveats.extend(assumptions.into_iter().filter_map(|(holds, text)| holds.then_some(text)));
         caveats
+    }
+
+    fn sets_accept_encoding(&self) -> bool {
+        let mut headers = self.routes.all().iter().flat_map(|r| r.setting("proxy_set_header"));
+        headers.any(|d| d.args.first().is_some_and(|n| n.eq_ignore_ascii_case("Accept-Encoding")))
     }
 }

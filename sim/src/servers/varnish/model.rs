@@ -9,7 +9,7 @@ use super::Config;
 use super::clock::Clock;
 use crate::replay::dense::prefetch;
 use crate::results::Cause;
-use crate::servers::interface::{Answer, Ask, Cache, Hit, Nature, Visit};
+use crate::servers::interface::{Answer, Ask, Cache, Hit, Nature, Reply, Visit};
 use crate::servers::recency::Recency;
 use crate::servers::unseen::UnseenSizes;
 
@@ -82,7 +82,9 @@ impl Varnish {
         // Logged headers may be those that the VCL set for clients, so the tags win.
         let is_forbidden = !self.shown.has_tags
             && visit.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
-        if is_forbidden || visit.nature == Nature::Unstorable {
+        // Unlike other caches, it gives these the default lifetime too.
+        let is_usually_stored = !self.shown.has_tags && matches!(visit.status, 204 | 404 | 414);
+        if is_forbidden || visit.nature == Nature::Unstorable && !is_usually_stored {
             return None;
         }
         if let Some(expires) = visit.expires.filter(|_| visit.lifetime_s.is_none()) {
@@ -168,7 +170,9 @@ impl Cache for Varnish {
         if !matches!(visit.method, Method::Get | Method::Head) || visit.ask == Ask::Bypass {
             return PASSED;
         }
-        let (body, ttl_ms) = (self.unseen.size_of(visit), self.ttl_ms(visit));
+        let (size, ttl_ms) = (self.unseen.size_of(visit), self.ttl_ms(visit));
+        // An object that is sent in two sizes is stored compressed, and unpacked for some clients.
+        let body = if visit.reply == Reply::Whole { size.min(visit.bytes) } else { size };
         let object = &mut self.objects[visit.key as usize];
         if object.size == 0 {
             let Some(ttl_ms) = ttl_ms else { return PASSED };

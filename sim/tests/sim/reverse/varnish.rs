@@ -55,6 +55,31 @@ fn what_always_misses_or_is_passed_takes_no_room() {
 }
 
 #[test]
+fn a_copy_takes_the_room_of_its_compressed_form() {
+    let mut log = Log::default();
+    for (at, path, size, tag) in [
+        (0.0, "/a", HALF, "miss"),
+        (0.1, "/a", HALF / 4, "hit"),
+        (0.2, "/b", 2 * HALF, "miss"),
+        (0.3, "/a", HALF / 4, "miss"),
+        (0.4, "/c", HALF + KB, "miss"),
+        (0.5, "/a", HALF / 4, "hit"),
+    ] {
+        log.tagged(at, path, size, tag);
+    }
+    assert_eq!(log.under_varnish("malloc,1m").hits(), 2);
+}
+
+#[test]
+fn a_first_cache_would_store_a_404_but_no_302() {
+    let mut log = Log::of([(0.0, "/a", 9)]);
+    for status in [404, 302, 404, 302] {
+        log.line(1.0, 0.0, &format!("\"GET /{status} HTTP/1.1\" {status} 9 - \"-\""));
+    }
+    assert_eq!(log.under_varnish("malloc,1m").hits(), 1);
+}
+
+#[test]
 fn short_lived_objects_take_no_room() {
     let log = Log::of(["/a", "/b", "/c", "/a"].map(|path| (0.5, path, HALF)));
     assert_eq!(log.under_varnish("-smalloc,1m -t5").hits(), 0);

@@ -88,6 +88,10 @@ fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> 
         "_cache_use_stale" if args.iter().any(|arg| arg != "updating" && arg != "off") => {
             "apart from `updating`, since the origin is taken never to fail"
         }
+        "_cache_background_update" if has("on") && !uses_stale(route, module) => {
+            "without `use_stale updating` it depends on the origin's stale-while-revalidate"
+        }
+        "_intercept_errors" if has("on") => "an error that it caches is taken to need a file",
         "_cache_purge" => "nothing is purged",
         "slice" if !has("0") && !route.key().has_slice_range() => {
             "the cache key lacks $slice_range, without which slices cannot work"
@@ -115,6 +119,11 @@ fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> 
         _ => return None,
     };
     Some(why.into())
+}
+
+fn uses_stale(route: &Route, module: &str) -> bool {
+    let directives = route.setting(&format!("{module}_cache_use_stale"));
+    directives.iter().flat_map(|directive| &directive.args).any(|arg| arg == "updating")
 }
 
 fn has_both_schemes(route: &Route) -> bool {
