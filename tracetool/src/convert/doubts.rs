@@ -124,6 +124,8 @@ pub(super) fn hidden_traffic(tally: &Tally, has_ranges: bool) -> impl Iterator<I
 pub(super) fn odd_totals(summary: &Summary, guess: &Guess) -> impl Iterator<Item = String> {
     let is_guessed =
         guess.readings.iter().any(|reading| matches!(&*reading.format, "csv" | "json"));
+    let has_query = guess.readings.iter().any(|reading| reading.fields.contains_key("query"));
+    let is_all_new = summary.requests >= 30 && summary.objects == summary.requests;
     let has_dates = guess.readings.iter().any(|reading| reading.time_unit.starts_with("dates"));
     let is_web = guess.readings.iter().any(|reading| reading.fields.contains_key("status"));
     let has_times = guess.readings.iter().all(|reading| reading.time_unit != "none");
@@ -138,7 +140,11 @@ pub(super) fn odd_totals(summary: &Summary, guess: &Guess) -> impl Iterator<Item
             "the times span more than a century; --time-format s, ms, us or ns gives their unit",
         ),
         (
-            is_guessed && summary.requests >= 30 && summary.objects == summary.requests,
+            is_all_new && has_query,
+            "no object is asked for twice; if queries only sign or number the requests, give --columns query=none",
+        ),
+        (
+            is_all_new && is_guessed && !has_query,
             "no object is asked for twice; if the field read as its id only numbers the records, give --columns id=NAME",
         ),
         (

@@ -32,6 +32,10 @@ pub(super) fn pasted(text: &str) -> Result<(String, Dialect), String> {
             let logs = nginx_conf::parse("--logformat", &conf).and_then(|all| of_nginx(&all));
             logs.map_err(|error| error.to_string())?.into_iter().find_map(|log| log.format)
         }
+        // The quoted strings of a `log_format`, without its name.
+        _ if text.starts_with('\'') && text.contains('$') => {
+            return pasted(&format!("log_format pasted {text}"));
+        }
         "LogFormat" => words(text).into_iter().nth(1).map(|format| (format, Dialect::Apache)),
         word if word.ends_with("varnishncsa") || word == "-F" => {
             varnishncsa_option(text, "-F").map(|format| (format, Dialect::Apache))

@@ -50,7 +50,8 @@ pub(super) fn record_at<'a>(
     }
     record.elapsed_ms = elapsed_ms(fields, record.is_squid).map(clamp_ms);
     read_headers(fields, &mut record);
-    read_key(fields, &mut record);
+    let query = read_query(fields, row, &mut record);
+    read_key(fields, query, &mut record);
     read_range(fields, notation, &mut record);
 
     let announced = fields.integer(Role::ContentLength, notation.grouping);
@@ -166,9 +167,25 @@ fn read_headers<'a>(fields: &Fields<'a>, record: &mut Record<'a>) {
     record.freshness = reply.freshness(record.time_ms);
 }
 
+/// The query as the client sent it. What the server added may hold its verdict.
+#[inline]
+fn read_query<'f>(fields: &'f Fields<'_>, row: &Row, record: &mut Record<'_>) -> Option<&'f [u8]> {
+    let query = fields.get(Role::Query)?.trim_ascii();
+    let query = query.strip_prefix(b"?").unwrap_or(query);
+    let Some(marks) = &row.query_marks else { return Some(query) };
+    let find = |text: &[u8], mark: &str| memchr::memmem::find(text, mark.as_bytes());
+    let (own, added) = query.split_at(find(query, marks.start).unwrap_or(query.len()));
+    match find(added, marks.hit).and_then(|at| added.get(at + marks.hit.len())) {
+        Some(b'1') => record.tag.verdict = Verdict::Hit,
+        Some(b'0') => record.tag.verdict = Verdict::Miss,
+        _ => {}
+    }
+    Some(own.strip_suffix(b"&").filter(|_| !added.is_empty()).unwrap_or(own))
+}
+
 /// Joins all that names the object into the URL.
 #[inline]
-fn read_key<'a>(fields: &Fields<'a>, record: &mut Record<'a>) {
+fn read_key<'a>(fields: &Fields<'a>, query: Option<&[u8]>, record: &mut Record<'a>) {
     let key = Role::KEYS.into_iter().find(|&role| fields.get(role).is_some());
     let Some(role) = key else { return };
     let line = fields.get(Role::RequestLine).filter(|line| line.contains(&b' '));
@@ -190,10 +207,6 @@ fn read_key<'a>(fields: &Fields<'a>, record: &mut Record<'a>) {
     let lacks_slash = role == Role::Path && !key.starts_with(b"/") && !key.starts_with(b"http");
     let host = fields.get(Role::Host).or_else(|| captures(fields).find(|text| is_host_name(text)));
     let host = host.filter(|_| key.starts_with(b"/") || lacks_slash);
-    let query = fields.get(Role::Query).map(|query| {
-        let query = query.trim_ascii();
-        query.strip_prefix(b"?").unwrap_or(query)
-    });
     let query = query.filter(|query| !query.is_empty() && !is_split && !key.contains(&b'?'));
     let more =
         [(&b"?"[..], query), (b" ", fields.get(Role::SecondId)), (b" ", fields.get(Role::ThirdId))];

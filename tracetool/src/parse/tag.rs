@@ -2,6 +2,7 @@
 //!
 //! New tags keep appearing, so a tag is judged by its words and none is refused.
 
+use super::values::is_host_name;
 use crate::trace::{Marks, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,9 +70,9 @@ impl Tag {
         let first = text.split(|byte| !byte.is_ascii_alphanumeric()).next().unwrap_or_default();
         let is_word = !Words::of(first).difference(Words::VAGUE).is_empty();
         let is_phrase = text.starts_with(b"cache ") || text.starts_with(b"conditional cache ");
-        !text.contains(&b'/')
-            && !text.contains(&b'=')
-            && (is_word || is_phrase || text.starts_with(b"TCP_"))
+        let is_other = text.contains(&b'/') || text.contains(&b'=') || is_host_name(text);
+        (is_word || is_phrase || text.starts_with(b"TCP_")) && !is_other
+            || deciding_parameter(text).is_some()
     }
 
     fn by_words(tag: &[u8]) -> Self {

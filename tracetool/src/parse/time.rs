@@ -78,13 +78,14 @@ pub(crate) struct Clock {
     /// Without it, a count's length tells its unit.
     pub unit: Option<Unit>,
     pub order: Option<Order>,
+    pub grouping: Grouping,
 }
 
 impl Clock {
     pub const UTC: Self = Self::new(TimeZone::UTC);
 
     pub const fn new(zone: TimeZone) -> Self {
-        Self { zone, pattern: None, unit: None, order: None }
+        Self { zone, pattern: None, unit: None, order: None, grouping: Grouping::None }
     }
 
     /// Milliseconds since the epoch, from any notation that cannot be mistaken for another.
@@ -95,7 +96,7 @@ impl Clock {
             .or_else(|| self.count(Number { whole: whole(number, text)?, billionths: 0 }))
             .or_else(|| self.resolve(date::iso(text)?))
             .or_else(|| whole(|input| self.common_log(input), strip_brackets(text)))
-            .or_else(|| self.count(Number::parse(text, Grouping::None)?))
+            .or_else(|| self.count(Number::parse(text, self.grouping)?))
             .or_else(|| self.resolve(date::spelt(strip_brackets(text), self.order)?))
             .or_else(|| http_date(text).map(|seconds| seconds * 1000))
             .or_else(|| {
@@ -142,10 +143,17 @@ impl Clock {
         Ok((rest, time().ok_or(NO_MATCH)?))
     }
 
-    /// A time such as `2023-11-14T22:13:20+01:00`, up to the `]` that follows it.
-    pub(super) fn iso_before_bracket<'a>(&self, input: &'a [u8]) -> Parsed<'a, i64> {
+    /// A time such as `2023-11-14T22:13:20+01:00`, up to the `]` that follows it. Some old logs
+    /// have only `14:22:13:20`, which starts with the day of the month.
+    pub(super) fn before_bracket<'a>(&self, input: &'a [u8]) -> Parsed<'a, i64> {
         let len = input.iter().take(40).position(|&byte| byte == b']').ok_or(NO_MATCH)?;
-        Ok((&input[len..], date::iso(&input[..len]).and_then(|t| self.resolve(t)).ok_or(NO_MATCH)?))
+        let in_any_month = || {
+            let (time, day) = terminated(number, byte(b':')).parse(&input[..len]).ok()?;
+            let (time, offset) = date::time_of_day(time).filter(|_| len == 11)?;
+            Some(WallTime { civil: date_of(1970, 1, day)?.to_datetime(time), offset })
+        };
+        let time = date::iso(&input[..len]).or_else(in_any_month);
+        Ok((&input[len..], time.and_then(|time| self.resolve(time)).ok_or(NO_MATCH)?))
     }
 
     /// A time in a strftime pattern, which must tell the year, month and day.

@@ -30,6 +30,7 @@ fn log(header: &str, line: &str) -> String {
                 ("<status>", &status.to_string()),
                 ("<size>", &size.to_string()),
                 ("<verdict>", verdict),
+                ("<cache-status>", if verdict == "HIT" { "edge; hit" } else { "edge; fwd=miss" }),
                 ("<hit>", if verdict == "HIT" { "1" } else { "0" }),
             ];
             values.iter().fold(format!("{line}\n"), |line, (name, value)| line.replace(name, value))
@@ -51,6 +52,11 @@ fn assert_reads(header: &str, line: &str, flags: &[&str]) {
 fn common_logs_keep_what_was_added_anywhere() {
     for line in [
         "192.0.2.7 <host> - <common> <verdict>",
+        "192.0.2.7 <host> - jo.doe <common> <verdict>",
+        "<verdict> 192.0.2.7 - - <common> <host>",
+        "<host> - 192.0.2.7 - - <common> <verdict>",
+        r#"192.0.2.7 - - [<iso>] "<host>" "GET <uri> HTTP/1.1" <status> <size> <verdict>"#,
+        r#"192.0.2.7 - - <common> "-" "curl" store.<host> "<cache-status>""#,
         r#"192.0.2.7 - - <common> "<host>" "-" "curl" "cache_status: <verdict>""#,
         r#"192.0.2.7 - - <common> "-" "curl" <verdict> "https://<host><uri>""#,
         r#"<host> 192.0.2.7 - - [<iso>] "GET <uri> HTTP/1.1" "<status>" <size> <verdict>"#,
@@ -67,6 +73,7 @@ fn json_is_read_under_other_names() {
         r#"{"@fields":{"time":"<iso>","host":"web1","http_host":"<host>","path":"<path>","request_query":"<query>","status":<status>,"bytes":<size>,"cache_status":<hit>}}"#,
         r#"{"time":"<iso>","host":"<host>","url":"<path>","request":"GET <uri> HTTP/1.1","status":<status>,"net":{"bytes_read":300,"bytes_written":<size>},"x_cache":"<verdict>"}"#,
         r#"{"_source":{"EdgeStartTimestamp":"<iso>","ClientRequestHost":"<host>","ClientRequestPath":"<path>","ClientRequestQuery":"<query>","EdgeResponseStatus":<status>,"EdgeResponseBytes":<size>,"CacheCacheStatus":"<verdict>"}}"#,
+        r#"{"date":"<iso>","request":"GET","host":"<host>","url":"<uri>","status":<status>,"network":{"bytes_written":<size>},"edge":{"cacheStatus":<hit>}}"#,
         r#"{"start":"<iso>","req_host":"<host>","url":"<uri>","resp_status":<status>,"state":"<verdict>","resp_body_size":<size>,"fastly_is_edge":true}"#,
         r#"{"timestamp":"170000000<n>","date":"2023-11-14","time":"22:13:2<n>","x-edge-result-type":"<verdict>","cs(Host)":"<host>","cs-uri-stem":"<path>","cs-uri-query":"<query>","sc-status":"<status>","sc-bytes":"<size>"}"#,
     ] {
@@ -85,6 +92,14 @@ fn tables_and_w3c_logs_are_read_under_other_headers() {
         (
             "#Date: 2023-11-14 22:00:00\n# fields: time cs-host cs-uri sc-status sc-bytes x-cache",
             "22:13:2<n> <host> <uri> <status> <size> <verdict>",
+        ),
+        (
+            "#Fields: date time cs(Host) x-host-header cs-uri sc-status sc-bytes x-edge-result-type",
+            "2023-11-14 22:13:2<n> d1.cloudfront.net <host> <uri> <status> <size> <verdict>",
+        ),
+        (
+            "#Fields: date time cs-host cs-uri-stem cs-uri-query sc-status sc-substatus sc-bytes",
+            "2023-11-14 22:13:2<n> <host> <path> <query>&X-ARR-CACHE-HIT=<hit>&X-ARR-LOG-ID=<n> <status> 0 <size>",
         ),
         (
             "#Fields: localtime sc-status s-action sc-bytes cs-uri",
@@ -107,6 +122,24 @@ fn a_format_string_may_have_its_own_name_for_the_cache_status() {
     ] {
         assert_reads("", "<host> <common> <verdict>", &["--logformat", format]);
     }
+}
+
+#[test]
+fn a_format_of_nginx_s_may_keep_its_quotes_and_escapes() {
+    let format =
+        r#"'$host\t[$time_local] "$request" ' '$status $bytes_sent $upstream_cache_status'"#;
+    assert_reads("", "<host>\t<common> <verdict>", &["--logformat", format]);
+}
+
+#[test]
+fn times_are_those_of_the_requests_however_they_are_written() {
+    let times = |log: &str| convert(log, &["--strict"]).column(|r| r.time_ms);
+    assert_eq!(times("time_ms;id;size\n24.940;a;9\n1.024.940;a;9"), [24_940, 1_024_940]);
+    assert_eq!(times("time;id;size\n24.940;a;9\n25.000;a;9"), [24_940, 25_000]);
+    assert_eq!(times(r#"a.example [02:00:00:01] "GET /x HTTP/1.0" 200 9"#), [86_401_000]);
+    let shipped = |hour| format!("2024-01-01,01/Jan/1970:0{hour}:00:00 +0000,/x,9\n");
+    let log = format!("timestamp,time_local,url,size\n{}", [0, 1, 2].map(shipped).concat());
+    assert_eq!(times(&log), [0, 3_600_000, 7_200_000]);
 }
 
 #[test]

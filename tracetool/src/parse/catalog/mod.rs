@@ -52,10 +52,21 @@ pub(super) struct Row {
     pub fetches: &'static [&'static str],
     /// If it marks only its hits, so that every other line is a miss: its words for a hit.
     pub only_hits: &'static [&'static str],
+    /// What its server adds to the end of a logged query.
+    pub query_marks: Option<QueryMarks>,
     /// Whether its server caches each range as an object.
     pub slices: bool,
     /// What a reader of the results should know of how it is read.
     pub note: Option<&'static str>,
+}
+
+/// Parameters that a server logs as if the client had sent them.
+#[derive(Debug)]
+pub(super) struct QueryMarks {
+    /// How the first of them starts.
+    pub start: &'static str,
+    /// The one that has 1 for a hit and 0 for a miss, up to its value.
+    pub hit: &'static str,
 }
 
 impl Row {
@@ -77,6 +88,7 @@ impl Row {
         aborts: &["X"],
         fetches: &[],
         only_hits: &[],
+        query_marks: None,
         slices: false,
         note: None,
     };

@@ -3,7 +3,7 @@
 //! In a pattern, `$_w` is a word, `$_n` an integer, `$_d` a decimal, `$_t` any text and `$_r` the
 //! rest of the line, none of which is used.
 
-use super::{Reader, Row};
+use super::{QueryMarks, Reader, Row};
 use crate::parse::roles::Role::*;
 use crate::parse::signs::{has, is_arc, is_id_list, is_traffic_server};
 use crate::parse::time::Unit;
@@ -84,6 +84,7 @@ formats! {
     }
     Iis "Microsoft IIS, with sc-bytes turned on" {
         name: "iis", marks: &["sc-win32-status", "sc-substatus", "s-sitename"], aborts: &["64", "995", "1236"],
+        query_marks: Some(QueryMarks { start: "X-ARR-", hit: "X-ARR-CACHE-HIT=" }),
         names: &[(Host, "cs-host s-sitename"), (Event, "sc-win32-status"), (ElapsedMs, "time-taken")],
         sample: "#Fields: date time cs-method cs-uri-stem sc-status sc-win32-status sc-bytes\n2023-11-14 22:13:20 GET /x 200 0 900",
     }
@@ -163,6 +164,7 @@ formats! {
         patterns: &[
             r#"[$start_time] "$request" $response_code $response_flags $_n $bytes_sent $duration $_n "$_t" "$_t" "$_t" "$authority"$_r"#,
             r#"[$start_time] "$request" $response_code $response_flags $_t "$_t" $_n $bytes_sent $duration $_n "$_t" "$_t" "$_t" "$authority"$_r"#,
+            r#"ACCESS [$start_time] "$request" $response_code $response_flags $_n $bytes_sent $duration $_n "$_t" "$_t" "$_t" "$authority"$_r"#,
         ],
         names: &[(Host, "authority"), (Path, "path x-envoy-origin-path"), (Event, "response_flags"), (ElapsedMs, "duration")],
         sample: r#"[2023-11-14T22:13:20.123Z] "GET /x HTTP/1.1" 200 - 0 900 9 8 "-" "curl" "7f3a" "a.example" "192.0.2.9:80""#,
@@ -260,5 +262,10 @@ formats! {
         name: "nginx-proxy-manager",
         patterns: &[r#"[$time_local] $upstream_cache_status $_t $status - $request_method $_w $host "$request_uri" [Client $_w] [Length $body_bytes_sent]$_r"#],
         sample: r#"[14/Nov/2023:22:13:20 +0000] HIT - 200 - GET https a.example "/x" [Client 192.0.2.7] [Length 900] [Gzip -] [Sent-to 192.0.2.9] "curl" "-""#,
+    }
+    Nexus "The request.log of Sonatype Nexus" {
+        name: "nexus", is_likely: |start| has(start, &["\" [qtp"]),
+        patterns: &[r#"$_w $_w $_w [$time_local] "$request" $status $_n $bytes_sent $elapsed_ms "$_t"$_r"#],
+        sample: r#"192.0.2.7 - - [14/Nov/2023:22:13:20 +0000] "GET /repository/x HTTP/1.1" 200 - 900 9 "Maven" [qtp17-54]"#,
     }
 }

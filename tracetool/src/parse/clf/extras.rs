@@ -48,8 +48,9 @@ impl Extras {
             survey.set(0, parts.request);
             survey.set(1, parts.status_text);
             survey.set(2, parts.size_text);
-            let host = virtual_host(parts.places[0]);
-            survey.set(3, words(parts.places[0]).nth(host.iter().len()).unwrap_or_default());
+            let (host, mut before) = (virtual_host(parts.places[0]), words(parts.places[0]));
+            let address = before.clone().find(|word| is_address(word));
+            survey.set(3, address.or(before.nth(host.iter().len())).unwrap_or_default());
             survey.set(4, host.unwrap_or_default());
             for (place, text) in parts.places.into_iter().enumerate() {
                 for (at, (key, value)) in added(place, text) {
@@ -107,8 +108,11 @@ fn added(place: usize, text: &[u8]) -> impl Iterator<Item = (usize, (Option<&[u8
         && !values[..2].iter().all(|v| is_ours(without_key(v).1));
     let skipped = if is_combined && values[0].starts_with(b"\"") { 2 } else { 0 };
     let count = values.len();
+    let has_spare_word = count > 3 && virtual_host(text).is_none();
+    let user = values.iter().position(|value| is_address(value)).map(|client| client + 2);
     let is_kept = move |at: usize, value: &[u8]| match place {
-        // Some sites put the host where the ident was.
+        // Some sites put the host where the ident was, or beside the three usual words.
+        0 if has_spare_word => !is_host_name(value) || user.is_some_and(|user| at != user),
         0 => !is_host_name(value) || at == 1 && count == 3,
         // Others put it before the referrer.
         _ => at >= skipped || at == 0 && count > 2 && is_host_name(value),
@@ -173,5 +177,6 @@ pub(super) fn virtual_host(before_time: &[u8]) -> Option<&[u8]> {
     // Four words are also a user name with a space, or a chain of forwarded addresses.
     let second_is_client = second != b"-" && (third == b"-" || is_address(second));
     let first_is_client = first == b"-" || first.ends_with(b",") || is_bare_address(first);
-    (second_is_client && !first_is_client).then_some(first)
+    let is_verdict = !first.contains(&b'.') && Tag::is_verdict(first);
+    (second_is_client && !first_is_client && !is_verdict).then_some(first)
 }

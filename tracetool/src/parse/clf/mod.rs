@@ -143,15 +143,26 @@ impl<'a> Anchor<'a> {
     #[inline]
     fn find(line: &'a [u8], clock: &Clock) -> Option<Self> {
         memchr_iter(b'[', line).find_map(|bracket| {
-            let time = |input| clock.common_log(input).or_else(|_| clock.iso_before_bracket(input));
+            let time = |input| clock.common_log(input).or_else(|_| clock.before_bracket(input));
             let mut time = delimited(byte(b'['), time, byte(b']'));
             let (rest, time_ms) = time.parse(&line[bracket..]).ok()?;
-            let (between, after) = rest.split_at(token::len_before(rest, *b"\"["));
+            let (between, after) = rest.split_at(len_before_request(rest));
             let after = after
                 .strip_prefix(b"\"")
                 .filter(|_| between.len() < 2 || words(between).count() <= 2)?;
             Some(Self { before: &line[..bracket], time_ms, between, after })
         })
+    }
+}
+
+/// The length up to the request's quote. One quoted word may come first.
+#[inline(always)]
+fn len_before_request(after_time: &[u8]) -> usize {
+    let len = token::len_before(after_time, *b"\"[");
+    let word_len = token::word_len(&after_time[len..]);
+    match after_time[len..].split_at(word_len) {
+        ([b'"', .., b'"'], [b' ', b'"', b'A'..=b'Z', ..]) => len + word_len + 1,
+        _ => len,
     }
 }
 

@@ -43,6 +43,7 @@ pub(super) fn bears_out(role: Role, column: &Column, clock: &Clock) -> bool {
                 .is_some_and(|(kind, _)| kind.iter().all(u8::is_ascii_alphabetic))
         }),
         Role::Range => column.mostly(80, |value| value.contains(&b'-')),
+        Role::RequestLine => !column.mostly(50, is_method),
         Role::Url | Role::Path => !column.mostly(50, is_request_line),
         Role::ElapsedMs | Role::ElapsedSeconds => {
             column.mostly(50, |value| number(value).is_some_and(|n| n.whole < 100_000_000))
@@ -52,13 +53,14 @@ pub(super) fn bears_out(role: Role, column: &Column, clock: &Clock) -> bool {
 }
 
 /// The roles that values alone can show, in the order in which they are looked for.
-pub(super) const EVIDENT: [Role; 8] = [
+pub(super) const EVIDENT: [Role; 9] = [
     Role::RequestLine,
     Role::Url,
     Role::Query,
     Role::Method,
     Role::Status,
     Role::Tag,
+    Role::Hit,
     Role::Range,
     Role::Time,
 ];
@@ -103,6 +105,11 @@ pub(super) fn shows(role: Role, column: &Column, clock: &Clock) -> bool {
             let is_sure =
                 |value: &[u8]| Tag::is_verdict(value) && !value.eq_ignore_ascii_case(b"pass");
             column.mostly(70, is_known) && has(is_sure)
+        }
+        Role::Hit => {
+            column.is_called(&["cachehit", "cachestatus", "iscached", "fromcache"])
+                && !column.is_empty()
+                && bears_out(role, column, clock)
         }
         Role::Range => column.mostly(90, |value| value.starts_with(b"bytes=")),
         Role::Time => {

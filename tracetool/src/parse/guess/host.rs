@@ -21,20 +21,27 @@ pub(super) enum Holds {
     Either,
 }
 
-/// `replies` has the key and size of each row that is a whole reply.
+/// A row that is a whole reply to a GET.
+pub(super) struct Reply {
+    pub key: Vec<u8>,
+    pub size: u64,
+}
+
 pub(super) fn judge(
     host: &Column,
     client: Option<&Column>,
     survey: &Survey,
-    replies: &[Option<(&[u8], u64)>],
+    replies: &[Option<Reply>],
 ) -> Holds {
     let (names, filled) = (host.distinct(), host.filled().count());
     let Shared { alike, unlike } = shared_paths(host, replies);
+    let is_crowd = names.len() > 10 && 5 * names.len() > filled;
     if let Some(client) = client {
         let same = host.values.iter().zip(&client.values).filter(|(a, b)| a == b && !is_absent(a));
         return match unlike > alike {
             true => Holds::Sites,
             false if 2 * same.count() > filled && names.len() > 1 => Holds::Clients,
+            false if alike >= 3 && unlike == 0 && is_crowd => Holds::Clients,
             false if alike >= 3 && unlike == 0 => Holds::Aliases,
             false => Holds::LikelySites,
         };
@@ -51,7 +58,7 @@ pub(super) fn judge(
         Holds::Clients
     } else if is_same_site {
         Holds::Aliases
-    } else if names.len() > 10 && 5 * names.len() > filled {
+    } else if is_crowd {
         Holds::Either
     } else {
         Holds::LikelySites
@@ -64,11 +71,11 @@ struct Shared {
     unlike: usize,
 }
 
-fn shared_paths(host: &Column, replies: &[Option<(&[u8], u64)>]) -> Shared {
+fn shared_paths(host: &Column, replies: &[Option<Reply>]) -> Shared {
     let mut first = HashMap::new();
     let mut is_alike = HashMap::new();
     for (name, reply) in host.values.iter().zip(replies) {
-        let Some((path, size)) = *reply else { continue };
+        let Some(Reply { key: ref path, size }) = *reply else { continue };
         let (first_name, first_size) = *first.entry(path).or_insert((name, size));
         if name != first_name {
             is_alike.entry(path).or_insert(size.abs_diff(first_size) <= 16 + size / 100);

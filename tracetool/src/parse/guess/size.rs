@@ -64,14 +64,25 @@ pub(super) fn is_plainly_named(column: &Column) -> bool {
 
 /// Whether a field of an unknown name holds integers that can be the bytes of replies.
 pub(super) fn may_be_of_reply(column: &Column) -> bool {
-    const OTHER_SIZES: [&str; 18] = [
+    const OTHER_SIZES: [&str; 14] = [
         "req", "csbytes", "bytesin", "inbytes", "read", "rx", "head", "hdr", "key", "upstream",
-        "origin", "backend", "rsbytes", "kb", "kib", "mb", "mib", "cache",
+        "origin", "backend", "rsbytes", "cache",
     ];
-    column.is_called(&["size", "byte"])
+    column.is_called(&["size", "byte", "transferred"])
+        && !names_larger_unit(column)
         && !column.is_called(&OTHER_SIZES)
         && !is_received(column)
         && column.mostly(80, |value| integer(value).is_some())
+}
+
+fn names_larger_unit(column: &Column) -> bool {
+    const UNITS: [&str; 9] =
+        ["kb", "kib", "mb", "mib", "gb", "kbytes", "mbytes", "kilobytes", "megabytes"];
+    let name = column.name.to_ascii_lowercase();
+    let mut words = name.split(|c: char| !c.is_ascii_alphabetic());
+    // The end of `network_bytes` is no unit.
+    words.any(|word| UNITS.contains(&word))
+        || UNITS[..5].iter().any(|unit| column.simple.ends_with(unit.as_bytes()))
 }
 
 /// Whether a field counts what came in. That is the reply only in a log of the client's side.
@@ -132,10 +143,7 @@ pub(super) fn add_doubts(column: &Column, given: Grouping, reading: &mut Reading
             .doubts
             .push(format!("sizes such as {example} may have lost digits to their exponent"));
     }
-    if ["kb", "kib", "mb", "mib", "kbytes"]
-        .iter()
-        .any(|unit| column.simple.ends_with(unit.as_bytes()))
-    {
+    if names_larger_unit(column) {
         let name = column.shown();
         reading
             .doubts

@@ -33,6 +33,8 @@ fn is_cache_status(name: &str) -> bool {
 pub(super) fn compile(format: &str, row: &Row, is_json: bool, zone: &TimeZone) -> Vec<Item> {
     let format = format
         .trim()
+        .replace("\\t", "\t")
+        .replace("\\\"", "\"")
         .replace("$uri$is_args$args", "$uri_with_args")
         .replace("$is_args$args", "$query_suffix");
     let mut builder =

@@ -70,10 +70,34 @@ impl Assigner<'_> {
         (0..self.survey.rows).map(key_of).collect()
     }
 
-    pub(super) fn check_host(&mut self) -> Result<(), String> {
-        let Some((role, key)) = self.key().filter(|_| self.is_open(Role::Host)) else {
-            return Ok(());
+    fn replies(&self, host: Option<&Column>) -> Vec<Option<host::Reply>> {
+        let sizes = self.column(Role::Size).map_or(&[][..], |column| &column.values);
+        let reply = |(key, size): (Option<_>, &Vec<u8>)| {
+            Some(host::Reply { key: key?, size: size::integer(size)? })
         };
+        let mut replies: Vec<_> = self.keys(host).into_iter().zip(sizes).map(reply).collect();
+        replies.resize_with(self.survey.rows, || None);
+        replies
+    }
+
+    /// One distribution of a CDN may serve several sites, which only another field tells apart.
+    fn prefer_host_that_parts_sites(&mut self) {
+        let (named, columns) = (self.positions(Role::Host), &self.survey.columns);
+        let [best, others @ ..] = &named[..] else { return };
+        let replies = self.replies(Some(&columns[*best]));
+        let parts_sites =
+            |at: &&usize| host::judge(&columns[**at], None, self.survey, &replies) == Holds::Sites;
+        if let Some(&at) = others.iter().find(parts_sites) {
+            self.set(Role::Host, Some(at));
+        }
+    }
+
+    pub(super) fn check_host(&mut self) -> Result<(), String> {
+        let Some((role, key)) = self.key() else { return Ok(()) };
+        if !self.is_open(Role::Host) {
+            self.prefer_host_that_parts_sites();
+            return Ok(());
+        }
         let has_host = |value: &[u8]| {
             let url = if role == Role::RequestLine { request_line::split(value).1 } else { value };
             url.starts_with(b"http") || role != Role::Path && !url.starts_with(b"/")
@@ -82,9 +106,7 @@ impl Assigner<'_> {
             self.set(Role::Host, None);
             return Ok(());
         }
-        let (keys, size) = (self.keys(None), self.column(Role::Size));
-        let reply = |row: usize| Some((keys[row].as_deref()?, size::integer(&size?.values[row])?));
-        let replies: Vec<_> = (0..self.survey.rows).map(reply).collect();
+        let replies = self.replies(None);
         let judge = |host| host::judge(host, self.column(Role::Client), self.survey, &replies);
         let is_clf = self.out.notation.row.reader == Reader::Clf;
         let mut candidates: Vec<_> = self.free();
@@ -222,6 +244,24 @@ impl Assigner<'_> {
             None => {}
         }
         Ok(())
+    }
+
+    /// A shipper stamps a batch of records with the moment at which it read them.
+    pub(super) fn check_time(&mut self) {
+        let (named, columns) = (self.positions(Role::Time), &self.survey.columns);
+        let span_ms = |at: usize| {
+            let times = columns[at].filled().filter_map(|value| self.wishes.clock.parse(value));
+            Some(times.clone().max()? - times.min()?)
+        };
+        let [best, others @ ..] = &named[..] else { return };
+        let Some(own_ms) = span_ms(*best).filter(|_| self.is_open(Role::Time)) else { return };
+        let is_truer = |at: &&usize| {
+            columns[**at].distinct().len() > 2
+                && span_ms(**at).is_some_and(|span_ms| span_ms / 2 > own_ms + 60_000)
+        };
+        if let Some(&at) = others.iter().find(is_truer) {
+            self.set(Role::Time, Some(at));
+        }
     }
 
     /// Notes values that were meant for their role, but cannot be read in it.

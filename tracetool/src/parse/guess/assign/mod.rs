@@ -64,6 +64,7 @@ pub(in crate::parse) fn assign(
         assigner.check_host()?;
         assigner.check_key();
         assigner.check_size()?;
+        assigner.check_time();
     }
     assigner.doubt_odd_values();
     assigner.finish(is_semicolon_table)
@@ -154,6 +155,10 @@ impl<'a> Assigner<'a> {
         if let Some(time) = time {
             if day.is_none() && fitness::is_time_of_day(time) {
                 notation.day.clone_from(&self.survey.day);
+            }
+            // Unlike a size, a time often has three decimals, so a doubt is settled that way.
+            if let Ok(grouping @ Grouping::By(_)) = size::grouping(time, is_semicolon_table) {
+                notation.clock.grouping = grouping;
             }
             times::settle(time, day, &mut notation.clock, reading)?;
         }

@@ -112,6 +112,7 @@ impl Assigner<'_> {
             let is_wanted = match role {
                 Role::Url | Role::RequestLine => self.key().is_none_or(|(key, _)| key == Role::Id),
                 Role::Method => self.position(Role::RequestLine).or(self.position(role)).is_none(),
+                Role::Hit => self.position(Role::Tag).or(self.position(role)).is_none(),
                 _ => self.column(role).is_none_or(Column::is_empty),
             };
             if !is_wanted || !self.is_open(role) {
