@@ -4,7 +4,7 @@ use std::error::Error as StdError;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -186,8 +186,22 @@ impl SelfDescription {
                 Ok(io::stdout().write_all(&script)?)
             }
             Self::Man { dir } => std::fs::create_dir_all(&dir)
-                .and_then(|()| clap_mangen::generate_to(command, &dir))
+                .and_then(|()| write_man_pages(command, &dir))
                 .with_context(|| format!("cannot write man pages to {}", dir.display())),
         }
     }
+}
+
+/// A page for `program`, and one for each of its commands.
+fn write_man_pages(program: clap::Command, dir: &Path) -> io::Result<()> {
+    let mut program = program.disable_help_subcommand(true);
+    program.build();
+    let source = format!("{} {}", program.get_name(), program.get_version().unwrap_or_default());
+    for command in program.get_subcommands().chain([&program]) {
+        let (page, mut roff) = (clap_mangen::Man::new(command.clone()).source(&source), Vec::new());
+        page.render(&mut roff)?;
+        let roff = String::from_utf8_lossy(&roff).replace("\n.SH EXTRA\n", "\n.SH EXAMPLES\n");
+        std::fs::write(dir.join(page.get_filename()), roff)?;
+    }
+    Ok(())
 }
