@@ -19,6 +19,9 @@ use crate::errors::{exception, wrong_value};
 use crate::job::{Job, Remarks};
 use crate::options::{Generate, Load, parse};
 
+/// A notebook keeps a trace for hours, and would crash if its mapped file were overwritten meanwhile.
+const LARGEST_COPIED: u64 = 256 << 20;
+
 #[pyclass(frozen, module = "cuttle._native")]
 pub struct Trace(pub Arc<trace::Trace>);
 
@@ -87,7 +90,7 @@ pub fn load(
     let Load { paths, reading } = parse(words)?;
     Job::new().run(py, 0, show.as_ref(), move |watch| {
         let progress = |done, total| watch.progress("reading", done, total);
-        let Loaded { trace, report, .. } =
+        let Loaded { mut trace, report, .. } =
             convert::load(&paths, &reading, progress).map_err(exception)?;
         if let Some(report) = report {
             report.warnings().iter().for_each(|warning| watch.warn(warning));
@@ -103,6 +106,9 @@ pub fn load(
             for (flag, _) in idle.into_iter().filter(|(_, is_idle)| *is_idle) {
                 watch.warn(&format!("{flag} has no effect here: the input is a trace already"));
             }
+        }
+        if trace.file_size() <= LARGEST_COPIED {
+            trace = trace::Trace::from_bytes(trace.as_bytes().to_vec()).map_err(exception)?;
         }
         Ok(Trace(trace.into()))
     })

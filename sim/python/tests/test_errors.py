@@ -66,3 +66,10 @@ def test_a_damaged_trace_is_refused(changing: cuttle.Trace, tmp_path: Path) -> N
         path.write_bytes(sound[:at] + rest)
         with pytest.raises(ValueError, match="damaged"):
             cuttle.load(path).to_pandas()
+
+
+def test_a_trace_outlives_its_file(changing: cuttle.Trace, tmp_path: Path) -> None:
+    changing.save(path := tmp_path / "saved.trace")
+    loaded = cuttle.load(path)
+    path.write_bytes(b"")
+    assert cuttle.run(loaded, "lru").rows == cuttle.run(changing, "lru").rows
