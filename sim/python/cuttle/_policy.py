@@ -109,7 +109,7 @@ def policies() -> list[dict[str, Any]]:
     return listed
 
 
-def _default_name(policy: _Own) -> str:
+def _default_name(policy: object) -> str:
     fields = dataclasses.fields(policy) if dataclasses.is_dataclass(policy) else ()
     values = {field.name: getattr(policy, field.name) for field in fields if field.init}
     shown = [f"{key}={v}" for key, v in values.items() if isinstance(v, (int, float, str))]

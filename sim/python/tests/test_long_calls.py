@@ -12,6 +12,9 @@ from conftest import WHEELS_PROGRAM
 
 import cuttle
 
+# A shell starts its background jobs with the signal ignored.
+HEARING_CTRL_C = ["env", "--default-signal=INT"]
+
 # Each call would take hours, or never end. The script ends only if its workers do.
 INTERRUPTED = """
 import os, sys, time, cuttle
@@ -44,19 +47,14 @@ except KeyboardInterrupt:
     ],
 )
 def test_ctrl_c_stops_the_work_and_leaves_the_package_usable(call: str) -> None:
-    command = [sys.executable, "-I", "-c", INTERRUPTED.format(call=call)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=hear_ctrl_c) as child:
+    command = [*HEARING_CTRL_C, sys.executable, "-I", "-c", INTERRUPTED.format(call=call)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
         try:
             assert child.stdout and child.stdout.readline() == b"working\n"
             child.send_signal(signal.SIGINT)
             assert child.wait(timeout=240) == 42
         finally:
             child.kill()
-
-
-def hear_ctrl_c() -> None:
-    """A shell starts its background jobs with the signal ignored."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +66,7 @@ def hear_ctrl_c() -> None:
 )
 def test_ctrl_c_ends_a_wait_for_input(command: list[str], tmp_path: Path) -> None:
     os.mkfifo(pipe := tmp_path / "pipe")
-    with subprocess.Popen([*command, pipe], preexec_fn=hear_ctrl_c) as child, open(pipe, "w"):
+    with subprocess.Popen([*HEARING_CTRL_C, *command, pipe]) as child, open(pipe, "w"):
         child.send_signal(signal.SIGINT)
         assert child.wait(timeout=240) == -signal.SIGINT
 

@@ -21,7 +21,7 @@ import cuttle
 )
 def test_the_counts_equal_those_of_ours(changing: cuttle.Trace, keywords: dict[str, Any]) -> None:
     assert changing.info["changes"] > 100
-    sizes = [0, "1%", "20%"]
+    sizes: list[int | str] = [0, "1%", "20%"]
     own = cuttle.run(changing, [Lru, Greedy()], sizes, **keywords)
     assert counts(own) == counts(cuttle.run(changing, ["lru", "gdsf"], sizes, **keywords))
 

@@ -13,7 +13,8 @@ from cuttle import Trace
 
 
 def test_keys_are_numbered_and_a_new_size_is_a_change() -> None:
-    trace = Trace.from_arrays(["b", "a", "b", 1, "b", "1"], [10, 20, 10, 5, 11, 2**40])
+    keys: list[Any] = ["b", "a", "b", 1, "b", "1"]
+    trace = Trace.from_arrays(keys, [10, 20, 10, 5, 11, 2**40])
     assert trace.columns == ["id", "size", "changed"]
     assert list(trace["id"]) == [0, 1, 0, 2, 0, 3]
     assert list(trace["size"]) == [10, 20, 10, 5, 11, 2**40]
