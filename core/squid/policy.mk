@@ -11,3 +11,15 @@ cuttle/%.o: $(CUTTLE)/src/%.cc $(cuttle_headers)
 libcuttle.a: $(CUTTLE)/../capi/target/release/libcuttle.a $(cuttle_objects)
 	cp $< $@
 	$(AR) rs $@ $(cuttle_objects)
+
+# Each of Squid's files starts with squid.h, and most of its compile time goes to the standard
+# headers that follow. GCC reads this file in place of squid.h where the flags agree.
+standard_headers = algorithm atomic chrono deque functional iomanip iostream limits list map memory \
+  queue set sstream stack string unordered_map vector
+
+.PHONY: precompiled
+precompiled: $(top_builddir)/include/squid.h.gch
+
+$(top_builddir)/include/squid.h.gch:
+	printf '#include <%s>\n' squid.h $(standard_headers) >cuttle/precompiled.h
+	$(CXXCOMPILE) -x c++-header cuttle/precompiled.h -o $@
