@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -36,9 +37,14 @@ pub fn naming_cuttle(text: &str) -> String {
     text
 }
 
+/// [`run_program`] on the process's own arguments.
+pub fn main<A: clap::Parser>(run: impl FnOnce(A) -> anyhow::Result<()>) -> ExitCode {
+    run_program(A::command(), &std::env::args_os().collect::<Vec<_>>(), run).into()
+}
+
 /// Parses `words` as a call of `program` and runs it. Gives the exit status: after one line on
 /// standard error, 2 for a wrong call or 1 for another failure. A closed pipe is no failure.
-pub fn main<A: clap::FromArgMatches>(
+pub fn run_program<A: clap::FromArgMatches>(
     program: clap::Command,
     words: &[OsString],
     run: impl FnOnce(A) -> anyhow::Result<()>,

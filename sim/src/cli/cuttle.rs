@@ -91,7 +91,7 @@ pub fn main(words: &[OsString]) -> u8 {
     if lacks_command {
         words.insert(1, "run".into());
     }
-    let status = cli_support::main(program, &words, |call| match call {
+    let status = cli_support::run_program(program, &words, |call| match call {
         Cuttle::Sim(command) => command.run(CUTTLE, &words),
         Cuttle::Tracetool(command) => command.run(),
         Cuttle::Describe(description) => description.run(command_line()),

@@ -86,7 +86,7 @@ impl Command {
 
 /// Runs `sim` with these arguments, its own name first, and gives its exit status.
 pub fn main(words: &[OsString]) -> u8 {
-    cli_support::main(Sim::command(), words, |call| match call {
+    cli_support::run_program(Sim::command(), words, |call| match call {
         Sim::Work(command) => command.run("sim", words),
         Sim::Describe(description) => description.run(Sim::command()),
     })

@@ -21,7 +21,7 @@ use crate::trace::{self, Trace};
 
 /// Runs `tracetool` with these arguments, its own name first, and gives its exit status.
 pub fn main(words: &[OsString]) -> u8 {
-    cli_support::main(Cli::command(), words, |cli| match cli {
+    cli_support::run_program(Cli::command(), words, |cli| match cli {
         Cli::Work(command) => command.run(),
         Cli::Describe(description) => description.run(Cli::command()),
     })
