@@ -152,8 +152,8 @@ impl<P: Policy> Engine<P> {
     pub fn evict(&mut self, store: &mut impl StoreFor<P>) -> Option<Slot> {
         let victim = self.policy.evict(store, &self.context)?;
         let node = store.node(victim);
-        node.release();
         self.context.used -= node.size();
+        node.release();
         self.context.held -= 1;
         Some(victim)
     }

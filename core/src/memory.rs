@@ -112,12 +112,18 @@ impl<L, S> Node<L, S> {
 
     #[inline]
     pub(crate) fn hold(&mut self, size: u64) {
-        self.size_and_held = U48::new(size << 1 | 1);
+        self.hold_as(size, true);
+    }
+
+    /// Writes all six bytes: reading them back after a narrower write would stall.
+    #[inline]
+    fn hold_as(&mut self, size: u64, held: bool) {
+        self.size_and_held = U48::new(size << 1 | u64::from(held));
     }
 
     #[inline]
     pub(crate) fn release(&mut self) {
-        self.size_and_held.low &= !1;
+        self.hold_as(self.size(), false);
     }
 }
 
@@ -141,6 +147,11 @@ pub trait Store {
 
     /// The node of a slot.
     fn node(&mut self, slot: Slot) -> &mut Node<Self::Link, Self::State>;
+    /// The node of a slot, or `None` for `Slot::MAX`. A store may let its bounds check tell.
+    #[inline(always)]
+    fn node_unless_max(&mut self, slot: Slot) -> Option<&mut Node<Self::Link, Self::State>> {
+        (slot != Slot::MAX).then(|| self.node(slot))
+    }
     /// One cell of the order's table.
     fn cell(&mut self, position: u32) -> &mut Self::Cell;
     /// One bucket of the history table.

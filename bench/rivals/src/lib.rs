@@ -34,7 +34,7 @@ impl<P: Policy> Ours<P> {
 }
 
 impl<P: Policy> Contender for Ours<P> {
-    #[inline]
+    #[inline(always)]
     fn request(&mut self, key: u64, size: u64) -> bool {
         let hit = self.0.get(&key).is_some();
         if !hit {
@@ -60,7 +60,7 @@ impl LruByCount {
 }
 
 impl Contender for LruByCount {
-    #[inline]
+    #[inline(always)]
     fn request(&mut self, key: u64, size: u64) -> bool {
         let hit = self.0.get(&key).is_some();
         if !hit {
@@ -129,7 +129,7 @@ impl Quick {
 }
 
 impl Contender for Quick {
-    #[inline]
+    #[inline(always)]
     fn request(&mut self, key: u64, size: u64) -> bool {
         let hit = self.0.get(&key).is_some();
         if !hit {

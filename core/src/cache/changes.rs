@@ -18,7 +18,7 @@ where
     S: DerefMut<Target = [Entry<K, V, P>]>,
 {
     /// As [`insert_with_cost`](Self::insert_with_cost), with a cost of 1.
-    #[inline]
+    #[inline(always)]
     pub fn insert(
         &mut self,
         key: K,
@@ -38,7 +38,7 @@ where
     /// # Errors
     ///
     /// Gives the key and value back if they cannot be stored. Nothing is evicted or replaced then.
-    #[inline]
+    #[inline(always)]
     pub fn insert_with_cost(
         &mut self,
         key: K,
@@ -48,7 +48,8 @@ where
         mut evicted: impl FnMut(Evicted<K, V>),
     ) -> Result<Option<V>, Refused<K, V>> {
         let hash = self.hash(&key);
-        let known = self.find_held_or_ghost(hash, &key);
+        let is_new = self.unused_hash.take() == Some(hash);
+        let known = if is_new { None } else { self.find_held_or_ghost(hash, &key) };
         self.engine.tick();
         if let Err(reason) = self.check(known, hash, size, cost) {
             return Err(Refused { key, value, reason });
@@ -58,7 +59,7 @@ where
                 self.free_slots.take_ghost(&mut self.entries, slot);
                 (Some(slot), None)
             }
-            _ => (None, known.and_then(|slot| self.vacate(slot))),
+            _ => (None, known.and_then(|slot| self.vacate(slot, hash))),
         };
         // The high mark is judged now, before a victim that frees a slot can hide it.
         let goal = self.limits().use_before_storing(self.used(), size);
@@ -66,7 +67,8 @@ where
             return Err(Refused { key, value, reason: Refusal::NoSlots });
         };
         self.join_order(Access { slot, size, cost, hash }, goal, &mut evicted);
-        self.entries[slot as usize].item = Item::Held { key, value, cost, pins: 0 };
+        let entry = &mut self.entries[slot as usize];
+        entry.item = Item::Held { key, value, cost, pins: 0, passed: entry.passed() };
         self.len += 1;
         Ok(replaced)
     }
@@ -90,7 +92,7 @@ where
     {
         let hash = self.hash(key);
         let slot = self.find(hash, key).ok_or(ResizeError::Absent)?;
-        let old = self.access(slot, hash);
+        let old = self.entries[slot as usize].access(slot, hash);
         let is_pinned = self.entries[slot as usize].is_pinned();
         let pinned_by_others = self.pinned.bytes - if is_pinned { old.size } else { 0 };
         self.check_size(size, pinned_by_others).map_err(ResizeError::Refused)?;
@@ -109,8 +111,9 @@ where
     where
         K: Borrow<Q>,
     {
-        let slot = self.find_held_or_ghost(self.hash(key), key)?;
-        self.vacate(slot)
+        let hash = self.hash(key);
+        let slot = self.find_held_or_ghost(hash, key)?;
+        self.vacate(slot, hash)
     }
 
     /// As [`remove`](Self::remove), for an object that is fetched anew but no less popular for
@@ -119,26 +122,28 @@ where
     where
         K: Borrow<Q>,
     {
-        let slot = self.find(self.hash(key), key)?;
+        let hash = self.hash(key);
+        let slot = self.find(hash, key)?;
         let entry = &self.entries[slot as usize];
         let (size, is_pinned) = (entry.row.node.size(), entry.is_pinned());
         if !self.engine.discard(&mut EntryStore(&mut self.entries), slot) {
             // A pin has set it aside, so the policy has let go of it already.
-            return self.vacate(slot);
+            return self.vacate(slot, hash);
         }
         if is_pinned {
             self.pinned.subtract(size);
         }
         self.len -= 1;
-        self.free_slots.add_vacant(&mut self.entries, slot);
-        self.entries[slot as usize].take().map(|(_, value)| value)
+        self.free(slot, hash)
     }
 
     /// Removes every entry, pinned or not, for which `keep` is false.
     pub fn retain(&mut self, mut keep: impl FnMut(Held<'_, K, V>) -> bool) {
         for slot in 0..entry::slot_count(&self.entries) {
-            if self.entries[slot as usize].held().is_some_and(|held| !keep(held)) {
-                self.vacate(slot);
+            if self.entries[slot as usize].held().is_some_and(|held| !keep(held))
+                && let Some(hash) = self.hash_in(slot)
+            {
+                self.vacate(slot, hash);
             }
         }
     }
@@ -161,10 +166,11 @@ where
             let remembered = self.engine.policy().remembers(&entry.row.node.state);
             let (key, value) = entry.take()?;
             self.len -= 1;
+            let hash = self.hash(&key);
             if remembered {
-                let hash = self.hash(&key);
                 self.free_slots.add_ghost(&mut self.entries, slot, hash);
             } else {
+                self.index.unlink(&mut self.entries, slot, hash);
                 self.free_slots.add_vacant(&mut self.entries, slot);
             }
             return Some(Evicted { key, value, size });
@@ -180,7 +186,7 @@ where
             |item: &Item<K, V>| matches!(item, Item::Ghost { hash, .. } if *hash == wanted_hash);
         self.find(wanted_hash, key).or_else(|| {
             self.free_slots.oldest_ghost()?;
-            entry::find(&self.entries, wanted_hash, is_ghost)
+            self.index.find(&self.entries, wanted_hash, is_ghost)
         })
     }
 
@@ -238,18 +244,18 @@ where
     fn claim_slot(&mut self, hash: u32, evicted: &mut impl FnMut(Evicted<K, V>)) -> Option<Slot> {
         loop {
             if let Some(slot) = self.free_slots.take_vacant(&self.entries) {
-                entry::link(&mut self.entries, slot, hash);
+                self.index.link(&mut self.entries, slot, hash);
                 return Some(slot);
             }
             match self.free_slots.oldest_ghost() {
-                Some(ghost) => drop(self.vacate(ghost)),
+                Some(ghost) => drop(self.vacate(ghost, self.hash_in(ghost)?)),
                 None => evicted(self.evict()?),
             }
         }
     }
 
     /// Empties a slot of its entry or ghost.
-    fn vacate(&mut self, slot: Slot) -> Option<V> {
+    fn vacate(&mut self, slot: Slot, hash: u32) -> Option<V> {
         let entry = &self.entries[slot as usize];
         if entry.is_ghost() {
             self.free_slots.take_ghost(&mut self.entries, slot);
@@ -261,7 +267,14 @@ where
             self.leave_order(slot);
             self.len -= 1;
         }
+        self.free(slot, hash)
+    }
+
+    /// Frees a slot that the policy has let go of.
+    fn free(&mut self, slot: Slot, hash: u32) -> Option<V> {
+        let item = self.entries[slot as usize].take();
+        self.index.unlink(&mut self.entries, slot, hash);
         self.free_slots.add_vacant(&mut self.entries, slot);
-        self.entries[slot as usize].take().map(|(_, value)| value)
+        item.map(|(_, value)| value)
     }
 }

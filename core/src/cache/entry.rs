@@ -1,48 +1,90 @@
-//! One slot of a keyed cache, and the hash index that is threaded through the slots.
+//! One slot of a keyed cache.
+
+use core::borrow::Borrow;
 
 use super::results::Held;
-use crate::interface::Policy;
+use crate::interface::{Access, Policy};
 use crate::order::{Links, ListLink};
-use crate::random::{GOLDEN_RATIO, scale};
 use crate::store::{Blank, Node, RowFor, Slot, Store};
 
-/// Marks the end of a chain. The other bits of that link name the chain's bucket, so a slot can
-/// be unlinked without hashing its key again, even if the key's `Hash` is not consistent.
-const END: u32 = 1 << 31;
+/// A lane of the index that names no slot.
+pub(super) const FREE_LANE: u32 = u32::MAX;
+/// Ends the list of vacant slots.
+pub(super) const NO_SLOT: Slot = Slot::MAX;
 
+/// What a slot holds. Each kind carries the index's [`Entry::passed`], in a byte that would be
+/// padding.
 pub(super) enum Item<K, V> {
-    Vacant,
+    Vacant {
+        next: Slot,
+        passed: u8,
+    },
     /// The policy remembers the object. Its key is gone, so its hash stands for it.
     Ghost {
         hash: u32,
         link: ListLink,
+        passed: u8,
     },
     Held {
         key: K,
         value: V,
         cost: u32,
         pins: u16,
+        passed: u8,
     },
+}
+
+impl<K, V> Item<K, V> {
+    #[inline(always)]
+    pub(super) fn has_key<Q: Eq + ?Sized>(&self, wanted: &Q) -> bool
+    where
+        K: Borrow<Q>,
+    {
+        matches!(self, Self::Held { key, .. } if key.borrow() == wanted)
+    }
 }
 
 /// The memory for one slot of a [`Cache`](super::Cache): key, value and all bookkeeping.
 pub struct Entry<K, V, P: Policy> {
     pub(super) item: Item<K, V>,
     pub(super) row: RowFor<P>,
-    /// The next slot in this one's chain, or in the list of vacant slots.
-    pub(super) next: u32,
-    /// The first slot in the bucket with this slot's number.
-    head: u32,
+    /// This slot's share of the index, which has nothing to do with its item.
+    pub(super) lanes: [u32; 2],
 }
 
 impl<K, V, P: Policy> Entry<K, V, P> {
     /// An entry that holds nothing.
-    pub const VACANT: Self = Self { item: Item::Vacant, row: Blank::BLANK, next: END, head: END };
+    pub const VACANT: Self = Self {
+        item: Item::Vacant { next: NO_SLOT, passed: 0 },
+        row: Blank::BLANK,
+        lanes: [FREE_LANE; 2],
+    };
+
+    /// How many keys found the index's window that begins here full.
+    #[inline(always)]
+    pub(super) fn passed(&self) -> u8 {
+        let (Item::Vacant { passed, .. } | Item::Ghost { passed, .. } | Item::Held { passed, .. }) =
+            &self.item;
+        *passed
+    }
+
+    pub(super) fn set_passed(&mut self, count: u8) {
+        let (Item::Vacant { passed, .. } | Item::Ghost { passed, .. } | Item::Held { passed, .. }) =
+            &mut self.item;
+        *passed = count;
+    }
 
     #[inline]
     pub(super) fn held(&self) -> Option<Held<'_, K, V>> {
         let Item::Held { key, value, pins, .. } = &self.item else { return None };
         Some(Held { key, value, size: self.row.node.size(), pins: *pins })
+    }
+
+    /// The request that a hit on this entry is.
+    #[inline(always)]
+    pub(super) fn access(&self, slot: Slot, hash: u32) -> Access {
+        let cost = if let Item::Held { cost, .. } = self.item { cost } else { 1 };
+        Access { slot, size: self.row.node.size(), cost, hash }
     }
 
     #[inline]
@@ -55,15 +97,17 @@ impl<K, V, P: Policy> Entry<K, V, P> {
         matches!(self.item, Item::Held { pins: 1.., .. })
     }
 
-    /// Takes all of `old` but its bucket, which belongs to an index of another length.
+    /// Takes all of `old` but its share of the index, which was of another length.
     pub(super) fn take_over(&mut self, old: &mut Self) {
-        *self = Self { head: END, ..core::mem::take(old) };
+        *self = Self { lanes: [FREE_LANE; 2], ..core::mem::take(old) };
+        self.set_passed(0);
     }
 
     /// Moves the key and value out.
     #[inline]
     pub(super) fn take(&mut self) -> Option<(K, V)> {
-        match core::mem::replace(&mut self.item, Item::Vacant) {
+        let vacant = Item::Vacant { next: NO_SLOT, passed: self.passed() };
+        match core::mem::replace(&mut self.item, vacant) {
             Item::Held { key, value, .. } => Some((key, value)),
             _ => None,
         }
@@ -76,55 +120,10 @@ impl<K, V, P: Policy> Default for Entry<K, V, P> {
     }
 }
 
-/// How many of the entries are used: all that a link can name.
+/// How many of the entries are used: all that a lane can name.
 #[inline]
-pub(super) fn slot_count<T>(entries: &[T]) -> u32 {
-    (entries.len() as u64).min(END.into()) as u32
-}
-
-#[inline]
-fn bucket_of<T>(entries: &[T], hash: u32) -> u32 {
-    scale(u64::from(hash).wrapping_mul(GOLDEN_RATIO), slot_count(entries))
-}
-
-/// The first slot in the chain of `hash` whose item matches.
-#[inline(always)]
-pub(super) fn find<K, V, P: Policy>(
-    entries: &[Entry<K, V, P>],
-    hash: u32,
-    matches: impl Fn(&Item<K, V>) -> bool,
-) -> Option<Slot> {
-    let mut slot = entries.get(bucket_of(entries, hash) as usize)?.head;
-    while slot < END {
-        let entry = &entries[slot as usize];
-        if matches(&entry.item) {
-            return Some(slot);
-        }
-        slot = entry.next;
-    }
-    None
-}
-
-#[inline(always)]
-pub(super) fn link<K, V, P: Policy>(entries: &mut [Entry<K, V, P>], slot: Slot, hash: u32) {
-    let bucket = bucket_of(entries, hash);
-    let first = core::mem::replace(&mut entries[bucket as usize].head, slot);
-    entries[slot as usize].next = if first < END { first } else { END | bucket };
-}
-
-#[inline(always)]
-pub(super) fn unlink<K, V, P: Policy>(entries: &mut [Entry<K, V, P>], slot: Slot) {
-    let after = entries[slot as usize].next;
-    let mut end = after;
-    while end < END {
-        end = entries[end as usize].next;
-    }
-    let mut link = &mut entries[(end - END) as usize].head;
-    while *link != slot {
-        let before = *link as usize;
-        link = &mut entries[before].next;
-    }
-    *link = after;
+pub(super) const fn slot_count<T>(entries: &[T]) -> u32 {
+    if (entries.len() as u64) >> 31 == 0 { entries.len() as u32 } else { 1 << 31 }
 }
 
 /// The entries as the policy sees them.
@@ -139,6 +138,11 @@ impl<K, V, P: Policy> Store for EntryStore<'_, K, V, P> {
     #[inline(always)]
     fn node(&mut self, slot: Slot) -> &mut Node<P::Link, P::State> {
         &mut self.0[slot as usize].row.node
+    }
+
+    #[inline(always)]
+    fn node_unless_max(&mut self, slot: Slot) -> Option<&mut Node<P::Link, P::State>> {
+        Some(&mut self.0.get_mut(slot as usize)?.row.node)
     }
 
     #[inline(always)]

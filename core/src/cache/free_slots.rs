@@ -1,11 +1,9 @@
 //! The slots that hold no object.
 
-use super::entry::{self, Entry, GhostLinks, Item};
+use super::entry::{self, Entry, GhostLinks, Item, NO_SLOT};
 use crate::interface::Policy;
 use crate::order::{LinkedList, List};
 use crate::store::{Blank, Slot};
-
-const NONE: Slot = Slot::MAX;
 
 /// Hands out vacant slots first, and then the oldest ghost's.
 pub(super) struct FreeSlots {
@@ -16,10 +14,10 @@ pub(super) struct FreeSlots {
 }
 
 impl FreeSlots {
-    pub(super) const ALL: Self = Self { untouched: 0, vacant: NONE, ghosts: LinkedList::EMPTY };
+    pub(super) const ALL: Self = Self { untouched: 0, vacant: NO_SLOT, ghosts: LinkedList::EMPTY };
 
     pub(super) fn has_vacant<T>(&self, entries: &[T]) -> bool {
-        self.vacant != NONE || self.untouched < entry::slot_count(entries)
+        self.vacant != NO_SLOT || self.untouched < entry::slot_count(entries)
     }
 
     #[inline]
@@ -27,8 +25,9 @@ impl FreeSlots {
         &mut self,
         entries: &[Entry<K, V, P>],
     ) -> Option<Slot> {
-        if self.vacant != NONE {
-            let next = entries[self.vacant as usize].next;
+        if let Some(&Entry { item: Item::Vacant { next, .. }, .. }) =
+            entries.get(self.vacant as usize)
+        {
             return Some(core::mem::replace(&mut self.vacant, next));
         }
         let slot = self.untouched;
@@ -49,20 +48,20 @@ impl FreeSlots {
         slot: Slot,
     ) {
         self.ghosts.unlink(slot, &mut GhostLinks(entries));
-        entries[slot as usize].item = Item::Vacant;
+        entries[slot as usize].take();
     }
 
-    /// Takes an emptied slot out of the index, for reuse.
+    /// Keeps an emptied slot, which has left the index, for reuse.
     #[inline(always)]
     pub(super) fn add_vacant<K, V, P: Policy>(
         &mut self,
         entries: &mut [Entry<K, V, P>],
         slot: Slot,
     ) {
-        entry::unlink(entries, slot);
         let entry = &mut entries[slot as usize];
         entry.row.node = Blank::BLANK;
-        entry.next = core::mem::replace(&mut self.vacant, slot);
+        let next = core::mem::replace(&mut self.vacant, slot);
+        entry.item = Item::Vacant { next, passed: entry.passed() };
     }
 
     /// Leaves an emptied slot in the index, under `hash`.
@@ -72,7 +71,8 @@ impl FreeSlots {
         slot: Slot,
         hash: u32,
     ) {
-        entries[slot as usize].item = Item::Ghost { hash, link: Blank::BLANK };
+        let entry = &mut entries[slot as usize];
+        entry.item = Item::Ghost { hash, link: Blank::BLANK, passed: entry.passed() };
         self.ghosts.link(slot, &mut GhostLinks(entries));
     }
 }

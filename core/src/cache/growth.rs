@@ -4,7 +4,8 @@ use core::hash::{BuildHasher, Hash};
 use core::ops::DerefMut;
 
 use super::Cache;
-use super::entry::{self, Entry, Item};
+use super::entry::{self, Entry};
+use super::index::Index;
 use crate::interface::Policy;
 
 impl<K, V, P, H, S> Cache<K, V, P, H, S>
@@ -34,13 +35,11 @@ where
             new.take_over(old);
         }
         let old = core::mem::replace(&mut self.entries, larger);
+        self.index = Index::for_slots(entry::slot_count(&self.entries));
         for slot in 0..entry::slot_count(&old) {
-            let hash = match &self.entries[slot as usize].item {
-                Item::Held { key, .. } => self.hash(key),
-                Item::Ghost { hash, .. } => *hash,
-                Item::Vacant => continue,
-            };
-            entry::link(&mut self.entries, slot, hash);
+            if let Some(hash) = self.hash_in(slot) {
+                self.index.link(&mut self.entries, slot, hash);
+            }
         }
         Ok(old)
     }

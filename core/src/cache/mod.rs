@@ -34,6 +34,7 @@ mod entry;
 mod free_slots;
 mod growth;
 mod hasher;
+mod index;
 mod pins;
 mod results;
 
@@ -47,11 +48,12 @@ use core::hash::{BuildHasher, Hash};
 use core::marker::PhantomData;
 use core::ops::DerefMut;
 
-use crate::interface::{Access, Policy};
+use crate::interface::Policy;
 use crate::store::Slot;
 use crate::{Engine, Limits};
 use entry::{EntryStore, Item};
 use free_slots::FreeSlots;
+use index::Index;
 use pins::PinTotals;
 
 /// A [`Cache`] that owns `N` slots.
@@ -66,6 +68,9 @@ pub struct Cache<K, V, P, H, S> {
     entries: S,
     engine: Engine<P>,
     hasher: H,
+    index: Index,
+    /// A hash that the index lacks. It spares the insert after a miss a second search.
+    unused_hash: Option<u32>,
     free_slots: FreeSlots,
     pinned: PinTotals,
     len: u32,
@@ -75,7 +80,14 @@ pub struct Cache<K, V, P, H, S> {
 impl<K, V, P: Policy, H, const N: usize> ArrayCache<K, V, P, H, N> {
     /// An empty cache.
     pub const fn new(policy: P, limits: Limits, hasher: H) -> Self {
-        Self::in_vacant(heapless::Vec::from_array([Entry::VACANT; N]), policy, limits, hasher)
+        let index = Index::for_slots(entry::slot_count(&[(); N]));
+        Self::in_vacant(
+            heapless::Vec::from_array([Entry::VACANT; N]),
+            index,
+            policy,
+            limits,
+            hasher,
+        )
     }
 }
 
@@ -83,16 +95,19 @@ impl<K, V, P: Policy, H, S: DerefMut<Target = [Entry<K, V, P>]>> Cache<K, V, P, 
     /// An empty cache in `entries`, such as a `&mut [Entry]` or a boxed slice. It clears them.
     pub fn with_entries(mut entries: S, policy: P, limits: Limits, hasher: H) -> Self {
         entries.fill_with(Entry::default);
-        Self::in_vacant(entries, policy, limits, hasher)
+        let index = Index::for_slots(entry::slot_count(&entries));
+        Self::in_vacant(entries, index, policy, limits, hasher)
     }
 
-    const fn in_vacant(entries: S, policy: P, limits: Limits, hasher: H) -> Self {
+    const fn in_vacant(entries: S, index: Index, policy: P, limits: Limits, hasher: H) -> Self {
         let engine = Engine::new(policy, limits);
         let free_slots = FreeSlots::ALL;
         Self {
             entries,
             engine,
             hasher,
+            index,
+            unused_hash: None,
             free_slots,
             pinned: PinTotals::NONE,
             len: 0,
@@ -162,7 +177,7 @@ where
     S: DerefMut<Target = [Entry<K, V, P>]>,
 {
     /// The value for `key`. This is a hit, which the policy is told of.
-    #[inline]
+    #[inline(always)]
     pub fn get<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
@@ -171,19 +186,29 @@ where
     }
 
     /// As [`get`](Self::get), for changing the value in place. Its size stays.
-    #[inline]
+    #[inline(always)]
     pub fn get_mut<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
     where
         K: Borrow<Q>,
     {
         let hash = self.hash(key);
-        let slot = self.find(hash, key)?;
+        let entries = &mut *self.entries;
+        let mut is_shared = false;
+        let found = self.index.find(entries, hash, |item| {
+            is_shared = true;
+            item.has_key(key)
+        });
+        let Some(slot) = found else {
+            self.unused_hash = (!is_shared).then_some(hash);
+            return None;
+        };
         self.engine.tick();
-        if self.entries[slot as usize].row.node.is_held() {
-            let access = self.access(slot, hash);
-            self.engine.hit(&mut EntryStore(&mut self.entries), access);
+        let entry = &entries[slot as usize];
+        if entry.row.node.is_held() {
+            let access = entry.access(slot, hash);
+            self.engine.hit(&mut EntryStore(entries), access);
         }
-        match &mut self.entries[slot as usize].item {
+        match &mut entries[slot as usize].item {
             Item::Held { value, .. } => Some(value),
             _ => None,
         }
@@ -211,21 +236,20 @@ where
         (wide ^ wide >> 32) as u32
     }
 
+    /// The hash that a slot is in the index under. `None` if it is vacant.
+    fn hash_in(&self, slot: Slot) -> Option<u32> {
+        match &self.entries[slot as usize].item {
+            Item::Held { key, .. } => Some(self.hash(key)),
+            Item::Ghost { hash, .. } => Some(*hash),
+            Item::Vacant { .. } => None,
+        }
+    }
+
     #[inline(always)]
     fn find<Q: Eq + ?Sized>(&self, hash: u32, wanted: &Q) -> Option<Slot>
     where
         K: Borrow<Q>,
     {
-        let is_wanted =
-            |item: &Item<K, V>| matches!(item, Item::Held { key, .. } if key.borrow() == wanted);
-        entry::find(&self.entries, hash, is_wanted)
-    }
-
-    /// The request that a hit on a held slot is.
-    #[inline(always)]
-    fn access(&self, slot: Slot, hash: u32) -> Access {
-        let entry = &self.entries[slot as usize];
-        let cost = if let Item::Held { cost, .. } = entry.item { cost } else { 1 };
-        Access { slot, size: entry.row.node.size(), cost, hash }
+        self.index.find(&self.entries, hash, |item| item.has_key(wanted))
     }
 }

@@ -65,7 +65,7 @@ where
     {
         let hash = self.hash(key);
         let slot = self.find(hash, key).ok_or(PinError::Absent)?;
-        let access = self.access(slot, hash);
+        let access = self.entries[slot as usize].access(slot, hash);
         let entry = &mut self.entries[slot as usize];
         let Item::Held { pins, .. } = &mut entry.item else { return Err(PinError::Absent) };
         *pins = pins.checked_sub(1).ok_or(PinError::NotPinned)?;

@@ -27,25 +27,24 @@ impl LinkedList {
     /// Adds `slot` at the young end.
     #[inline(always)]
     pub(crate) fn link(&mut self, slot: Slot, links: &mut impl Links) {
-        *links.of(slot) =
-            ListLink { older: Packed::new(self.youngest), younger: Packed::new(NONE) };
-        match self.youngest {
-            NONE => self.oldest = slot,
-            youngest => links.of(youngest).younger = Packed::new(slot),
+        let youngest = core::mem::replace(&mut self.youngest, slot);
+        *links.of(slot) = ListLink { older: Packed::new(youngest), younger: Packed::new(NONE) };
+        match links.of_neighbour(youngest) {
+            None => self.oldest = slot,
+            Some(link) => link.younger = Packed::new(slot),
         }
-        self.youngest = slot;
     }
 
     #[inline(always)]
     pub(crate) fn unlink(&mut self, slot: Slot, links: &mut impl Links) {
         let ListLink { older, younger } = *links.of(slot);
-        match older.get() {
-            NONE => self.oldest = younger.get(),
-            older => links.of(older).younger = younger,
+        match links.of_neighbour(older.get()) {
+            None => self.oldest = younger.get(),
+            Some(link) => link.younger = younger,
         }
-        match younger.get() {
-            NONE => self.youngest = older.get(),
-            younger => links.of(younger).older = older,
+        match links.of_neighbour(younger.get()) {
+            None => self.youngest = older.get(),
+            Some(link) => link.older = older,
         }
     }
 
@@ -73,12 +72,22 @@ impl LinkedList {
 /// Where a list's links are: in a store's nodes, or in the keyed cache's ghosts.
 pub(crate) trait Links {
     fn of(&mut self, slot: Slot) -> &mut ListLink;
+
+    /// `None` past an end of the list.
+    fn of_neighbour(&mut self, slot: Slot) -> Option<&mut ListLink> {
+        (slot != NONE).then(|| self.of(slot))
+    }
 }
 
 impl<T: Store<Link = ListLink>> Links for T {
     #[inline(always)]
     fn of(&mut self, slot: Slot) -> &mut ListLink {
         &mut self.node(slot).link
+    }
+
+    #[inline(always)]
+    fn of_neighbour(&mut self, slot: Slot) -> Option<&mut ListLink> {
+        Some(&mut self.node_unless_max(slot)?.link)
     }
 }
 
@@ -99,5 +108,22 @@ impl List for LinkedList {
     #[inline]
     fn peek(&mut self, _: &mut impl Store<Link = ListLink>) -> Option<Slot> {
         self.oldest()
+    }
+
+    #[inline(always)]
+    fn renew(&mut self, store: &mut impl Store<Link = ListLink>, slot: Slot) {
+        let youngest = self.youngest;
+        if youngest == slot {
+            return;
+        }
+        let renewed = ListLink { older: Packed::new(youngest), younger: Packed::new(NONE) };
+        let ListLink { older, younger } = core::mem::replace(store.of(slot), renewed);
+        match store.of_neighbour(older.get()) {
+            None => self.oldest = younger.get(),
+            Some(link) => link.younger = younger,
+        }
+        store.of(younger.get()).older = older;
+        store.of(youngest).younger = Packed::new(slot);
+        self.youngest = slot;
     }
 }

@@ -33,7 +33,11 @@ impl Cost {
     pub(crate) fn of<K: Key>(self, access: Access) -> K {
         match self {
             Self::One => K::whole(1),
-            Self::Packets => K::whole(2).plus(K::whole(access.size).over(536)),
+            Self::Packets => {
+                // Or else the compiler divides for every cost, and picks afterwards.
+                core::hint::cold_path();
+                K::whole(2).plus(K::whole(access.size).over(536))
+            }
             Self::Latency => K::whole(access.cost.into()),
         }
     }
