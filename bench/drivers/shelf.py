@@ -21,7 +21,7 @@ BLOCK_TRACES = {
     "Tencent 2706": "tencent-2706.tr.zst",
     "P3": "arc-p3.tr.zst",
 }
-VARIANTS = ["cuttle:lean=1", "gdsf:newcomers=compete", "hyperbolic:per=byte"]
+VARIANTS = ["cuttle:tilt=-1", "cuttle:tilt=1", "cuttle:lean=0", "cuttle:lean=1", "gdsf:newcomers=compete", "hyperbolic:per=byte"]
 PERCENTS = [1, 10]
 
 

@@ -45,6 +45,13 @@ pub enum SpecError<'a> {
         /// The value as given.
         text: &'a str,
     },
+    /// Two parameters are given that take each other's place.
+    Rivals {
+        /// The policy's name.
+        policy: &'static str,
+        /// Their keys.
+        keys: [&'static str; 2],
+    },
 }
 
 impl fmt::Display for SpecError<'_> {
@@ -64,6 +71,9 @@ impl fmt::Display for SpecError<'_> {
                 write_list(f, keys.chain(parameters.is_empty().then_some("none")), ", ")
             }
             Self::Repeated { policy, key } => write!(f, "{key} is given twice in policy {policy}"),
+            Self::Rivals { policy, keys: [one, other] } => {
+                write!(f, "policy {policy} takes {one} or {other}, but not both")
+            }
             Self::BadValue { parameter: Parameter { key, allowed, .. }, text } => {
                 let shown = text.escape_debug();
                 match (allowed, size::parse(text)) {

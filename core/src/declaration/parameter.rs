@@ -17,6 +17,8 @@ pub struct Parameter {
     pub help: &'static str,
     /// The values that it takes.
     pub allowed: Allowed,
+    /// The key of a parameter that takes its place.
+    pub(super) rival: Option<&'static str>,
 }
 
 /// The values that a [`Parameter`] takes. They print in words.
@@ -46,17 +48,17 @@ type Text = &'static str;
 impl Parameter {
     /// A parameter that is one of some words.
     pub const fn choice(key: Text, choices: &'static [Text], help: Text) -> Self {
-        Self { key, default: None, help, allowed: Allowed::Choice(choices) }
+        Self { key, default: None, rival: None, help, allowed: Allowed::Choice(choices) }
     }
 
     /// A parameter that is a number of bytes.
     pub const fn size(key: Text, help: Text) -> Self {
-        Self { key, default: None, help, allowed: Allowed::Size }
+        Self { key, default: None, rival: None, help, allowed: Allowed::Size }
     }
 
     /// A parameter that is a whole number.
     pub const fn whole(key: Text, range: RangeInclusive<u64>, help: Text) -> Self {
-        Self { key, default: None, help, allowed: Allowed::Whole(range) }
+        Self { key, default: None, rival: None, help, allowed: Allowed::Whole(range) }
     }
 
     /// A parameter that is a whole number from 0 to 100.
@@ -66,13 +68,20 @@ impl Parameter {
 
     /// A parameter that is any number.
     pub const fn real(key: Text, range: RangeInclusive<f64>, help: Text) -> Self {
-        Self { key, default: None, help, allowed: Allowed::Real(range) }
+        Self { key, default: None, rival: None, help, allowed: Allowed::Real(range) }
     }
 
     /// Gives the parameter a default, as a user would write it.
     #[must_use]
     pub const fn or(mut self, default: Text) -> Self {
         self.default = Some(default);
+        self
+    }
+
+    /// The same parameter, which neither goes with the one named `rival` nor has a default beside it.
+    #[must_use]
+    pub const fn unless(mut self, rival: Text) -> Self {
+        self.rival = Some(rival);
         self
     }
 

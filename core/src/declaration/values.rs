@@ -51,7 +51,16 @@ impl Values {
             return Err(SpecError::Repeated { policy, key });
         }
         *given = Some(value);
-        Ok(())
+        let mut given = family.parameters.iter().filter(|one| self.is_given(one.key));
+        match given.find_map(|one| Some([one.key, one.rival.filter(|key| self.is_given(key))?])) {
+            Some(keys) => Err(SpecError::Rivals { policy, keys }),
+            None => Ok(()),
+        }
+    }
+
+    fn is_given(&self, key: &str) -> bool {
+        let mut pairs = self.family.parameters.iter().zip(self.given);
+        pairs.any(|(parameter, given)| parameter.key == key && given.is_some())
     }
 
     /// The defaults, and then each parameter in turn at some other values.
@@ -73,7 +82,8 @@ impl Values {
     fn all(&self) -> impl Iterator<Item = (&'static Parameter, Value)> {
         let pairs = self.family.parameters.iter().zip(self.given);
         pairs.filter_map(|(parameter, given)| {
-            Some((parameter, given.or_else(|| parameter.default_value())?))
+            let has_place = !parameter.rival.is_some_and(|rival| self.is_given(rival));
+            Some((parameter, given.or_else(|| parameter.default_value().filter(|_| has_place))?))
         })
     }
 

@@ -4,7 +4,8 @@
 //! when the last part of a stay pays equally for every class. So this counts the hits in the last
 //! three quarters of stays, against what their counts led one to expect.
 
-use super::ONE_REQUEST;
+/// Counts are in sixteenths of a request.
+pub(super) const ONE_REQUEST: u16 = 16;
 
 /// Size classes are a factor of 8 apart.
 const SIZES: usize = 11;

@@ -1,10 +1,28 @@
-//! Request counts that outlast eviction: four in 16 bytes, for each object held.
+//! Request counts that outlast eviction: four for each object held.
 
-use crate::policy::parts::GrowingTable;
-use crate::store::Store;
+use crate::policy::parts::{Address, GrowingTable};
+use crate::store::{Blank, Store};
 
 /// Entries of a fingerprint above a count, the most recently written first.
 pub(super) type Bucket = [u32; 4];
+
+/// A part of [`FadingCuttle`](super::FadingCuttle)'s history: counts, and when each was made.
+#[derive(Clone, Copy, Debug)]
+pub struct DatedBucket {
+    counts: Bucket,
+    ticks: [u32; 4],
+}
+
+impl Blank for DatedBucket {
+    const BLANK: Self = Self { counts: [0; 4], ticks: [0; 4] };
+}
+
+/// An object's entry in a [`DatedBucket`]. Its count is 0 if it has none.
+#[derive(Clone, Copy)]
+pub(super) struct Memory {
+    pub count: u16,
+    pub tick: u32,
+}
 
 const COUNT_MASK: u32 = 0xffff;
 
@@ -21,13 +39,30 @@ struct PlaceInBucket<'a> {
     count: u16,
 }
 
-impl PlaceInBucket<'_> {
+impl<'a> PlaceInBucket<'a> {
+    #[inline(always)]
+    fn new(bucket: &'a mut Bucket, address: Address, size: u64) -> Self {
+        // With the size in the fingerprint, an object that has changed starts anew.
+        let fingerprint = (address.bits ^ (size as u32).wrapping_mul(0x9e37_79b9)) & !COUNT_MASK;
+        let is_match = |at: usize| bucket[at] & !COUNT_MASK == fingerprint;
+        let matches =
+            (0..3).fold(1 << 3, |matches: u32, at| matches | u32::from(is_match(at)) << at);
+        let index = matches.trailing_zeros() as usize % 4;
+        let count = bucket[index] as u16 * u16::from(is_match(index));
+        Self { bucket, fingerprint, index, count }
+    }
+
     #[inline(always)]
     fn write_first(self, count: u16) {
-        let old = *self.bucket;
-        let shifted = |at: usize| old[at - usize::from(at <= self.index)];
-        *self.bucket = [self.fingerprint | u32::from(count), shifted(1), shifted(2), shifted(3)];
+        replace_as_first(self.bucket, self.index, self.fingerprint | u32::from(count));
     }
+}
+
+#[inline(always)]
+fn replace_as_first(entries: &mut [u32; 4], index: usize, new: u32) {
+    let old = *entries;
+    let shifted = |at: usize| if at <= index { old[at - 1] } else { old[at] };
+    *entries = [new, shifted(1), shifted(2), shifted(3)];
 }
 
 impl CountHistory {
@@ -41,15 +76,31 @@ impl CountHistory {
         size: u64,
     ) -> PlaceInBucket<'a> {
         let address = self.table.address(hash);
-        // With the size in the fingerprint, an object that has changed starts anew.
-        let fingerprint = (address.bits ^ (size as u32).wrapping_mul(0x9e37_79b9)) & !COUNT_MASK;
-        let bucket = store.history(address.position);
-        let is_match = |at: usize| bucket[at] & !COUNT_MASK == fingerprint;
-        let matches =
-            (0..3).fold(1 << 3, |matches: u32, at| matches | u32::from(is_match(at)) << at);
-        let index = matches.trailing_zeros() as usize % 4;
-        let count = bucket[index] as u16 * u16::from(is_match(index));
-        PlaceInBucket { bucket, fingerprint, index, count }
+        PlaceInBucket::new(store.history(address.position), address, size)
+    }
+
+    pub(super) fn recall(&self, store: &mut impl Store<History = DatedBucket>, hash: u32, size: u64) -> Memory {
+        let address = self.table.address(hash);
+        let DatedBucket { counts, ticks } = store.history(address.position);
+        let place = PlaceInBucket::new(counts, address, size);
+        Memory { count: place.count, tick: ticks[place.index] }
+    }
+
+    /// Replaces the object's entry by what `change` makes of it.
+    #[inline(always)]
+    pub(super) fn update(
+        &self,
+        store: &mut impl Store<History = DatedBucket>,
+        hash: u32,
+        size: u64,
+        change: impl FnOnce(Memory) -> Memory,
+    ) {
+        let address = self.table.address(hash);
+        let DatedBucket { counts, ticks } = store.history(address.position);
+        let place = PlaceInBucket::new(counts, address, size);
+        let new = change(Memory { count: place.count, tick: ticks[place.index] });
+        replace_as_first(ticks, place.index, new.tick);
+        place.write_first(new.count);
     }
 
     /// The object's count, or 0.

@@ -13,7 +13,7 @@ mod sketch;
 
 pub(super) use greedy_dual::{COST, Inflation};
 pub use greedy_dual::{Cost, GreedyDual, Value};
-pub(super) use growing_table::GrowingTable;
+pub(super) use growing_table::{Address, GrowingTable};
 pub use key::{Fixed, Key};
 pub(super) use key::{INTEGER_KEYS, KEYS};
 pub use keyed::{Keyed, Rule};

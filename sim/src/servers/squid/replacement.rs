@@ -8,6 +8,8 @@ use cuttle_core::catalog::Spec;
 use crate::{Error, Result};
 
 const CUTTLE: &str = "cuttle";
+/// What that word alone selects, as in `core/squid/src/policy.cc`.
+const DEFAULT_SPEC: &str = "cuttle:tilt=-0.4";
 
 /// A value of `cache_replacement_policy` or `memory_replacement_policy`.
 ///
@@ -39,7 +41,7 @@ impl Replacement {
     /// The policy of a line that goes on with these words after `cuttle`.
     pub(crate) fn cuttle(words: &[&str]) -> Result<Self> {
         let text = match words {
-            [] => CUTTLE,
+            [] => DEFAULT_SPEC,
             [spec] => spec,
             _ => return Err(Error::invalid("a policy is one word, such as rasm:threshold=2MiB")),
         };
@@ -72,7 +74,7 @@ impl Replacement {
 impl fmt::Display for Replacement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Self::Cuttle(spec) if format!("{spec:#}") == CUTTLE => CUTTLE,
+            Self::Cuttle(spec) if format!("{spec:#}") == DEFAULT_SPEC => CUTTLE,
             Self::Cuttle(spec) => return f.pad(&format!("{CUTTLE} {spec:#}")),
             Self::Lru => "lru",
             Self::HeapLru => "heap LRU",
@@ -87,7 +89,10 @@ impl FromStr for Replacement {
 
     fn from_str(text: &str) -> Result<Self> {
         if let Some(rest) = text.trim().strip_prefix(CUTTLE) {
-            // `cuttle:lean=1` is short for `cuttle cuttle:lean=1`.
+            if rest.is_empty() {
+                return Self::cuttle(&[]);
+            }
+            // `cuttle:tilt=1` is short for `cuttle cuttle:tilt=1`.
             let spec = rest.strip_prefix([' ', '\t', '/']).unwrap_or(text).replace('/', ":");
             return Self::cuttle(&[&spec]);
         }

@@ -33,7 +33,7 @@ fn rows_come_in_the_order_asked_on_any_number_of_threads() {
     let rows = results["results"].as_array().unwrap();
     let capacities: Vec<_> = rows.iter().map(|row| row["capacity"].as_u64().unwrap()).collect();
     assert_eq!(capacities, [2 << 20, one_percent].repeat(3));
-    assert_eq!([&rows[1]["policy"], &rows[2]["policy"]], ["random:seed=0", "cuttle:lean=0"]);
+    assert_eq!([&rows[1]["policy"], &rows[2]["policy"]], ["random:seed=0", "cuttle:tilt=0"]);
 }
 
 #[test]

@@ -34,6 +34,7 @@ fn a_rows_name_gives_the_same_squid_again() {
     let name = |config: &Config| simulate(config, &trace).policy;
     for (policy, typed) in [
         ("cuttle", "cuttle"),
+        ("cuttle cuttle", "cuttle:tilt=0"),
         ("cuttle cuttle:lean=0.5", "cuttle:lean=0.5"),
         ("cuttle rasm:threshold=32KiB:keys=int", "cuttle rasm:threshold=32k:keys=int"),
         ("cuttle hlru:h=4", "cuttle/hlru/h=4"),

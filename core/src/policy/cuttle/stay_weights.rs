@@ -1,0 +1,97 @@
+//! Learning how much longer or shorter an object should stay than its count says.
+//!
+//! Space is well spent when the last part of a stay pays equally for every kind of object. So each
+//! late hit raises the weights of its object's traits, and each late stretch of waiting lowers
+//! them: a Poisson regression, fitted online.
+
+/// An object's size, its count beside its absence on L's clock, and beside that in requests.
+const TRAITS: usize = 3;
+const CELLS: usize = 64;
+/// How fast each trait is learnt.
+const RATES: [f32; TRAITS] = [0.55, 0.6, 1.5];
+/// A cell starts as if it had seen this many hits, and counts no more than that many.
+const LEAST_EVIDENCE: f32 = 25.0;
+const MOST_EVIDENCE: f32 = 475.0;
+/// Of a weight, in doublings.
+const LIMIT: f32 = 6.0;
+
+/// What is known of an object when it is requested.
+#[derive(Clone, Copy)]
+pub(super) struct Return {
+    /// 0 if it is new.
+    pub old_count: f32,
+    pub count: f32,
+    /// How far L has moved since its last request, in units of the object's gain.
+    pub absence: f32,
+    /// The requests since then, as far as they are known.
+    pub gap: u16,
+}
+
+/// The cells of the traits other than size.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Traits([u8; 2]);
+
+#[inline(always)]
+fn doublings(number: f32) -> i32 {
+    (number.to_bits() >> 23) as i32 - 127
+}
+
+impl Traits {
+    pub(super) const BLANK: Self = Self([0; 2]);
+
+    #[inline(always)]
+    pub(super) fn of(Return { old_count, count, absence, gap }: Return) -> Self {
+        let is_known = u8::from(old_count > 0.0);
+        let absence = is_known * (1 + ((doublings(absence) + 10) >> 1).clamp(0, 6) as u8);
+        let standing = is_known + u8::from(count >= 3.0) + u8::from(count >= 7.5);
+        let gap = (gap | 1).ilog2() as u8 / 2;
+        Self([doublings(count).clamp(0, 7) as u8 * 8 + absence, standing * 8 + gap])
+    }
+
+    /// Whether the object has had one request, as far as anyone knows.
+    #[inline(always)]
+    pub(super) fn are_of_newcomer(self) -> bool {
+        self.0[0] == 0
+    }
+
+    #[inline(always)]
+    fn cells(self, size: u64) -> [usize; TRAITS] {
+        let [by_absence, by_gap] = self.0.map(|cell| usize::from(cell) % CELLS);
+        [(size | 1).ilog2() as usize / 2, by_absence, by_gap]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    /// In doublings.
+    weight: f32,
+    evidence: f32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct StayWeights([[Cell; CELLS]; TRAITS]);
+
+impl StayWeights {
+    pub(super) const UNKNOWN: Self =
+        Self([[Cell { weight: 0.0, evidence: LEAST_EVIDENCE }; CELLS]; TRAITS]);
+
+    #[inline(always)]
+    pub(super) fn factor(&self, traits: Traits, size: u64) -> f32 {
+        let [a, b, c] = traits.cells(size);
+        let sum = self.0[0][a].weight + self.0[1][b].weight + self.0[2][c].weight;
+        // A float's bits are its logarithm to within 6 %.
+        f32::from_bits(((sum.clamp(-8.0, LIMIT) + 127.0) * (1 << 23) as f32) as i32 as u32)
+    }
+
+    /// The late part of a stay has had `hits`, 0 or 1, where `expected` would have paid for it.
+    #[inline(always)]
+    pub(super) fn learn(&mut self, traits: Traits, size: u64, hits: f32, expected: f32) {
+        for ((table, at), rate) in self.0.iter_mut().zip(traits.cells(size)).zip(RATES) {
+            let cell = &mut table[at];
+            let evidence = cell.evidence + (hits + expected) / 2.0;
+            cell.evidence = if evidence < MOST_EVIDENCE { evidence } else { MOST_EVIDENCE };
+            let step = rate * (hits - expected) / cell.evidence;
+            cell.weight = (cell.weight + step).clamp(-LIMIT, LIMIT);
+        }
+    }
+}
