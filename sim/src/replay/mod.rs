@@ -11,6 +11,7 @@ mod core_cache;
 mod cuts;
 mod fetch_time;
 mod model;
+mod plain_lru;
 mod simulation;
 
 pub use simulation::Simulation;

@@ -2,11 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use cuttle_tracetool::trace::{Columns, Summary, Trace, Verdict};
+use cuttle_tracetool::trace::{Columns, Summary, Verdict};
+use multiversion::multiversion;
 
-use crate::replay::{Batch, Cuts, for_each_batch};
+use crate::replay::{Batch, Cuts};
 use crate::results::Coverage;
-use crate::{Baseline, Counts, Result};
+use crate::{Baseline, Counts};
 
 pub(super) struct Yardsticks {
     warmup: u64,
@@ -33,12 +34,6 @@ impl Yardsticks {
         Self { warmup, next_id: None, stored, infinite, log }
     }
 
-    pub(super) fn count_alone(trace: &Trace, cuts: Cuts) -> Result<Self> {
-        let mut yardsticks = Self::new(trace.summary(), cuts);
-        for_each_batch(trace, Columns::VERDICT, cuts, |batch| yardsticks.count(batch))?;
-        Ok(yardsticks)
-    }
-
     pub(super) fn count(&mut self, batch: &Batch<'_>) {
         let infinite = self.next_id.as_mut().map(|next_id| match batch.has_partial {
             true => count_infinite_with_partial(&mut self.stored, batch),
@@ -48,16 +43,19 @@ impl Yardsticks {
             return;
         }
         self.infinite += infinite.unwrap_or_default();
-
-        let (mut requests, mut hits, mut bytes, mut hit_bytes) = (0, 0, 0, 0);
-        for (verdict, &sent) in batch.verdicts().iter().zip(batch.sent()) {
-            let (tagged, hit) =
-                (u64::from(*verdict != Verdict::Unknown), u64::from(verdict.is_hit()));
-            (requests, bytes) = (requests + tagged, bytes + tagged * sent);
-            (hits, hit_bytes) = (hits + hit, hit_bytes + hit * sent);
-        }
-        self.log += Counts::new(requests, hits, bytes, hit_bytes);
+        self.log += count_tags(batch.verdicts(), batch.sent());
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn count_tags(verdicts: &[Verdict], sent: &[u64]) -> Counts {
+    let (mut requests, mut hits, mut bytes, mut hit_bytes) = (0, 0, 0, 0);
+    for (verdict, &sent) in verdicts.iter().zip(sent) {
+        let (tagged, hit) = (u64::from(*verdict != Verdict::Unknown), u64::from(verdict.is_hit()));
+        (requests, bytes) = (requests + tagged, bytes + (sent & tagged.wrapping_neg()));
+        (hits, hit_bytes) = (hits + hit, hit_bytes + (sent & hit.wrapping_neg()));
+    }
+    Counts::new(requests, hits, bytes, hit_bytes)
 }
 
 fn count_infinite(next_id: &mut u32, batch: &Batch<'_>) -> Counts {

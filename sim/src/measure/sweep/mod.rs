@@ -6,6 +6,7 @@ mod runner;
 mod tally;
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use cuttle_tracetool::trace::Trace;
 use rayon::prelude::*;
@@ -27,7 +28,7 @@ pub(super) fn sweep(
     resources: &Resources<'_>,
 ) -> Result<Results> {
     let plan = Plan::new(trace.summary(), simulations, measure, cuts)?;
-    let workers = plan.workers(trace.summary(), resources)?;
+    let crew = plan.crew(trace.summary(), resources)?;
     let next_use = if plan.next_use { NextUse::compute(trace)? } else { NextUse::default() };
     let shared = Shared { trace, next_use, assume_age: measure.assume_age };
     let origins = plan.assumes_ages.then(|| Origins::survey(trace)).transpose()?;
@@ -39,11 +40,15 @@ pub(super) fn sweep(
     let runner =
         Runner { plan: &plan, shared: &shared, origins: origins.as_ref(), advance: &advance };
 
-    // The first replay also counts the baseline, which spares a pass over the trace.
-    let mut finished =
-        in_turns(replays.len(), workers, |index| runner.replay(replays[index], index == 0))?;
-    let yardsticks = finished.first_mut().and_then(|first| first.yardsticks.take());
-    let yardsticks = yardsticks.map_or_else(|| Yardsticks::count_alone(trace, plan.cuts), Ok)?;
+    // The first team also counts the baseline, which spares a pass over the trace.
+    let yardsticks = Mutex::new(Yardsticks::new(trace.summary(), plan.cuts));
+    let teams = crew.teams(&replays);
+    let finished = in_turns(teams.len(), crew.workers, |index| {
+        let mut yardsticks = (index == 0).then(|| yardsticks.lock().ok()).flatten();
+        runner.replay(teams[index], yardsticks.as_deref_mut())
+    })?;
+    let finished: Vec<_> = finished.into_iter().flatten().collect();
+    let yardsticks = yardsticks.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut baseline = Baseline::new(trace.summary(), yardsticks);
     baseline.whole_log = finished.iter().find_map(|finished| finished.logged);
     baseline.assumed_age_share = origins.as_ref().map(Origins::share_without_last_modified);

@@ -7,6 +7,27 @@ use crate::replay::bounds::{NextUse, pfoo, pfoo_memory};
 use crate::replay::{Cuts, Design, Windows};
 use crate::{Error, Measure, Resources, Result, Row, Simulation};
 
+/// Beyond this many simulations to one decoding, little more is saved.
+const LARGEST_TEAM: usize = 4;
+/// Workers finish together only if each has several teams.
+const TEAMS_PER_WORKER: usize = 4;
+
+/// How much runs at once.
+pub(super) struct Crew {
+    pub(super) workers: usize,
+    /// The simulations that each has memory for.
+    fitting: usize,
+}
+
+impl Crew {
+    /// Those of a team share one decoding. There is always one, which counts the baseline.
+    pub(super) fn teams<'a, T>(&self, all: &'a [T]) -> Vec<&'a [T]> {
+        let turns = if self.workers > 1 { self.workers * TEAMS_PER_WORKER } else { 1 };
+        let len = (all.len() / turns).min(self.fitting).clamp(1, LARGEST_TEAM);
+        if all.is_empty() { vec![all] } else { all.chunks(len).collect() }
+    }
+}
+
 /// A sweep's settings, checked against its trace.
 pub(super) struct Plan<'a> {
     pub(super) simulations: &'a [Simulation],
@@ -46,7 +67,7 @@ impl<'a> Plan<'a> {
         Err(Error::Unsuitable(problem.into()))
     }
 
-    pub(super) fn workers(&self, trace: &Summary, resources: &Resources<'_>) -> Result<usize> {
+    pub(super) fn crew(&self, trace: &Summary, resources: &Resources<'_>) -> Result<Crew> {
         let measuring = 1
             + 4 * u64::from(self.latency)
             + Strength::BYTES_PER_OBJECT * u64::from(self.measure.strength);
@@ -65,7 +86,9 @@ impl<'a> Plan<'a> {
             }
         }
         let fitting = resources.how_many_fit(each, shared)?;
-        Ok(fitting.min(rayon::current_num_threads()))
+        let workers = fitting.min(rayon::current_num_threads());
+        // Teams save little, so they take no more than half of the memory.
+        Ok(Crew { workers, fitting: fitting / workers / 2 })
     }
 
     /// The simulations that need a bound under one of the two rules, with their rows' positions.

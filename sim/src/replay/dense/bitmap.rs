@@ -18,17 +18,29 @@ pub(super) struct Bitmap {
     words: Vec<u64>,
     /// A bit for each word that may be non-zero. Walks clear the others.
     summary: Vec<u64>,
+    len: usize,
 }
 
 impl Bitmap {
-    pub(super) const EMPTY: Self = Self { words: Vec::new(), summary: Vec::new() };
+    pub(super) const EMPTY: Self = Self { words: Vec::new(), summary: Vec::new(), len: 0 };
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Must come before a slot is inserted or removed.
+    #[inline(always)]
+    pub(super) fn make_room_for(&mut self, slot: Slot) {
+        if slot as usize / 64 >= self.words.len() {
+            self.grow(slot as usize / 64);
+        }
+    }
 
     #[inline(always)]
     pub(super) fn insert(&mut self, slot: Slot) {
         let word = slot as usize / 64;
-        if word >= self.words.len() {
-            self.grow(word);
-        }
+        self.len += (!self.words[word] >> (slot % 64) & 1) as usize;
         self.words[word] |= 1 << (slot % 64);
         self.summary[word / 64] |= 1 << (word % 64);
     }
@@ -41,7 +53,9 @@ impl Bitmap {
 
     #[inline(always)]
     pub(super) fn remove(&mut self, slot: Slot) {
-        self.words[slot as usize / 64] &= !(1 << (slot % 64));
+        let word = &mut self.words[slot as usize / 64];
+        self.len -= (*word >> (slot % 64) & 1) as usize;
+        *word &= !(1 << (slot % 64));
     }
 
     /// The number of slots that there is room for.

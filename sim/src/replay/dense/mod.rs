@@ -7,6 +7,8 @@
 mod batch_queue;
 mod bitmap;
 mod hints;
+mod ladder;
+mod lru_log;
 mod ring;
 mod store;
 
@@ -14,6 +16,7 @@ pub use batch_queue::{BatchLink, BatchQueue};
 // The benchmark of the memory floor must use the very same hints.
 #[doc(hidden)]
 pub use hints::{filled, prefetch};
+pub(crate) use lru_log::{LruLog, Requests};
 pub use ring::Ring;
 pub(crate) use store::DenseStore;
 

@@ -19,6 +19,7 @@ use cuttle_core::{Limits, Watermarks};
 use cuttle_tracetool::trace::Columns;
 
 use crate::replay::Model;
+use crate::replay::dense::LruLog;
 use crate::replay::policy::Site;
 use crate::replay::{Design, Needs, Shared, Splits};
 use crate::{Error, PolicySpec, Result, Row, Simulation};
@@ -197,7 +198,13 @@ impl Design for Cache {
     }
 
     fn build(&self, shared: &Shared<'_>) -> Result<Box<dyn Model>> {
-        let objects = shared.trace.summary().objects as usize;
+        let trace = shared.trace.summary();
+        let objects = trace.objects as usize;
+        let plain_lru = self.as_plain_lru().filter(|_| !trace.columns.contains(Columns::SENT));
+        if let Some(log) = plain_lru.and_then(|limits| LruLog::new(limits, objects, trace.max_size))
+        {
+            return Ok(self.policy.hosting(Box::new(log)));
+        }
         let site = |limits| Site { objects, limits, next_use: shared.next_use.clone() };
         let options = &self.options;
         let purge = options.reference_age.zip(self.policy.recency()).map(|(age, recency)| {
