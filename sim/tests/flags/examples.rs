@@ -118,18 +118,20 @@ const fn harmless(
     Harmless { flag, commands, beside, reason }
 }
 
-const WITH_SERVERS: &[&str] = &["run", "curve", "report", "advise"];
+const WITHOUT_TIMES: &[&str] = &["run", "curve", "report", "analyze", "threshold"];
 const SQUID: &[&str] = &["--squid-conf", "--model"];
 
 #[rustfmt::skip]
 pub const HARMLESS: &[Harmless] = &[
     harmless("--threads", &[], &[], "results never depend on the threads"),
     harmless("--keep-urls", &["run", "curve", "advise", "analyze", "threshold", "replicate"], &[], "only a report leaves URLs out unless asked; the others keep those that they need"),
-    harmless("--strict", &[], &["timeless.csv"], "no line of that table is malformed"),
-    harmless("--exclude", &[], &["timeless.csv"], "no id of that table matches"),
-    harmless("--keep-stripped-queries", &[], &["--filter"], "the static filter drops every URL with a question mark"),
-    harmless("--store-log", &[], &["--size-tolerance"], "under `any`, a later Last-Modified is no change"),
+    harmless("--strict", WITHOUT_TIMES, &["timeless.csv"], "no line of that table is malformed"),
+    harmless("--exclude", WITHOUT_TIMES, &["timeless.csv"], "no id of that table matches"),
+    harmless("--keep-stripped-queries", &["run", "curve", "analyze", "threshold", "replicate"], &["--filter"], "the static filter drops every URL with a question mark"),
+    harmless("--store-log", &["run", "curve", "analyze", "threshold"], &["--size-tolerance"], "under `any`, a later Last-Modified is no change"),
     harmless("--json", &["run"], &["--shard"], "a shard is JSON in any case"),
-    harmless("--model", WITH_SERVERS, &["--squid-conf"], "the configuration names the same model"),
+    harmless("--model", &["run", "curve"], &["--squid-conf"], "the configuration names the same model"),
+    harmless("--model", &["report", "advise"], &["access.log", "access.trace"], "advice for a Squid's log is for Squid in any case"),
+    harmless("--max-memory", &["advise"], &["--max-disk"], "so small a disk is given no memory in any case"),
     harmless("--tiers", &["run", "curve"], SQUID, "Squid's tiers overlap in any case"),
 ];

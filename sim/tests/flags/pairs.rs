@@ -175,7 +175,7 @@ fn run() {
 
 #[test]
 fn curve() {
-    Subject { command: "curve", usual: &[["--size", "10%,30%"]] }.check();
+    Subject { command: "curve", usual: &[POLICIES, ["--size", "10%,30%"]] }.check();
 }
 
 #[test]

@@ -41,6 +41,10 @@ fn collect_fields(path: &str, value: &Value, fields: &mut BTreeSet<String>) {
             let each = |(name, value)| collect_fields(&format!("{path}.{name}"), value, fields);
             return members.iter().for_each(each);
         }
+        // A list of sentences may have none today.
+        Value::Array(items) if items.is_empty() => {
+            return fields.extend([format!("{path}[]:string")]);
+        }
         Value::Array(items) => {
             return items
                 .iter()

@@ -18,6 +18,8 @@ const MAX_MEMBERS: [usize; LEVELS] = [16_384, 4096, 512, 512, 512];
 const ROUNDS: [usize; LEVELS] = [200, 30, 12, 12, 8];
 /// A fit ends once no share moves further than this in a round.
 const SETTLED: f32 = 1e-4;
+/// How many times two steps a fit may go at once.
+const LONGEST_LEAP: f32 = 8.0;
 /// A gain in log odds that chance seldom brings.
 const SIGNIFICANT: f32 = 5.0;
 /// Keeps an answer possible that only one object's own evidence speaks for.
@@ -145,19 +147,23 @@ impl<Q> Draw<'_, Q> {
         if odds.is_empty() {
             return wider;
         }
-        let mut shares = wider.map(|share| 0.9 * share + 0.1 / K as f32);
         let total = odds.len() as f32 + SHRINKAGE[level];
-        for _ in 0..ROUNDS[level] {
+        let improve = |shares: [f32; K]| {
             let mut counts = wider.map(|share| share * SHRINKAGE[level]);
             for odds in &odds {
                 let weights = weigh(shares, odds);
                 let scale = weights.iter().sum::<f32>().max(f32::MIN_POSITIVE).recip();
                 counts.iter_mut().zip(weights).for_each(|(count, weight)| *count += weight * scale);
             }
-            let before = std::mem::replace(&mut shares, counts.map(|count| count / total));
-            if before.iter().zip(shares).all(|(old, new)| (old - new).abs() < SETTLED) {
+            counts.map(|count| count / total)
+        };
+        let mut shares = improve(wider.map(|share| 0.9 * share + 0.1 / K as f32));
+        for _ in 0..ROUNDS[level] / 3 {
+            let next = improve(shares);
+            if next.iter().zip(shares).all(|(new, old)| (old - new).abs() < SETTLED) {
                 break;
             }
+            shares = improve(leap([shares, next, improve(next)]));
         }
         // Where the wider group has one answer only, noise must not pass for another.
         let log_odds = |shares| -> f32 {
@@ -182,4 +188,18 @@ impl<Q> Draw<'_, Q> {
 #[inline(always)]
 fn weigh<const K: usize>(shares: [f32; K], odds: &[f32; K]) -> [f32; K] {
     std::array::from_fn(|answer| (shares[answer] + FLOOR) * odds[answer])
+}
+
+/// Where three steps of a fit are heading. With weak evidence each is short, and the way long.
+///
+/// This is SQUAREM (Varadhan and Roland, 2008).
+fn leap<const K: usize>([first, second, third]: [[f32; K]; 3]) -> [f32; K] {
+    let step: [f32; K] = std::array::from_fn(|at| second[at] - first[at]);
+    let bend: [f32; K] = std::array::from_fn(|at| third[at] - second[at] - step[at]);
+    let square = |parts: [f32; K]| parts.iter().map(|part| part * part).sum::<f32>();
+    let reach =
+        (square(step) / square(bend).max(f32::MIN_POSITIVE)).sqrt().clamp(1.0, LONGEST_LEAP);
+    std::array::from_fn(|at| {
+        (first[at] + 2.0 * reach * step[at] + reach * reach * bend[at]).max(third[at] / 4.0)
+    })
 }

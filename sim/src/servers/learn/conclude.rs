@@ -133,7 +133,8 @@ pub(super) fn conclude(
 
     let spellings = variants.spellings();
     let mut reloads = Rate::default();
-    for &key in heads.iter().filter(|&&key| varying[key as usize] == UNIFORM) {
+    let is_plain = |key: u32| varying[key as usize] == UNIFORM && !variants.is_stripped(slot(key));
+    for &key in heads.iter().filter(|&&key| is_plain(key)) {
         reloads.add(slot(key).facts.surprises, slot(key).facts.sure);
     }
     let has_reloads = !witness.ignores_reloads && reloads.near(0.0) >= LEAST_RELOAD_RATE;

@@ -30,6 +30,8 @@ bitflags::bitflags! {
         const NEVER_ON_DISK = 1 << 12;
         /// It was first found by a request that might as well have missed.
         const FIRST_FOUND = 1 << 13;
+        /// Its last fetch probably took the place of a copy.
+        const REPLACED = 1 << 14;
     }
 }
 
@@ -122,6 +124,7 @@ impl Evidence {
     #[inline(always)]
     pub fn uses(&self) -> Uses {
         match self.hits {
+            0 if self.signs.contains(Signs::REPLACED) => Uses::Replaced,
             0 => Uses::Fetched,
             _ if self.signs.contains(Signs::SETTLED) => Uses::Settled,
             _ => Uses::Found,

@@ -121,8 +121,10 @@ impl<'a> Survey<'a> {
         let start_ms = line.time_ms.wrapping_sub(line.elapsed_ms.unwrap_or(0).into());
         let start_s = start_ms.div_euclid(1000) as u32;
         let age_s = (start_s.wrapping_sub(evidence.fetched_s) as i32).max(0) as u32;
-        let overlaps =
-            age_s <= 1 && (start_ms as u32).wrapping_sub(evidence.fetched_ms) as i32 <= 0;
+        // Whole seconds cannot show an overlap, and the odds of young copies then allow for it.
+        let overlaps = age_s <= 1
+            && (start_ms as u32).wrapping_sub(evidence.fetched_ms) as i32 <= 0
+            && line.time_ms % 1000 != 0;
         let is_trial = evidence.signs.contains(Signs::OFFERED)
             && !overlaps
             && (evidence.hits > 0 || evidence.misses >= witness.min_uses)
@@ -142,6 +144,13 @@ impl<'a> Survey<'a> {
         if !is_found && is_fetch && !is_new {
             let odds = self.survival.odds(prospect.without_variants());
             evidence.signs.set(Signs::CROWDED, odds > GONE_ODDS);
+        }
+        if is_fetch {
+            let had_copy = is_found
+                || is_trial
+                    && evidence.signs.contains(Signs::STORED)
+                    && self.survival.odds(prospect) > 0.5;
+            evidence.signs.set(Signs::REPLACED, had_copy);
         }
         if is_found {
             evidence.note_find(line, age_s, witness);

@@ -6,7 +6,7 @@
 /// Ages are in blocks of misses since a copy's last use, in steps of half an octave.
 const AGES: usize = 64;
 const SIZES: usize = 5;
-const USES: usize = 3;
+const USES: usize = 4;
 const KINDS: usize = SIZES * 2;
 const CELLS: usize = AGES * USES * KINDS;
 /// How many trials the estimate of a wider group counts for.
@@ -18,6 +18,8 @@ const MIN_PERIOD: u64 = 64;
 #[derive(Clone, Copy)]
 pub(super) enum Uses {
     Fetched,
+    /// Fetched over an older copy, whose room it took even in a full cache.
+    Replaced,
     Found,
     /// Found on disk, or often enough to be more than in transit.
     Settled,
@@ -52,6 +54,11 @@ struct Trials {
 }
 
 impl Trials {
+    #[inline(always)]
+    fn add(&mut self, is_found: bool) {
+        (self.all, self.found) = (self.all + 1, self.found + u64::from(is_found));
+    }
+
     fn sum(cells: &[Self]) -> Self {
         let add = |sum: Self, more: &Self| Self {
             all: sum.all + more.all,
@@ -78,6 +85,8 @@ struct Estimate {
 pub(super) struct Survival {
     trials: Vec<Trials>,
     estimates: Vec<Estimate>,
+    /// Those that were not sure of a copy when they came.
+    unsure: Trials,
     count: u64,
     next_update: u64,
 }
@@ -86,7 +95,8 @@ impl Survival {
     pub fn new() -> Self {
         let (trials, estimates) =
             (vec![Trials::default(); CELLS], vec![Estimate::default(); CELLS]);
-        let mut survival = Self { trials, estimates, count: 0, next_update: 0 };
+        let mut survival =
+            Self { trials, estimates, unsure: Trials::default(), count: 0, next_update: 0 };
         survival.update();
         survival
     }
@@ -105,15 +115,15 @@ impl Survival {
 
     /// The share of misses among the requests that were not sure of a copy.
     pub fn unsure_miss_share(&self) -> f32 {
-        let cells = self.trials.iter().zip(&self.estimates);
-        let unsure: Vec<_> = cells.filter(|cell| !cell.1.is_sure).map(|cell| *cell.0).collect();
-        1.0 - Trials::sum(&unsure).share(0.0)
+        1.0 - self.unsure.share(0.0)
     }
 
     #[inline(always)]
     pub fn record(&mut self, prospect: Prospect, is_found: bool) {
-        let trials = &mut self.trials[usize::from(prospect.0)];
-        (trials.all, trials.found) = (trials.all + 1, trials.found + u64::from(is_found));
+        self.trials[usize::from(prospect.0)].add(is_found);
+        if !self.is_sure(prospect) {
+            self.unsure.add(is_found);
+        }
         self.count += 1;
         if self.count >= self.next_update {
             self.update();

@@ -18,6 +18,9 @@ const MAX_SPELLINGS: f32 = 16.0;
 const HANDICAP: f32 = 0.85;
 const TEMPER: f32 = 0.7;
 
+/// A rate is measured on at most so many URLs.
+const MAX_SAMPLES: usize = 2000;
+
 /// The first answer. The others are variants that differ in size, and variants of one size.
 pub(super) const UNIFORM: u8 = 0;
 
@@ -72,7 +75,6 @@ struct Sample<'a> {
 /// URLs can be stored at all. A tie goes to the largest.
 fn served_share(samples: &[Sample<'_>], survival: &Survival) -> f32 {
     const STEPS: u8 = 25;
-    const MAX_SAMPLES: usize = 2000;
     let shares = || (1..=STEPS).map(|step| f32::from(step) / f32::from(STEPS));
     let log_odds = |served: f32| {
         let (mut of_stored, mut stored, mut unproven) = (0.0, 0.0, Vec::new());
@@ -100,6 +102,30 @@ fn served_share(samples: &[Sample<'_>], survival: &Survival) -> f32 {
     best.filter(|_| samples.iter().any(|sample| sample.is_stored)).map_or(1.0, |(_, served)| served)
 }
 
+/// The whole replies of a URL that has shown several sizes, and those not of the smallest.
+struct Split {
+    all: f32,
+    larger: f32,
+}
+
+/// The share of larger replies, allowing for the URLs that by chance showed only one size.
+fn larger_share(splits: &[Split]) -> f32 {
+    const USUAL: f32 = 0.2;
+    const ROUNDS: usize = 12;
+    /// No one URL may outweigh the rest.
+    const MOST_REPLIES: f32 = 50.0;
+    (0..ROUNDS).fold(USUAL, |share, _| {
+        let mut rate = Rate::default();
+        for &Split { all, larger } in splits.iter().step_by(splits.len() / MAX_SAMPLES + 1) {
+            let [only_larger, only_smallest] = [share, 1.0 - share].map(|odds| odds.powf(all));
+            let with_unseen = all / (1.0 - only_larger - only_smallest).max(0.05);
+            let weight = (MOST_REPLIES / all).min(1.0);
+            rate.add(weight * (larger + with_unseen * only_larger), weight * with_unseen);
+        }
+        rate.near(USUAL.into()).clamp(0.05, 0.95)
+    })
+}
+
 pub(super) struct Variants<'a> {
     keys: &'a Keys<Evidence>,
     /// The share of requests that miss for their spelling, while only one has been fetched.
@@ -112,7 +138,7 @@ impl<'a> Variants<'a> {
     /// Measures the rates on URLs whose sizes leave little doubt.
     pub fn new(keys: &'a Keys<Evidence>, heads: &[u32], survival: &Survival) -> Self {
         let variants = Self { keys, hazard: 0.0, larger_share: 0.0 };
-        let (mut plain, mut larger, mut samples) = (Rate::default(), Rate::default(), Vec::new());
+        let (mut plain, mut splits, mut samples) = (Rate::default(), Vec::new(), Vec::new());
         for &key in heads {
             let slot = &keys.slots[key as usize];
             if !slot.form.contains(Form::HAS_SIBLING) {
@@ -123,14 +149,17 @@ impl<'a> Variants<'a> {
                 let smallest = variants.smallest(key);
                 let is_stored = slot.facts.signs.contains(Signs::STORED);
                 samples.push(Sample { evidence: &keys.slots[smallest as usize].facts, is_stored });
-                for sibling in variants.siblings(key).filter(|_| variants.switches(slot) > 1) {
-                    let count = keys.slots[sibling as usize].count.min(50);
-                    larger.add(if sibling == smallest { 0 } else { count }, count);
+                let count = |key: u32| keys.slots[key as usize].count as f32;
+                let all = variants.siblings(key).map(count).sum::<f32>();
+                let split = Split { all, larger: all - count(smallest) };
+                // A long run of one size and then of another is a new version.
+                if variants.switches(slot) > 1 || split.larger.min(count(smallest)) == 1.0 {
+                    splits.push(split);
                 }
             }
         }
         let hazard = (1.0 - served_share(&samples, survival) / plain.near(1.0)).max(0.0);
-        Self { hazard, larger_share: larger.near(0.2).clamp(0.05, 0.95), ..variants }
+        Self { hazard, larger_share: larger_share(&splits), ..variants }
     }
 
     /// The first spelling fetched is not always the commonest, so more miss than have another.
@@ -139,7 +168,7 @@ impl<'a> Variants<'a> {
     }
 
     /// Behind a stripped query, variants of other sizes pass for other objects.
-    fn is_stripped(&self, slot: &Slot<Evidence>) -> bool {
+    pub fn is_stripped(&self, slot: &Slot<Evidence>) -> bool {
         self.keys.slots[slot.facts.url as usize].form.contains(Form::STRIPPED)
     }
 

@@ -86,7 +86,7 @@ fn a_setting_that_differs_between_workers_is_left_alone() {
 
 #[test]
 fn a_cache_dirs_own_limit_is_raised_where_it_overrides_the_general_one() {
-    let advice = advice_for(LIMITED, Goal::Bytes);
+    let advice = advice_for(LIMITED, Goal::Hits);
     let line = advice.squid_conf.last().unwrap();
     assert!(line.contains("min-size=100 max-size=") && !line.ends_with("=4096"), "{line}");
 }

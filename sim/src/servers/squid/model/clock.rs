@@ -4,6 +4,23 @@ const SECOND_MS: u64 = 1000;
 /// A log that steps back further than this has had its clock set, or its parts joined out of order.
 const MAX_STEP_BACK_MS: i64 = 60_000;
 
+/// The times of the request at hand, by Squid's clock.
+pub(super) struct Moment {
+    pub second: u32,
+    pub start_ms: u64,
+    pub end_ms: u64,
+    /// How long its object takes to come from the origin, once it has begun to.
+    pub transfer_ms: f32,
+}
+
+impl Moment {
+    /// When its object began to arrive.
+    #[inline(always)]
+    pub fn begun_ms(&self) -> u64 {
+        self.start_ms.max(self.end_ms.saturating_sub(self.transfer_ms as u64))
+    }
+}
+
 /// A time that follows the log's, but never goes back.
 pub(super) struct Clock {
     /// The time in the log that `now_ms` stands for.
@@ -28,6 +45,10 @@ impl Clock {
     #[inline(always)]
     pub(super) fn second(&self) -> u32 {
         (self.now_ms / SECOND_MS) as u32
+    }
+
+    pub(super) fn last_tick_ms(&self) -> u64 {
+        self.next_tick_ms - SECOND_MS
     }
 
     /// Moves on to a request's time, and tells how often the timer has fired on the way.

@@ -13,12 +13,24 @@ const ENDLESS: u64 = 1 << 56;
 const PURGE_BASE: f64 = 20.0;
 const PURGE_SLOPE: f64 = 300.0;
 
+const NEVER: u64 = u64::MAX;
+
+/// When a `cache_dir` was above 100 %. Squid admits an object as it begins to arrive and counts it
+/// when it is done, but a log has it only then.
+struct Overflow {
+    since_ms: u64,
+    last_purge_ms: u64,
+    /// The start of the overflow that the last purge found.
+    before_purge_ms: u64,
+}
+
 pub(super) struct Dir {
     pub order: Order,
     /// Its number among the rock stores, which keep their objects themselves.
     pub rock: Option<usize>,
     used: u64,
     capacity: u64,
+    overflow: Overflow,
     low_mark: u64,
     high_mark: u64,
     block_size: u64,
@@ -38,6 +50,7 @@ impl Dir {
             rock,
             used: 0,
             capacity,
+            overflow: Overflow { since_ms: NEVER, last_purge_ms: 0, before_purge_ms: NEVER },
             low_mark,
             high_mark: capacity * u64::from(config.cache_swap_high) / 100,
             block_size,
@@ -47,15 +60,37 @@ impl Dir {
         }
     }
 
-    /// Storing never evicts, and the last object let in may take use past 100 %.
+    /// Storing never evicts, and the last objects let in may take use past 100 %.
     #[inline(always)]
-    fn takes(&self, size: u64) -> bool {
-        self.used <= self.capacity && self.object_sizes.contains(&size) && !self.no_store
+    fn takes(&self, size: u64, begun_ms: u64) -> bool {
+        let Overflow { since_ms, last_purge_ms, before_purge_ms } = self.overflow;
+        let was_full = if begun_ms < last_purge_ms {
+            begun_ms >= before_purge_ms
+        } else {
+            self.used > self.capacity && begun_ms >= since_ms
+        };
+        !was_full && self.object_sizes.contains(&size) && !self.no_store
     }
 
     #[inline(always)]
-    pub(super) fn occupy(&mut self, size: u64) {
+    pub(super) fn occupy(&mut self, size: u64, now_ms: u64) {
         self.used += size.next_multiple_of(self.block_size);
+        if self.used > self.capacity {
+            self.overflow.since_ms = self.overflow.since_ms.min(now_ms);
+        }
+    }
+
+    pub(super) fn note_purge(&mut self, at_ms: u64) {
+        let Overflow { since_ms, .. } = self.overflow;
+        self.overflow = Overflow {
+            since_ms: if self.used > self.capacity { since_ms } else { NEVER },
+            last_purge_ms: at_ms,
+            before_purge_ms: since_ms,
+        };
+    }
+
+    fn free_bytes(&self) -> u64 {
+        self.capacity.saturating_sub(self.used)
     }
 
     #[inline(always)]
@@ -83,7 +118,7 @@ impl Dir {
             return rival.is_loaded;
         }
         self.object_sizes.end() <= rival.object_sizes.end()
-            && self.capacity - self.used >= rival.capacity - rival.used
+            && self.free_bytes() >= rival.free_bytes()
     }
 }
 
@@ -112,13 +147,14 @@ impl Disks {
     pub(super) fn choose(
         &mut self,
         size: u64,
+        begun_ms: u64,
         free_in_rock: impl Fn(usize) -> u64,
     ) -> Option<usize> {
         for dir in &mut self.dirs {
             dir.rock.inspect(|&rock| dir.used = dir.capacity.saturating_sub(free_in_rock(rock)));
         }
         let (dirs, count) = (&self.dirs, self.dirs.len());
-        let takes = |index: &usize| dirs[*index].takes(size);
+        let takes = |index: &usize| dirs[*index].takes(size, begun_ms);
         match self.choice {
             DirChoice::LeastLoad => (0..count)
                 .filter(takes)

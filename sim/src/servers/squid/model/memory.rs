@@ -6,9 +6,9 @@
 
 use std::collections::VecDeque;
 
+use super::clock::Moment;
 use super::cuttle_order::Space;
 use super::order::Order;
-use super::worker::Moment;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::MemoryMode;
 

@@ -19,10 +19,10 @@ use super::Config;
 use super::config::{Reloads, UrlRules};
 use crate::results::Cause;
 use crate::servers::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Visit};
-use clock::Clock;
+use clock::{Clock, Moment};
 use rules::{RuleBook, has_full_headers, is_negative, is_never_stored, lacks_validator};
 use stores::{Found, Stores};
-use worker::{Moment, Stored};
+use worker::Stored;
 
 /// A smallest reply that is longer than this says nothing about headers.
 const MAX_HEADER_SIZE: u64 = 512;
@@ -246,7 +246,7 @@ impl Cache for Squid {
             end_ms: clock.now_ms(),
             transfer_ms: visit.transfer_ms,
         };
-        self.stores.begin_request(ticks);
+        self.stores.begin_request(ticks, clock.last_tick_ms());
         if visit.ask == Ask::Bypass || !matches!(visit.method, Method::Get | Method::Head) {
             if visit.method == Method::Unsafe && visit.ask != Ask::Bypass && visit.status < 400 {
                 // Only the URL's own key goes, which leaves its variants out of reach.

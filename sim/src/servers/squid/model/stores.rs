@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use super::anchors::Anchors;
+use super::clock::Moment;
 use super::disk::Disks;
 use super::memory::{Admission, Memory, Source};
 use super::order::Order;
-use super::worker::{Moment, Stored, Worker};
+use super::worker::{Stored, Worker};
 use crate::replay::dense::{LOOKAHEAD, prefetch};
 use crate::servers::squid::Config;
 use crate::servers::squid::config::{CacheDir, Storage};
@@ -105,13 +106,14 @@ impl Stores {
 
     /// Runs the purges that are due, and deals the request to a worker.
     #[inline(always)]
-    pub fn begin_request(&mut self, ticks: u64) {
+    pub fn begin_request(&mut self, ticks: u64, last_tick_ms: u64) {
         if ticks > 0 {
             for worker in &mut self.workers {
                 let shared = &mut self.shared_memory;
                 worker.purge_disks(ticks, |key| {
                     shared.iter_mut().for_each(|memory| memory.anchors.remove(key))
                 });
+                worker.disks.dirs.iter_mut().for_each(|dir| dir.note_purge(last_tick_ms));
             }
         }
         self.requests += 1;
@@ -163,7 +165,7 @@ impl Stores {
         let worker = &mut self.workers[self.at];
         // Nothing is ever copied from a disk to shared memory.
         if !found.in_memory && !worker.entries[key as usize].is_held() {
-            worker.open(key, found.copy, 1, None, now.second);
+            worker.open(key, found.copy, 1, None, now);
             self.open_in_rock(key);
         }
         self.workers[self.at].read(key, now);
@@ -176,7 +178,7 @@ impl Stores {
         }
     }
 
-    /// Stores a reply for a key that has no copy, unless in rock. Tells whether it is held anywhere afterwards.
+    /// Stores a reply for a key that has no copy but in rock. Tells whether it is held afterwards.
     #[inline(always)]
     pub fn put(
         &mut self,
@@ -189,7 +191,7 @@ impl Stores {
         // Squid writes nothing while a disk has an entry for the key, however old.
         let is_in_rock = self.own_rocks().any(|rock| rock.get(key).is_some());
         let (disks, rocks) = (&mut self.workers[self.at].disks, &mut self.rocks);
-        let choose = || disks.choose(copy.size, |rock| rocks[rock].free_bytes());
+        let choose = || disks.choose(copy.size, now.begun_ms(), |rock| rocks[rock].free_bytes());
         let dir = (!is_in_rock).then(choose).flatten();
         let rock = dir.and_then(|dir| disks.dirs[dir].rock);
         // An object in a worker's own memory keeps its anchor locked.
@@ -203,7 +205,7 @@ impl Stores {
                 && memory.anchors.insert(key, copy, |_| false)
         });
         let worker = &mut self.workers[self.at];
-        worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now.second);
+        worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now);
         marker.inspect(|&marker| worker.note_variant(key, marker));
         worker.offer_to_memory(key, Source::Network, is_on_disk, now);
         is_on_disk || is_in_rock || is_shared || worker.entries[key as usize].is_in_memory()

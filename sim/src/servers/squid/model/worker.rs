@@ -2,6 +2,7 @@
 
 use cuttle_core::store::Slot;
 
+use super::clock::Moment;
 use super::cuttle_order::Variants;
 use super::disk::{Dir, Disks};
 use super::memory::{Memory, Source};
@@ -22,15 +23,6 @@ pub(super) struct Stored {
     pub version: u16,
     /// Stale at once, and with no validator.
     pub is_of_no_use: bool,
-}
-
-/// The times of the request at hand, by Squid's clock.
-pub(super) struct Moment {
-    pub second: u32,
-    pub start_ms: u64,
-    pub end_ms: u64,
-    /// How long its object takes to come from the origin, once it has begun to.
-    pub transfer_ms: f32,
 }
 
 /// What a worker knows of one key. The two tiers overlap, so it may have a copy in each.
@@ -119,12 +111,13 @@ impl Worker {
 
     /// Starts the entry of a key that has no copy here, with one on the disk `dir` if given.
     #[inline(always)]
-    pub fn open(&mut self, key: u32, copy: Stored, uses: u16, dir: Option<usize>, now: u32) {
+    pub fn open(&mut self, key: u32, copy: Stored, uses: u16, dir: Option<usize>, at: &Moment) {
+        let now = at.second;
         let entry = &mut self.entries[key as usize];
         (entry.copy, entry.uses, entry.last_use) = (copy, uses, now);
         if let Some(index) = dir {
             let dir = &mut self.disks.dirs[index];
-            dir.occupy(copy.size);
+            dir.occupy(copy.size, at.end_ms);
             let usage = Usage { size_on_disk: copy.size.max(1), ..entry.usage(key, now) };
             (entry.dir, entry.disk_slot) = (index as u8, dir.order.insert(usage));
         }
