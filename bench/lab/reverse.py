@@ -9,7 +9,7 @@ import time
 from server import PATIENCE, Failure, Line, Server, Target
 
 # The families that were made to be hard for a forward proxy.
-MESSY = ("web", "mirror", "portal", "campus")
+MESSY = ("web", "mirror", "portal", "campus", "forum", "news", "office")
 SIZE_FIELD = 9
 
 
