@@ -98,14 +98,29 @@ def replay_row(policy: str, trace: Path, part: str, args: Namespace) -> list[str
         ratio = against(min(theirs) / ours, getattr(target, part))
         peer_cells = [f"{min(theirs) * per_request:.0f}", ratio]
     of_floor = against(ours / floor, target.floor if part == "zipf" else None, is_ceiling=True)
-    return [f"`{policy}`", f"{ours * per_request:.1f}", *peer_cells, f"{release / ours:.2f}x", of_floor]
+    return [
+        f"`{policy}`",
+        f"{ours * per_request:.1f}",
+        *peer_cells,
+        f"{release / ours:.2f}x",
+        of_floor,
+    ]
 
 
 def replays(title: str, trace: Path, part: str, args: Namespace) -> None:
     peer.export(trace)
-    header = ["policy", "ns a request", "peer, ns", "faster than the peer", "than the release", "of the floor"]
+    header = [
+        "policy",
+        "ns a request",
+        "peer, ns",
+        "faster than the peer",
+        "than the release",
+        "of the floor",
+    ]
     table(title, header, (replay_row(policy, trace, part, args) for policy in TARGETS))
-    print(f"\nThe trace takes {trace.stat().st_size / info(trace)['requests']:.2f} bytes a request.")
+    print(
+        f"\nThe trace takes {trace.stat().st_size / info(trace)['requests']:.2f} bytes a request."
+    )
 
 
 def conversion(folder: Path, args: Namespace) -> Iterator[list[str]]:

@@ -21,7 +21,14 @@ BLOCK_TRACES = {
     "Tencent 2706": "tencent-2706.tr.zst",
     "P3": "arc-p3.tr.zst",
 }
-VARIANTS = ["cuttle:tilt=-1", "cuttle:tilt=1", "cuttle:lean=0", "cuttle:lean=1", "gdsf:newcomers=compete", "hyperbolic:per=byte"]
+VARIANTS = [
+    "cuttle:tilt=-1",
+    "cuttle:tilt=1",
+    "cuttle:lean=0",
+    "cuttle:lean=1",
+    "gdsf:newcomers=compete",
+    "hyperbolic:per=byte",
+]
 PERCENTS = [1, 10]
 
 
@@ -44,7 +51,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def replay(policy: str, case: Case, peer_seconds: int) -> peer.Replay | None:
     """Our time is that of the whole process, and the peer's that of its replay alone."""
     if policy in peer.LEARNED:
-        return peer.replay(case.exported, policy, case.capacity, case.objects, peer_seconds)
+        theirs: peer.Replay | None = peer.replay(
+            case.exported, policy, case.capacity, case.objects, peer_seconds
+        )
+        return theirs
     flags = ["-p", policy, "-s", case.capacity, "--threads", 1, "--json"]
     usage = measure(SIM, "run", case.trace, *flags)
     row = json.loads(usage.output)["results"][0]

@@ -55,3 +55,22 @@ pub fn csv_field(text: &str) -> Cow<'_, str> {
     let guard = if is_formula { "'" } else { "" };
     format!("\"{guard}{}\"", text.replace('"', "\"\"")).into()
 }
+
+/// How many bytes come before the first of `ends`, found eight at a time. In a short text, a call
+/// to memchr costs more than it saves.
+#[inline(always)]
+pub(crate) fn len_before<const N: usize>(input: &[u8], ends: [u8; N]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let zeros = |group: u64| group.wrapping_sub(ONES) & !group & (ONES * 0x80);
+    let mut len = 0;
+    while let Some(group) = input[len..].first_chunk() {
+        let group = u64::from_le_bytes(*group);
+        let found =
+            ends.iter().fold(0, |found, &end| found | zeros(group ^ (ONES * u64::from(end))));
+        if found != 0 {
+            return len + found.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + input[len..].iter().take_while(|byte| !ends.contains(byte)).count()
+}

@@ -31,9 +31,7 @@ class Live(unittest.TestCase):
         squid.start()
         return squid
 
-    def flood(
-        self, squid: Squid, name: str, rounds: int = 3, kibibytes: int = 15
-    ) -> list[str]:
+    def flood(self, squid: Squid, name: str, rounds: int = 3, kibibytes: int = 15) -> list[str]:
         """Asks once for each of 60 new objects a round, and lets Squid purge after each round."""
         paths = [f"/{kibibytes}/{name}{number}" for number in range(60 * rounds)]
         for count, path in enumerate(paths, 1):
@@ -67,12 +65,8 @@ class Live(unittest.TestCase):
                 with self.subTest(f"{directive} cuttle {spec}"):
                     squid.configure(f"{directive} cuttle {spec}\n")
                     parsed = squid.run_once("-k", "parse")
-                    self.assertEqual(
-                        parsed.returncode, 1 if message else 0, parsed.stderr
-                    )
-                    self.assertIn(
-                        f"ERROR: cuttle: {message}" if message else "", parsed.stderr
-                    )
+                    self.assertEqual(parsed.returncode, 1 if message else 0, parsed.stderr)
+                    self.assertIn(f"ERROR: cuttle: {message}" if message else "", parsed.stderr)
 
     def test_the_named_policy_chooses_the_victims(self) -> None:
         cases = [("", "ufs", True), ("fifo", "ufs", False), ("arc", "aufs", True)]
@@ -81,9 +75,7 @@ class Live(unittest.TestCase):
                 squid = self.started(on_disk(f"cuttle {spec}", store=store))
                 self.make_popular(squid)
                 self.flood(squid, "once")
-                self.assertEqual(
-                    {squid.holds(path) for path in POPULAR}, {keeps_popular}
-                )
+                self.assertEqual({squid.holds(path) for path in POPULAR}, {keeps_popular})
                 self.assertIn(f"Cuttle policy: {spec or 'cuttle'}", squid.report())
                 squid.stop()
 
@@ -93,9 +85,7 @@ class Live(unittest.TestCase):
         for path in paths:
             squid.get(path)
         wait_for("a purge", lambda: not squid.holds("/900/b"))
-        self.assertEqual(
-            [squid.holds(path) for path in paths], [True, False, True, True]
-        )
+        self.assertEqual([squid.holds(path) for path in paths], [True, False, True, True])
 
     def test_memory_takes_a_policy_too(self) -> None:
         squid = self.started("cache_mem 1 MB\nmemory_replacement_policy cuttle size\n")
@@ -104,9 +94,7 @@ class Live(unittest.TestCase):
             squid.get(path)
         self.assertTrue(all(map(squid.holds, paths)))
         squid.get("/200/e")
-        self.assertEqual(
-            [squid.holds(path) for path in paths], [True, False, True, True]
-        )
+        self.assertEqual([squid.holds(path) for path in paths], [True, False, True, True])
 
     def test_an_entry_in_use_is_passed_over_and_goes_later(self) -> None:
         squid, large = self.started(on_disk("cuttle size", 12)), "/8000/large"

@@ -106,17 +106,11 @@ class Squid:
 
     def configure(self, lines: str) -> None:
         """`SPOOL` in the lines stands for the folder of a cache_dir."""
-        config = CONFIG.format(
-            port=self.port, origin_port=self.origin_port, root=self.root
-        )
-        (self.root / "squid.conf").write_text(
-            config + lines.replace("SPOOL", f"{self.root}/spool")
-        )
+        config = CONFIG.format(port=self.port, origin_port=self.origin_port, root=self.root)
+        (self.root / "squid.conf").write_text(config + lines.replace("SPOOL", f"{self.root}/spool"))
 
     def run_once(self, *flags: str) -> subprocess.CompletedProcess[str]:
-        return subprocess.run(
-            [*self.command, *flags], check=False, capture_output=True, text=True
-        )
+        return subprocess.run([*self.command, *flags], check=False, capture_output=True, text=True)
 
     def log(self) -> str:
         return "".join(path.read_text() for path in self.root.glob("cache.log*"))
@@ -137,9 +131,7 @@ class Squid:
         has_disk = "cache_dir" in (self.root / "squid.conf").read_text()
         if has_disk and not (self.root / "spool").exists():
             self.run_once("-z").check_returncode()
-        with self.until_logged(
-            "Accepting HTTP Socket", *["Completed Validation"] * has_disk
-        ):
+        with self.until_logged("Accepting HTTP Socket", *["Completed Validation"] * has_disk):
             self.process = subprocess.Popen(VALGRIND * UNDER_VALGRIND + self.command)
 
     def send(self, number: signal.Signals, *signs: str) -> None:
@@ -155,20 +147,14 @@ class Squid:
                 status = process.wait(PATIENCE)
             finally:
                 process.kill()
-            assert status == (-number if number == signal.SIGKILL else 0), self.log()[
-                -3000:
-            ]
+            assert status == (-number if number == signal.SIGKILL else 0), self.log()[-3000:]
 
     def url(self, path: str) -> str:
         return f"http://127.0.0.1:{self.origin_port}{path}"
 
     @contextlib.contextmanager
-    def reply(
-        self, url: str, headers: dict[str, str]
-    ) -> Iterator[http.client.HTTPResponse]:
-        connection = http.client.HTTPConnection(
-            "127.0.0.1", self.port, timeout=PATIENCE
-        )
+    def reply(self, url: str, headers: dict[str, str]) -> Iterator[http.client.HTTPResponse]:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
         with contextlib.closing(connection):
             connection.request("GET", url, headers=headers)
             yield connection.getresponse()
@@ -178,9 +164,7 @@ class Squid:
         headers = {"Accept-Language": language, "Cache-Control": cache_control}
         with self.reply(self.url(path), headers) as reply:
             body = reply.read()
-        assert reply.status == 504 or body == body_of(path, language), (
-            f"{path}: {reply.status}"
-        )
+        assert reply.status == 504 or body == body_of(path, language), f"{path}: {reply.status}"
         return reply.status == 200
 
     def holds(self, path: str, language: str = "en") -> bool:

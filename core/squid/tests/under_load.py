@@ -77,9 +77,7 @@ class HarriedSquid(Squid):
         log = (setup.root / "log/cache.log").read_text()
         listed = int(re.findall(r"Wrote (\d+) entries", log)[-1])
         files = len(list(setup.root.glob("spool/*/??/??/*")))
-        print(
-            f"{log.count('Reconfiguring')} reconfigurations; {listed} entries for {files} files"
-        )
+        print(f"{log.count('Reconfiguring')} reconfigurations; {listed} entries for {files} files")
         if "Exiting normally" not in log or listed != files:
             raise Failure(f"Squid did not end well:\n{log[-2000:]}")
 
@@ -98,9 +96,7 @@ def run_record(args: argparse.Namespace) -> None:
     record(squid, FAMILIES / f"{args.family}.json", settings, folder, ports_of(args))
     totals = Recording(squid, folder).totals()
     cpu = squid.nanoseconds / 1000 / totals.requests
-    result = Result(
-        args.family, args.policy, totals.hit_percent, totals.byte_percent, cpu
-    )
+    result = Result(args.family, args.policy, totals.hit_percent, totals.byte_percent, cpu)
     (folder / "result.json").write_text(json.dumps(asdict(result)) + "\n")
     print(result)
 
@@ -111,9 +107,7 @@ def run_table(args: argparse.Namespace) -> None:
         result = Result(**json.loads(file.read_text()))
         groups[result.family, result.policy].append(result)
     print(
-        "| family | policy | runs | hit % | byte hit % | CPU, µs a request |\n"
-        + "|---" * 6
-        + "|"
+        "| family | policy | runs | hit % | byte hit % | CPU, µs a request |\n" + "|---" * 6 + "|"
     )
     for (family, policy), runs in groups.items():
         print(
@@ -146,17 +140,11 @@ def parse_args() -> argparse.Namespace:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     load = argparse.ArgumentParser(add_help=False)
     load.add_argument("prefix", type=Path, help="as given to core/squid/build")
-    load.add_argument(
-        "family", choices=sorted(file.stem for file in FAMILIES.glob("*.json"))
-    )
+    load.add_argument("family", choices=sorted(file.stem for file in FAMILIES.glob("*.json")))
     load.add_argument("--port", type=int, default=21200, help="the origin has the next")
 
-    command = commands.add_parser(
-        "record", parents=[load], help="one run, on an idle machine"
-    )
-    command.add_argument(
-        "policy", help="as in squid.conf, such as 'heap GDSF' or 'cuttle rasm'"
-    )
+    command = commands.add_parser("record", parents=[load], help="one run, on an idle machine")
+    command.add_argument("policy", help="as in squid.conf, such as 'heap GDSF' or 'cuttle rasm'")
     command.add_argument("folder", type=Path, help="gets the recording")
     command.set_defaults(run=run_record)
 
@@ -164,9 +152,7 @@ def parse_args() -> argparse.Namespace:
     command.add_argument("folder", type=Path)
     command.set_defaults(run=run_table)
 
-    command = commands.add_parser(
-        "soak", parents=[load], help="all policies at once, with signals"
-    )
+    command = commands.add_parser("soak", parents=[load], help="all policies at once, with signals")
     command.set_defaults(run=run_soak)
     return parser.parse_args()
 

@@ -24,9 +24,9 @@ pub(super) struct Entry {
     /// Whether a server logged it, so that it belongs to the whole log.
     pub is_served: bool,
     pub is_squid: bool,
-    /// Where the URL is in the batch's `urls`. The content type follows it, up to `type_end`.
+    /// Where these are in the batch's `text`.
     url: Range<u32>,
-    type_end: u32,
+    content_type: Range<u32>,
     class: ContentClass,
 }
 
@@ -40,12 +40,12 @@ impl Entry {
         Request { elapsed_ms, verdict, class: self.class, last_modified, expires, ..known }
     }
 
-    pub fn url<'a>(&self, urls: &'a [u8]) -> &'a [u8] {
-        &urls[self.url.start as usize..self.url.end as usize]
+    pub fn url<'a>(&self, text: &'a [u8]) -> &'a [u8] {
+        &text[self.url.start as usize..self.url.end as usize]
     }
 
-    pub fn content_type<'a>(&self, urls: &'a [u8]) -> &'a [u8] {
-        &urls[self.url.end as usize..self.type_end as usize]
+    pub fn content_type<'a>(&self, text: &'a [u8]) -> &'a [u8] {
+        &text[self.content_type.start as usize..self.content_type.end as usize]
     }
 }
 
@@ -60,10 +60,10 @@ pub(super) struct Fault {
 /// A chunk and what came of it. Batches are reused, with their buffers.
 #[derive(Default)]
 pub(super) struct Batch {
+    /// The chunk. Parsing adds the URLs and content types that are not in it as they stand.
     pub text: Vec<u8>,
     pub entries: Vec<Entry>,
-    /// The entries' URLs and content types, where they are needed.
-    pub urls: Vec<u8>,
+    additions: Vec<u8>,
     pub tally: Tally,
     pub faults: Vec<Fault>,
     pub line_count: u64,
@@ -71,29 +71,44 @@ pub(super) struct Batch {
 }
 
 impl Batch {
+    pub fn of(text: Vec<u8>) -> Self {
+        Self { text, ..Self::default() }
+    }
+
     /// Parses `text`, and replaces everything else with the outcome.
     pub fn parse(&mut self, place: &Place, settings: &Settings) {
         self.entries.clear();
-        self.urls.clear();
         self.faults.clear();
         self.tally = Tally::default();
         let text = std::mem::take(&mut self.text);
         let starts_file = place.lines_before == Some(0);
         self.line_count = place.parser.visit_lines(&text, starts_file, |index, line| match line {
-            Line::Record(record) => self.add_record(record, settings),
+            Line::Record(record) => self.add_record(record, &text, settings),
             Line::Blank => self.add_other(Reason::Blank),
             Line::Heading => self.add_other(Reason::Heading),
             Line::TooLong(text) => self.add_fault(Reason::TooLong, index, text, "is above 1 MiB"),
             Line::Malformed(text, flaw) => self.add_fault(Reason::Malformed, index, text, flaw),
         });
         (self.text, self.lines_before) = (text, place.lines_before);
+        self.text.append(&mut self.additions);
         if place.is_newest_first {
             self.entries.reverse();
         }
     }
 
+    /// Where `part` will be in `text`, whose start is `chunk`.
+    #[inline(always)]
+    fn place(&mut self, part: &[u8], chunk: &[u8]) -> Range<u32> {
+        let mut start = part.as_ptr().addr().wrapping_sub(chunk.as_ptr().addr());
+        if start >= chunk.len() {
+            start = chunk.len() + self.additions.len();
+            self.additions.extend_from_slice(part);
+        }
+        start as u32..(start + part.len()) as u32
+    }
+
     #[inline]
-    fn add_record(&mut self, record: &Record<'_>, settings: &Settings) {
+    fn add_record(&mut self, record: &Record<'_>, chunk: &[u8], settings: &Settings) {
         let size = record.size.unwrap_or(0);
         self.tally.total.add(Amount::line(size));
         self.tally.squid_lines += u64::from(record.is_squid);
@@ -119,12 +134,9 @@ impl Batch {
                 self.tally.dated_by_store_log += 1;
             }
         }
-        let url_start = self.urls.len() as u32;
-        if is_served || settings.keep_urls {
-            self.urls.extend_from_slice(&record.url);
-        }
-        let url = url_start..self.urls.len() as u32;
-        self.urls.extend_from_slice(record.media_type());
+        let url =
+            if is_served || settings.keep_urls { self.place(&record.url, chunk) } else { 0..0 };
+        let content_type = self.place(record.media_type(), chunk);
         self.entries.push(Entry {
             line,
             object,
@@ -138,7 +150,7 @@ impl Batch {
             is_served,
             is_squid: record.is_squid,
             url,
-            type_end: self.urls.len() as u32,
+            content_type,
             class: record.content_class(),
         });
     }

@@ -49,11 +49,11 @@ impl Cataloguer {
         &mut self,
         id: u32,
         entry: &Entry,
-        urls: &[u8],
+        text: &[u8],
         out: &mut WholeWriter,
     ) -> Result<(), Error> {
         let alias = self.others.get(entry.object).map(|other| other.number());
-        let url = self.groups.describe(entry, urls, out)?;
+        let url = self.groups.describe(entry, text, out)?;
         Ok(out.add_object(id, &url, alias)?)
     }
 
@@ -61,12 +61,12 @@ impl Cataloguer {
     pub fn number_other(
         &mut self,
         entry: &Entry,
-        urls: &[u8],
+        text: &[u8],
         out: &mut WholeWriter,
     ) -> Result<u32, Error> {
         self.others.number(entry.object, || {
-            let url = self.groups.describe(entry, urls, out)?;
-            Ok(out.add_other(&url, self.keep_urls.then(|| entry.url(urls)))?)
+            let url = self.groups.describe(entry, text, out)?;
+            Ok(out.add_other(&url, self.keep_urls.then(|| entry.url(text)))?)
         })
     }
 }
@@ -75,17 +75,17 @@ impl Groups {
     fn describe(
         &mut self,
         entry: &Entry,
-        urls: &[u8],
+        text: &[u8],
         out: &mut WholeWriter,
     ) -> Result<NewUrl, Error> {
-        let url = entry.url(urls);
+        let url = entry.url(text);
         let query = memchr(b'?', url);
         let folder = self.folders.number(Fingerprint::of(folder_of(url)), || {
             let host = Some(split_url(url).0).filter(|host| !host.is_empty());
             let host = host.map(|host| self.hosts.number(Fingerprint::of(host), || Ok(())));
             Ok(out.add_folder(host.transpose()?)?)
         })?;
-        let name = entry.content_type(urls);
+        let name = entry.content_type(text);
         let name = &name[..memchr(b';', name).unwrap_or(name.len()).min(MAX_TYPE_LEN)];
         // An ending is a part of the URL, so it gets a number but no name.
         let kind = if name.is_empty() { ending(&url[..query.unwrap_or(url.len())]) } else { name };

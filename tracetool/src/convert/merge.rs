@@ -113,7 +113,7 @@ impl<W: Write, P: FnMut(u64)> Merge<'_, W, P> {
         loop {
             let entries = &log.batch.entries[log.written..];
             let stop = rival.and_then(|rival| entries.iter().position(|e| turn_of(e) > rival));
-            self.numbering.write(entries, stop.unwrap_or(entries.len()), &log.batch.urls)?;
+            self.numbering.write(entries, stop.unwrap_or(entries.len()), &log.batch.text)?;
             if let Some(stop) = stop {
                 log.written += stop;
                 return Ok(Some(turn_of(&entries[stop])));

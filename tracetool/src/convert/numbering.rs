@@ -45,23 +45,23 @@ impl<W: Write> Numbering<W> {
         })
     }
 
-    /// Writes the first `count` of `entries`. `urls` is their batch's.
-    pub fn write(&mut self, entries: &[Entry], count: usize, urls: &[u8]) -> Result<(), Error> {
+    /// Writes the first `count` of `entries`. `text` is their batch's.
+    pub fn write(&mut self, entries: &[Entry], count: usize, text: &[u8]) -> Result<(), Error> {
         for (at, entry) in entries[..count].iter().enumerate() {
             if let Some(ahead) = entries.get(at + LOOKAHEAD) {
                 self.objects.prefetch(ahead.object);
                 ahead.host.inspect(|&host| self.hosts.prefetch(host));
             }
             match entry.reply {
-                Some(reply) => self.write_request(entry, reply, urls)?,
-                None => self.write_skipped(entry, urls)?,
+                Some(reply) => self.write_request(entry, reply, text)?,
+                None => self.write_skipped(entry, text)?,
             }
         }
         Ok(())
     }
 
     #[inline]
-    fn write_request(&mut self, entry: &Entry, reply: Reply, urls: &[u8]) -> Result<(), Error> {
+    fn write_request(&mut self, entry: &Entry, reply: Reply, text: &[u8]) -> Result<(), Error> {
         let (mut request, line) = (entry.to_request(), &entry.line);
         let mut is_new = false;
         match (self.objects.get(entry.object), reply) {
@@ -104,7 +104,7 @@ impl<W: Write> Numbering<W> {
             }
             (None, Reply::Partial) => {
                 self.tally.skip(Reason::UnknownObject, line.bytes);
-                return self.write_skipped(entry, urls);
+                return self.write_skipped(entry, text);
             }
         }
         if reply == Reply::Whole && line.verdict != Verdict::Unknown {
@@ -120,19 +120,19 @@ impl<W: Write> Numbering<W> {
         }
         self.writer.push_with_line(&request, entry.is_served.then_some(line))?;
         if is_new && entry.is_served {
-            self.cataloguer.add_object(request.id, entry, urls, &mut self.writer.whole_log)?;
+            self.cataloguer.add_object(request.id, entry, text, &mut self.writer.whole_log)?;
         }
         if is_new && self.keep_urls {
-            self.writer.push_url(entry.url(urls))?;
+            self.writer.push_url(entry.url(text))?;
         }
         Ok(())
     }
 
-    fn write_skipped(&mut self, entry: &Entry, urls: &[u8]) -> Result<(), Error> {
+    fn write_skipped(&mut self, entry: &Entry, text: &[u8]) -> Result<(), Error> {
         let out = &mut self.writer.whole_log;
         let url = match self.objects.get(entry.object) {
             Some(object) => UrlNumber::Object(object.number()),
-            None => UrlNumber::Other(self.cataloguer.number_other(entry, urls, out)?),
+            None => UrlNumber::Other(self.cataloguer.number_other(entry, text, out)?),
         };
         Ok(out.add_skipped(&entry.line, url)?)
     }

@@ -18,24 +18,24 @@ const MAX_WORKERS: usize = 6;
 
 /// The threads, which start only when a log turns out to have more than one chunk.
 pub(super) struct Workers {
+    cores: usize,
     pool: Option<ThreadPool>,
 }
 
 impl Workers {
     pub fn new() -> Self {
-        Self { pool: None }
+        Self { cores: std::thread::available_parallelism().map_or(1, NonZero::get), pool: None }
     }
 
-    fn pool(&mut self) -> Result<&ThreadPool, Error> {
-        let pool = match self.pool.take() {
-            Some(pool) => pool,
-            None => {
-                let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-                (ThreadPoolBuilder::new().num_threads(cores.min(MAX_WORKERS)).build())
-                    .map_err(|error| Error::Exhausted(format!("cannot start threads: {error}")))?
-            }
-        };
-        Ok(self.pool.insert(pool))
+    /// `None` on one core, where a chunk is best used while it is in the processor's cache.
+    fn pool(&mut self) -> Result<Option<&ThreadPool>, Error> {
+        if self.pool.is_none() && self.cores > 1 {
+            let pool = ThreadPoolBuilder::new().num_threads(self.cores.min(MAX_WORKERS)).build();
+            self.pool = Some(
+                pool.map_err(|error| Error::Exhausted(format!("cannot start threads: {error}")))?,
+            );
+        }
+        Ok(self.pool.as_ref())
     }
 }
 
@@ -100,7 +100,7 @@ impl Stream {
             self.order_ahead(spent, workers.pool()?, open_logs);
         }
         if let Some((text, place)) = self.first_chunk.take() {
-            let mut batch = Batch { text, ..Batch::default() };
+            let mut batch = Batch::of(text);
             batch.parse(&place, &self.shared.settings);
             return Ok(Some(batch));
         }
@@ -109,14 +109,17 @@ impl Stream {
         outcome.map_err(|cause| Error::unusable(&self.name, cause))
     }
 
-    fn order_ahead(&mut self, mut spent: Batch, pool: &ThreadPool, open_logs: usize) {
-        let depth = (4 * pool.current_num_threads() / open_logs).max(2);
+    fn order_ahead(&mut self, mut spent: Batch, pool: Option<&ThreadPool>, open_logs: usize) {
+        let depth = pool.map_or(1, |pool| (4 * pool.current_num_threads() / open_logs).max(2));
         while self.coming.len() < depth {
             let (order, coming) = sync_channel(1);
             self.shared.orders.lock().unwrap_or_else(PoisonError::into_inner).push_back(order);
             self.coming.push_back(coming);
             let (shared, batch) = (Arc::clone(&self.shared), std::mem::take(&mut spent));
-            pool.spawn(move || shared.work(batch));
+            match pool {
+                Some(pool) => pool.spawn(move || shared.work(batch)),
+                None => shared.work(batch),
+            }
         }
     }
 }

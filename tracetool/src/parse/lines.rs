@@ -46,12 +46,18 @@ impl Parser {
         let has_any = |byte| memchr(byte, chunk).is_some();
         let has_quotes = matches!(self, Self::Table(_)) && has_any(b'"');
         let has_directives = matches!(self, Self::W3c(_)) && has_any(b'#');
+        let may_be_usual = matches!(self, Self::Squid) && !has_nul;
         let mut may_be_title = starts_file;
         let (mut changed, mut repeats) = (None, MAX_REPEATS);
         let (mut start, mut row_end) = (0, 0);
         for mut line in lines(chunk) {
             let (index, line_start) = (count, start);
             (count, start) = (count + 1, start + line.len() + 1);
+            if may_be_usual && let Some(record) = squid::parse_usual(line) {
+                visit(index, Line::Record(&record));
+                may_be_title = false;
+                continue;
+            }
             let mut visit = |line: Line<'_>| match line {
                 Line::Record(record) if record.repeats > 0 => {
                     visit_repeats(record, &mut repeats, &mut |line| visit(index, line));

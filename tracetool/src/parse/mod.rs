@@ -3,6 +3,7 @@
 //! Parsers take bytes, since logs are not text in any one encoding, and none of them panics.
 
 mod assemble;
+mod blanks;
 mod bu;
 mod catalog;
 mod cells;

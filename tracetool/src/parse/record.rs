@@ -45,7 +45,7 @@ pub(crate) struct Exported {
 }
 
 impl Method {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_name(name: &[u8]) -> Self {
         match name {
             b"GET" | b"get" => Self::Get,

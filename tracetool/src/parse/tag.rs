@@ -41,7 +41,7 @@ impl Tag {
         self.exclusion.get_or_insert(exclusion);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(tag: &[u8]) -> Self {
         let verdict = match tag {
             b"TCP_MISS" => Verdict::Miss,

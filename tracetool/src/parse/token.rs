@@ -3,6 +3,7 @@
 use nom::combinator::{all_consuming, opt};
 use nom::{Err, Parser};
 
+pub(super) use crate::text::len_before;
 use crate::trace::MAX_SIZE;
 
 /// A parser's result. The error is empty, since a line either fits or does not.
@@ -102,24 +103,6 @@ pub(super) fn word_len(input: &[u8]) -> usize {
         }
     }
     len + input[len..].iter().take_while(|&&byte| !is_blank(byte)).count()
-}
-
-/// How many bytes come before the first of `ends`, found in the same way.
-#[inline(always)]
-pub(super) fn len_before<const N: usize>(input: &[u8], ends: [u8; N]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let zeros = |group: u64| group.wrapping_sub(ONES) & !group & (ONES * 0x80);
-    let mut len = 0;
-    while let Some(group) = input[len..].first_chunk() {
-        let group = u64::from_le_bytes(*group);
-        let found =
-            ends.iter().fold(0, |found, &end| found | zeros(group ^ (ONES * u64::from(end))));
-        if found != 0 {
-            return len + found.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    len + input[len..].iter().take_while(|byte| !ends.contains(byte)).count()
 }
 
 /// The words of a text.

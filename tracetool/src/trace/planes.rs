@@ -25,6 +25,7 @@ impl Encoder {
         let mut compressor = Compressor::new(1)?;
         // In a plane, short matches are chance. They save nothing and are slow to decode.
         compressor.set_parameter(CParameter::MinMatch(7))?;
+        compressor.set_parameter(CParameter::HashLog(6))?;
         Ok(Self { compressor, plane: Vec::new(), packed: Vec::new() })
     }
 

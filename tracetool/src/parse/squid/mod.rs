@@ -1,6 +1,10 @@
 //! Squid's native access log:
 //! `time elapsed client tag/status size method URL user hierarchy/peer type`.
 
+mod usual;
+
+pub(super) use usual::parse_usual;
+
 use super::headers::{self, Freshness};
 use super::record::{Method, Record, class_of_type};
 use super::tag::Tag;
@@ -23,24 +27,36 @@ pub(super) fn parse(line: &[u8], is_squid: bool) -> Result<Record<'_>, Flaw> {
         false if next_record(line).is_some() => return Err(MISFIT),
         false => headers::from_blocks(trailing, head.time_ms),
     };
-    // A record is large, so it is built where it is returned.
-    Ok(Record {
+    Ok(record(&head, method, tail.url, tail.content_type, freshness, is_squid))
+}
+
+/// A record is large, so it is built where it is used.
+#[inline(always)]
+fn record<'a>(
+    head: &Head<'_>,
+    method: &[u8],
+    url: &'a [u8],
+    content_type: &'a [u8],
+    freshness: Freshness,
+    is_squid: bool,
+) -> Record<'a> {
+    Record {
         time_ms: head.time_ms,
-        url: tail.url.into(),
+        url: url.into(),
         size: head.size,
         method: Some(Method::from_name(method)),
         status: Some(head.status),
         elapsed_ms: head.elapsed_ms,
         tag: Tag::parse(head.tag),
-        content_type: tail.content_type.into(),
-        class: class_of_type(tail.content_type),
+        content_type: content_type.into(),
+        class: class_of_type(content_type),
         freshness,
         is_squid,
         is_not_http: false,
         repeats: 0,
         hits: None,
         exported: None,
-    })
+    }
 }
 
 /// The fields before the method, whose shape marks the start of a record.

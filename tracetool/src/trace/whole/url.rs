@@ -2,8 +2,10 @@
 
 use memchr::memchr2;
 
+use crate::text::len_before;
+
 /// A URL's host with its port, which may be empty, and all that follows.
-#[inline]
+#[inline(always)]
 pub(crate) fn split_url(url: &[u8]) -> (&[u8], &[u8]) {
     let after_scheme = match url {
         [b'h', b't', b't', b'p', b':', rest @ ..] => rest,
@@ -13,7 +15,7 @@ pub(crate) fn split_url(url: &[u8]) -> (&[u8], &[u8]) {
         }
     };
     let Some(rest) = after_scheme.strip_prefix(b"//") else { return (&[], url) };
-    rest.split_at(memchr2(b'/', b'?', rest).unwrap_or(rest.len()))
+    rest.split_at(len_before(rest, [b'/', b'?']))
 }
 
 /// A URL up to the end of its first directory, or else of its root.
