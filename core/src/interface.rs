@@ -124,6 +124,12 @@ pub trait Policy: Sized {
         None
     }
 
+    /// Whether a hit reads the history too, so that it is worth prefetching for a held object.
+    #[inline]
+    fn hits_read_history(&self) -> bool {
+        true
+    }
+
     /// The history position that a request with this hash would read, as a hint for prefetching.
     #[inline]
     fn history_position(&self, _hash: u32) -> Option<u32> {

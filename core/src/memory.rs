@@ -159,6 +159,10 @@ pub trait Store {
     /// A hint that the node of `slot` is needed soon.
     #[inline]
     fn prefetch(&self, _slot: Slot) {}
+
+    /// The same for an element of the history table.
+    #[inline]
+    fn prefetch_history(&self, _position: u32) {}
 }
 
 /// One slot's share of all three tables. A `&mut [Row]` is a [`Store`].

@@ -18,7 +18,7 @@ using Cuttle::Order;
 
 const char *const PolicyName = "cuttle";
 /// In a proxy, hits come first, and bytes need only keep up with LFUDA's.
-const char *const DefaultSpec = "cuttle:tilt=-0.4";
+const char *const DefaultSpec = "cuttle:tilt=-0.3";
 
 std::string refuse(const char *why) {
   debugs(81, DBG_CRITICAL, "ERROR: cuttle: " << why);

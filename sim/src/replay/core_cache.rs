@@ -1,5 +1,7 @@
 //! A policy of `cuttle-core` under replay. The simulator's hot loop is here.
 
+use std::hint::select_unpredictable;
+
 use cuttle_core::policy::{Access, Policy};
 use cuttle_core::store::Store;
 use cuttle_core::{Engine, Limits};
@@ -30,9 +32,14 @@ impl<P: Policy> CoreCache<P> {
         for (index, ((served, &id), &size)) in served.iter_mut().zip(ids).zip(sizes).enumerate() {
             if let Some(&coming) = ids.get(index + LOOKAHEAD) {
                 self.store.prefetch(coming);
-                if let Some(position) = self.engine.policy().history_position(coming) {
-                    self.store.prefetch_history(position);
-                }
+            }
+            // By now its node has arrived, and tells whether it is held.
+            if let Some(&coming) = ids.get(index + LOOKAHEAD / 2)
+                && let policy = self.engine.policy()
+                && let Some(position) = policy.history_position(coming)
+            {
+                let is_read = policy.hits_read_history() || !self.store.node(coming).is_held();
+                self.store.prefetch_history(select_unpredictable(is_read, position, 0));
             }
             let mut access = Access::new(id, size);
             access.cost = batch.cost(first + index);

@@ -1,5 +1,6 @@
 //! The work that is done on a chunk in parallel: parsing, filtering and hashing.
 
+use std::iter::once_with;
 use std::ops::Range;
 
 use super::feed::Place;
@@ -137,22 +138,23 @@ impl Batch {
         let url =
             if is_served || settings.keep_urls { self.place(&record.url, chunk) } else { 0..0 };
         let content_type = self.place(record.media_type(), chunk);
-        self.entries.push(Entry {
+        let host = match record.exported {
+            Some(exported) => exported.host.map(|number| Fingerprint::of(&number.to_le_bytes())),
+            None => reply.and(record.host()).map(Fingerprint::of),
+        };
+        let (is_squid, class) = (record.is_squid, record.content_class());
+        // Unlike `push`, this builds the entry in its place.
+        self.entries.extend(once_with(|| Entry {
             line,
             object,
-            host: match record.exported {
-                Some(exported) => {
-                    exported.host.map(|number| Fingerprint::of(&number.to_le_bytes()))
-                }
-                None => reply.and(record.host()).map(Fingerprint::of),
-            },
+            host,
             reply,
             is_served,
-            is_squid: record.is_squid,
+            is_squid,
             url,
             content_type,
-            class: record.content_class(),
-        });
+            class,
+        }));
     }
 
     fn add_other(&mut self, reason: Reason) {

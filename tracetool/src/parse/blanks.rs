@@ -4,8 +4,11 @@
 /// A bit for each space or tab, the lowest for the first byte.
 #[inline(always)]
 pub(super) fn blanks(bytes: &[u8; 64]) -> u64 {
-    let groups = bytes.as_chunks().0.iter().rev();
-    groups.fold(0, |bits, group| bits << 16 | u64::from(of_group(group)))
+    let mut bits = 0;
+    for group in bytes.as_chunks().0.iter().rev() {
+        bits = bits << 16 | u64::from(of_group(group));
+    }
+    bits
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -53,8 +53,8 @@ impl Parser {
         for mut line in lines(chunk) {
             let (index, line_start) = (count, start);
             (count, start) = (count + 1, start + line.len() + 1);
-            if may_be_usual && let Some(record) = squid::parse_usual(line) {
-                visit(index, Line::Record(&record));
+            if may_be_usual && let Some(usual) = squid::parse_usual(line) {
+                visit(index, Line::Record(&usual.record()));
                 may_be_title = false;
                 continue;
             }

@@ -30,7 +30,15 @@ pub(super) struct ByteWorth {
 impl ByteWorth {
     pub(super) const fn new(lean: f32) -> Self {
         let lean = if lean.is_nan() { 0.0 } else { lean.clamp(-1.0, 1.0) };
-        Self { lean, requests: 0, bytes: 0, returns: 0, missed_returns: 0, mean_size: 1.0, per_byte: 0.0 }
+        Self {
+            lean,
+            requests: 0,
+            bytes: 0,
+            returns: 0,
+            missed_returns: 0,
+            mean_size: 1.0,
+            per_byte: 0.0,
+        }
     }
 
     /// An object that is known from before was requested.
@@ -42,7 +50,12 @@ impl ByteWorth {
 
     /// Now and then this asks `weigh` for w; if `is_eager`, also at each of the first requests.
     #[inline(always)]
-    pub(super) fn note_request(&mut self, size: u64, is_eager: bool, weigh: impl FnOnce(Traffic) -> f32) {
+    pub(super) fn note_request(
+        &mut self,
+        size: u64,
+        is_eager: bool,
+        weigh: impl FnOnce(Traffic) -> f32,
+    ) {
         self.requests += 1;
         self.bytes += size;
         if self.requests.is_multiple_of(UPDATE_EVERY) || is_eager && self.requests < UPDATE_EVERY {
@@ -54,6 +67,13 @@ impl ByteWorth {
     #[inline(always)]
     pub(super) fn gain(&self, size: u64) -> f32 {
         1.0 / size.max(1) as i64 as f32 + self.per_byte
+    }
+
+    /// The same upside down, by a division that need not wait for the other.
+    #[inline(always)]
+    pub(super) fn inverse_gain(&self, size: u64) -> f32 {
+        let size = size.max(1) as i64 as f32;
+        size / (1.0 + self.per_byte * size)
     }
 
     #[inline(always)]

@@ -8,18 +8,17 @@
 
 use super::byte_worth::{ByteWorth, Traffic};
 use super::history::{CountHistory, DatedBucket, Memory};
-use super::stay_weights::{Return, StayWeights, Traits};
+use super::stay_weights::{ONE_REQUEST, StayWeights, Traits};
 use crate::interface::{Access, Context, Policy};
 use crate::order::{Heap, Queue, Rank};
 use crate::policy::parts::Inflation;
 use crate::store::{Blank, Packed, Slot, StoreFor};
 
-/// Counts are kept in 1,024ths, and fading holds them below 64.
-const ONE_REQUEST: u16 = 1024;
 const FIRST_REQUEST_DISCOUNT: f32 = 0.45;
 /// A hit this many requests after the last one counts as half.
 const BURST: f32 = 15.0;
-/// How much of a count goes with each request, and with each unit of absence.
+/// How much of a count goes with each request, and with each unit of absence. The first holds
+/// counts at or below 50.
 const FADING_BY_REQUEST: f32 = 0.02;
 const FADING_BY_ABSENCE: f32 = 0.11;
 /// m, before anything is learnt.
@@ -75,6 +74,14 @@ impl FadingState {
     }
 }
 
+/// A victim whose count goes to the history with the next one, when its bucket has been fetched.
+#[derive(Clone, Copy, Debug)]
+struct Leaving {
+    hash: u32,
+    size: u64,
+    memory: Memory,
+}
+
 /// GreedyDual with fading counts that outlast eviction and learnt weights, for both ratios at once.
 #[derive(Clone, Debug)]
 pub struct FadingCuttle<Q = Heap> {
@@ -84,6 +91,7 @@ pub struct FadingCuttle<Q = Heap> {
     ticks: u32,
     part_of_tick: f32,
     history: CountHistory,
+    leaving: Option<Leaving>,
     weights: StayWeights,
     byte_worth: ByteWorth,
     proven_bytes: u64,
@@ -98,6 +106,7 @@ impl<Q: Queue> FadingCuttle<Q> {
             ticks: 0,
             part_of_tick: 0.0,
             history: CountHistory::EMPTY,
+            leaving: None,
             weights: StayWeights::UNKNOWN,
             byte_worth: ByteWorth::new(tilt as f32),
             proven_bytes: 0,
@@ -108,20 +117,23 @@ impl<Q: Queue> FadingCuttle<Q> {
     #[inline(always)]
     fn count_request(&self, state: &mut FadingState, size: u64, rise: f32, gap: u16) {
         let (gain, old_count) = (self.byte_worth.gain(size), in_requests(state.count));
-        let absence = rise / gain;
+        let absence = rise * self.byte_worth.inverse_gain(size);
         let added = f32::from(gap) / (f32::from(gap) + BURST);
         let kept = (1.0 - FADING_BY_REQUEST * added) / (1.0 + FADING_BY_ABSENCE * absence);
-        let count = (old_count * kept + added).max(1.0);
+        let count = old_count * kept + added;
+        let count = if count > 1.0 { count } else { 1.0 };
+        // The traits go by the old count, so that they need not wait for the division.
+        state.traits = Traits::of(state.count, absence, gap);
         state.count = (count * f32::from(ONE_REQUEST) + 0.5) as u16;
-        state.traits = Traits::of(Return { old_count, count, absence, gap });
-        let weight = FIRST_WEIGHT * self.weights.factor(state.traits, size);
-        state.value = Packed::new(weight * (count - FIRST_REQUEST_DISCOUNT) * gain);
+        let unweighted = (count - FIRST_REQUEST_DISCOUNT) * (FIRST_WEIGHT * gain);
+        state.value = Packed::new(self.weights.factor(state.traits, size) * unweighted);
     }
 
     /// The state of an object that is not held, after one more request.
     #[inline(always)]
     fn recall(&self, memory: Memory, hash: u32, size: u64) -> FadingState {
-        let mut state = FadingState { hash: Packed::new(hash), count: memory.count, ..Blank::BLANK };
+        let mut state =
+            FadingState { hash: Packed::new(hash), count: memory.count, ..Blank::BLANK };
         let ticks = if memory.count > 0 { self.ticks.wrapping_sub(memory.tick) } else { 0 };
         self.count_request(&mut state, size, ticks as f32 / self.ticks_per_rise(), u16::MAX);
         state
@@ -155,6 +167,13 @@ impl<Q: Queue> FadingCuttle<Q> {
         }
     }
 
+    #[inline(always)]
+    fn record_leaving(&mut self, store: &mut impl StoreFor<Self>) {
+        if let Some(Leaving { hash, size, memory }) = self.leaving.take() {
+            self.history.entry(store, hash, size).set(memory);
+        }
+    }
+
     /// Takes a held object out, and leaves its count in the history or wipes it there.
     fn take_out(&mut self, store: &mut impl StoreFor<Self>, slot: Slot, keeps_count: bool) {
         let node = store.node(slot);
@@ -163,13 +182,20 @@ impl<Q: Queue> FadingCuttle<Q> {
         let memory = self.memory_of(count, self.rise_since(&node.link, &state));
         self.queue.remove(store, slot);
         self.proven_bytes -= state.proven_bytes(size);
-        self.history.update(store, state.hash.get(), size, |_| memory);
+        self.history.entry(store, state.hash.get(), size).set(memory);
     }
 
     #[cold]
-    fn admits_large(&mut self, store: &mut impl StoreFor<Self>, room: u64, hash: u32, size: u64) -> bool {
+    fn admits_large(
+        &mut self,
+        store: &mut impl StoreFor<Self>,
+        room: u64,
+        hash: u32,
+        size: u64,
+    ) -> bool {
         let Some(first) = self.queue.peek(store) else { return true };
-        let newcomer = self.recall(self.history.recall(store, hash, size), hash, size);
+        self.record_leaving(store);
+        let newcomer = self.recall(self.history.entry(store, hash, size).get(), hash, size);
         let node = store.node(first.slot);
         let (victim, is_alike) = (node.state, size / 2 <= node.size());
         let is_better = self.inflation.distance_to(first.rank) <= 0.0
@@ -182,7 +208,7 @@ impl<Q: Queue> FadingCuttle<Q> {
         let aged = self.inflation.plus((AGING_BY_REFUSAL * newcomer.value.get()).into());
         self.rise_to(store, aged.min(first.rank));
         let memory = self.memory_of(newcomer.count, 0.0);
-        self.history.update(store, hash, size, |_| memory);
+        self.history.entry(store, hash, size).set(memory);
         false
     }
 }
@@ -200,7 +226,13 @@ impl<Q: Queue> Policy for FadingCuttle<Q> {
     type History = DatedBucket;
 
     #[inline(always)]
-    fn admits(&mut self, store: &mut impl StoreFor<Self>, cache: &Context, hash: u32, size: u64) -> bool {
+    fn admits(
+        &mut self,
+        store: &mut impl StoreFor<Self>,
+        cache: &Context,
+        hash: u32,
+        size: u64,
+    ) -> bool {
         size <= cache.capacity / LARGE_SHARE
             || size <= cache.capacity.saturating_sub(self.proven_bytes)
             || self.admits_large(store, cache.capacity, hash, size)
@@ -210,18 +242,18 @@ impl<Q: Queue> Policy for FadingCuttle<Q> {
     fn hit(&mut self, store: &mut impl StoreFor<Self>, cache: &Context, access: Access) {
         let (node, size) = (store.node(access.slot), access.size);
         let rise = self.rise_since(&node.link, &node.state);
-        let state = &mut node.state;
+        let mut state = node.state;
         let late = rise - EARLY * state.value.get();
         if late > 0.0 {
-            self.weights.learn(state.traits, size, 1.0, late / self.byte_worth.gain(size));
+            self.weights.learn(state.traits, size, 1.0, late * self.byte_worth.inverse_gain(size));
         }
         self.byte_worth.note_return(false);
         self.byte_worth.note_request(size, true, byte_weight);
         let gap = (cache.now as u16).wrapping_sub(state.requested);
         self.proven_bytes -= state.proven_bytes(size);
-        self.count_request(state, size, rise, gap);
+        self.count_request(&mut state, size, rise, gap);
         self.proven_bytes += state.proven_bytes(size);
-        state.requested = cache.now as u16;
+        node.state = FadingState { requested: cache.now as u16, ..state };
         let rank = self.inflation.plus(state.value.get().into());
         self.queue.change(store, access.slot, rank, cache.now);
     }
@@ -231,12 +263,13 @@ impl<Q: Queue> Policy for FadingCuttle<Q> {
         let Access { slot, size, hash, .. } = access;
         self.history.table.grow_to(store, cache.held);
         self.byte_worth.note_request(size, true, byte_weight);
-        let mut state = FadingState::BLANK;
+        if self.leaving.is_some_and(|leaving| leaving.hash == hash) {
+            self.record_leaving(store);
+        }
         // Recording now, while the bucket is at hand, spares one-hit victims a second visit.
-        self.history.update(store, hash, size, |memory| {
-            state = self.recall(memory, hash, size);
-            Memory { count: state.count, tick: self.ticks }
-        });
+        let entry = self.history.entry(store, hash, size);
+        let state = self.recall(entry.get(), hash, size);
+        entry.set(Memory { count: state.count, tick: self.ticks });
         if !state.traits.are_of_newcomer() {
             self.byte_worth.note_return(true);
         }
@@ -253,10 +286,12 @@ impl<Q: Queue> Policy for FadingCuttle<Q> {
         let (state, size, value) = (node.state, node.size(), node.state.value.get());
         self.proven_bytes -= state.proven_bytes(size);
         let late = (1.0 - EARLY) * value;
-        self.weights.learn(state.traits, size, 0.0, late / self.byte_worth.gain(size));
+        self.weights.learn(state.traits, size, 0.0, late * self.byte_worth.inverse_gain(size));
         if !state.traits.are_of_newcomer() {
-            let memory = self.memory_of(state.count, value);
-            self.history.update(store, state.hash.get(), size, |_| memory);
+            let (hash, memory) = (state.hash.get(), self.memory_of(state.count, value));
+            store.prefetch_history(self.history.table.address(hash).position);
+            self.record_leaving(store);
+            self.leaving = Some(Leaving { hash, size, memory });
         }
         Some(victim.slot)
     }
@@ -267,6 +302,11 @@ impl<Q: Queue> Policy for FadingCuttle<Q> {
 
     fn discard(&mut self, store: &mut impl StoreFor<Self>, slot: Slot) {
         self.take_out(store, slot, true);
+    }
+
+    #[inline]
+    fn hits_read_history(&self) -> bool {
+        false
     }
 
     #[inline]

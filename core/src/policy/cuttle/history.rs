@@ -1,5 +1,7 @@
 //! Request counts that outlast eviction: four for each object held.
 
+use core::hint::select_unpredictable;
+
 use crate::policy::parts::{Address, GrowingTable};
 use crate::store::{Blank, Store};
 
@@ -18,7 +20,7 @@ impl Blank for DatedBucket {
 }
 
 /// An object's entry in a [`DatedBucket`]. Its count is 0 if it has none.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Memory {
     pub count: u16,
     pub tick: u32,
@@ -58,10 +60,29 @@ impl<'a> PlaceInBucket<'a> {
     }
 }
 
+/// An object's place in a [`DatedBucket`].
+pub(super) struct DatedEntry<'a> {
+    place: PlaceInBucket<'a>,
+    ticks: &'a mut [u32; 4],
+}
+
+impl DatedEntry<'_> {
+    #[inline(always)]
+    pub(super) fn get(&self) -> Memory {
+        Memory { count: self.place.count, tick: self.ticks[self.place.index] }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(self, Memory { count, tick }: Memory) {
+        replace_as_first(self.ticks, self.place.index, tick);
+        self.place.write_first(count);
+    }
+}
+
 #[inline(always)]
 fn replace_as_first(entries: &mut [u32; 4], index: usize, new: u32) {
     let old = *entries;
-    let shifted = |at: usize| if at <= index { old[at - 1] } else { old[at] };
+    let shifted = |at: usize| select_unpredictable(at <= index, old[at - 1], old[at]);
     *entries = [new, shifted(1), shifted(2), shifted(3)];
 }
 
@@ -79,28 +100,16 @@ impl CountHistory {
         PlaceInBucket::new(store.history(address.position), address, size)
     }
 
-    pub(super) fn recall(&self, store: &mut impl Store<History = DatedBucket>, hash: u32, size: u64) -> Memory {
-        let address = self.table.address(hash);
-        let DatedBucket { counts, ticks } = store.history(address.position);
-        let place = PlaceInBucket::new(counts, address, size);
-        Memory { count: place.count, tick: ticks[place.index] }
-    }
-
-    /// Replaces the object's entry by what `change` makes of it.
     #[inline(always)]
-    pub(super) fn update(
+    pub(super) fn entry<'a>(
         &self,
-        store: &mut impl Store<History = DatedBucket>,
+        store: &'a mut impl Store<History = DatedBucket>,
         hash: u32,
         size: u64,
-        change: impl FnOnce(Memory) -> Memory,
-    ) {
+    ) -> DatedEntry<'a> {
         let address = self.table.address(hash);
         let DatedBucket { counts, ticks } = store.history(address.position);
-        let place = PlaceInBucket::new(counts, address, size);
-        let new = change(Memory { count: place.count, tick: ticks[place.index] });
-        replace_as_first(ticks, place.index, new.tick);
-        place.write_first(new.count);
+        DatedEntry { place: PlaceInBucket::new(counts, address, size), ticks }
     }
 
     /// The object's count, or 0.

@@ -182,6 +182,11 @@ impl<Q: Queue> Policy for Cuttle<Q> {
     }
 
     #[inline]
+    fn hits_read_history(&self) -> bool {
+        false
+    }
+
+    #[inline]
     fn history_position(&self, hash: u32) -> Option<u32> {
         Some(self.history.table.address(hash).position)
     }

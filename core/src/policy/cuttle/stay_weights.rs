@@ -15,37 +15,27 @@ const MOST_EVIDENCE: f32 = 475.0;
 /// Of a weight, in doublings.
 const LIMIT: f32 = 6.0;
 
-/// What is known of an object when it is requested.
-#[derive(Clone, Copy)]
-pub(super) struct Return {
-    /// 0 if it is new.
-    pub old_count: f32,
-    pub count: f32,
-    /// How far L has moved since its last request, in units of the object's gain.
-    pub absence: f32,
-    /// The requests since then, as far as they are known.
-    pub gap: u16,
-}
+/// Counts are kept in 1,024ths.
+pub(super) const ONE_REQUEST: u16 = 1024;
 
 /// The cells of the traits other than size.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Traits([u8; 2]);
 
-#[inline(always)]
-fn doublings(number: f32) -> i32 {
-    (number.to_bits() >> 23) as i32 - 127
-}
-
 impl Traits {
     pub(super) const BLANK: Self = Self([0; 2]);
 
+    /// Of an object that had `count`, 0 if it is new, and is requested again after `gap` requests.
+    /// Meanwhile L has moved by `absence` times its gain.
     #[inline(always)]
-    pub(super) fn of(Return { old_count, count, absence, gap }: Return) -> Self {
-        let is_known = u8::from(old_count > 0.0);
-        let absence = is_known * (1 + ((doublings(absence) + 10) >> 1).clamp(0, 6) as u8);
-        let standing = is_known + u8::from(count >= 3.0) + u8::from(count >= 7.5);
+    pub(super) fn of(count: u16, absence: f32, gap: u16) -> Self {
+        let [is_known, has_returned, is_regular] =
+            [1, 2 * ONE_REQUEST, 13 * ONE_REQUEST / 2].map(|least| u8::from(count >= least));
+        // Steps of four, from 1/512 on.
+        let absence = ((absence.to_bits() >> 23) as u8 >> 1).clamp(58, 64) - 57;
+        let doublings = (count / ONE_REQUEST + 1).ilog2() as u8;
         let gap = (gap | 1).ilog2() as u8 / 2;
-        Self([doublings(count).clamp(0, 7) as u8 * 8 + absence, standing * 8 + gap])
+        Self([doublings * 8 + is_known * absence, (is_known + has_returned + is_regular) * 8 + gap])
     }
 
     /// Whether the object has had one request, as far as anyone knows.
@@ -78,9 +68,10 @@ impl StayWeights {
     #[inline(always)]
     pub(super) fn factor(&self, traits: Traits, size: u64) -> f32 {
         let [a, b, c] = traits.cells(size);
-        let sum = self.0[0][a].weight + self.0[1][b].weight + self.0[2][c].weight;
-        // A float's bits are its logarithm to within 6 %.
-        f32::from_bits(((sum.clamp(-8.0, LIMIT) + 127.0) * (1 << 23) as f32) as i32 as u32)
+        let sum = (256.0 + 127.0) + self.0[0][a].weight + self.0[2][c].weight + self.0[1][b].weight;
+        // From 256 to 512 a float's low bits count 2^-15. Shifted, they are those of a float whose
+        // logarithm is within 0.09 of the three weights.
+        f32::from_bits(sum.to_bits() << 9 >> 1)
     }
 
     /// The late part of a stay has had `hits`, 0 or 1, where `expected` would have paid for it.

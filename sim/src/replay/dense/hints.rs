@@ -31,6 +31,13 @@ fn prefetch_line(address: *const i8) {
 
 /// `len` copies of `value`, on huge pages where the kernel has them.
 pub fn filled<T: Copy>(value: T, len: usize) -> Vec<T> {
+    let mut items = spacious(len);
+    items.resize(len, value);
+    items
+}
+
+/// Room for `len` items, on huge pages where the kernel has them.
+pub(super) fn spacious<T>(len: usize) -> Vec<T> {
     let mut items = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {
@@ -44,6 +51,5 @@ pub fn filled<T: Copy>(value: T, len: usize) -> Vec<T> {
             unsafe { libc::madvise(start.wrapping_byte_add(skipped), bytes, libc::MADV_HUGEPAGE) };
         }
     }
-    items.resize(len, value);
     items
 }

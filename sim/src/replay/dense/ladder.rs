@@ -8,12 +8,17 @@ use cuttle_core::store::Slot;
 /// A rung is planned for this many notes, which are sorted within the processor's nearest cache.
 const RUNG_LEN: usize = 128;
 /// The ends of more rungs than this would not stay in its cache.
-const MAX_RUNGS: usize = 512;
+const MAX_RUNGS: usize = 256;
 /// No more notes than this are sorted by insertion.
 const FEW: usize = 16;
 
 /// Rank above stamp: the whole order in one comparison. Stamps count from 1, so 0 is before all.
 pub(super) type Place = u128;
+
+#[inline(always)]
+pub(super) fn place_of(rank: u64, stamp: u64) -> Place {
+    u128::from(rank) << 64 | u128::from(stamp)
+}
 
 #[inline(always)]
 pub(super) fn rank_at(place: Place) -> u64 {

@@ -4,6 +4,7 @@
 //! last. [`Ring`] and [`BatchQueue`] give the same victims from arrays that are walked in order,
 //! so that memory can be fetched ahead. They pay with pauses, which a simulator can afford.
 
+mod backlog;
 mod batch_queue;
 mod bitmap;
 mod hints;

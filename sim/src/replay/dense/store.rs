@@ -3,7 +3,7 @@
 use cuttle_core::policy::Policy;
 use cuttle_core::store::{Blank, Node, Slot, Store};
 
-use super::{filled, prefetch};
+use super::hints::{filled, prefetch, spacious};
 
 /// A node for every object of a trace, and tables that grow with the cache's population.
 pub(crate) struct DenseStore<P: Policy> {
@@ -18,7 +18,7 @@ impl<P: Policy> DenseStore<P> {
         size_of::<Node<P::Link, P::State>>() + size_of::<P::Cell>() + size_of::<P::History>();
 
     pub(crate) fn new(objects: usize) -> Self {
-        Self { nodes: filled(Node::BLANK, objects), cells: Vec::new(), history: Vec::new() }
+        Self { nodes: filled(Node::BLANK, objects), cells: Vec::new(), history: spacious(objects) }
     }
 
     /// Makes the tables long enough for `held` objects.
@@ -34,11 +34,6 @@ impl<P: Policy> DenseStore<P> {
     pub(crate) fn size_if_held(&self, slot: Slot) -> Option<u64> {
         let node = &self.nodes[slot as usize];
         node.is_held().then(|| node.size())
-    }
-
-    #[inline(always)]
-    pub(crate) fn prefetch_history(&self, position: u32) {
-        prefetch(&self.history, position as usize);
     }
 }
 
@@ -66,5 +61,10 @@ impl<P: Policy> Store for DenseStore<P> {
     #[inline(always)]
     fn prefetch(&self, slot: Slot) {
         prefetch(&self.nodes, slot as usize);
+    }
+
+    #[inline(always)]
+    fn prefetch_history(&self, position: u32) {
+        prefetch(&self.history, position as usize);
     }
 }

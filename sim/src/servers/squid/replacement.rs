@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 const CUTTLE: &str = "cuttle";
 /// What that word alone selects, as in `core/squid/src/policy.cc`.
-const DEFAULT_SPEC: &str = "cuttle:tilt=-0.4";
+const DEFAULT_SPEC: &str = "cuttle:tilt=-0.3";
 
 /// A value of `cache_replacement_policy` or `memory_replacement_policy`.
 ///

@@ -10,34 +10,47 @@ use crate::parse::record::Record;
 const TIME_LEN: usize = 14;
 const WINDOW: usize = 64;
 
-/// What [`parse`](super::parse) gives for Squid, or `None` to leave the line to it.
+/// The fields of a line. It is small, unlike a [`Record`], which is built where it is used.
+pub(in crate::parse) struct Usual<'a> {
+    head: Head<'a>,
+    method: &'a [u8],
+    url: &'a [u8],
+    content_type: &'a [u8],
+}
+
+impl<'a> Usual<'a> {
+    /// What [`parse`](super::parse) gives for Squid.
+    #[inline(always)]
+    pub fn record(&self) -> Record<'a> {
+        record(&self.head, self.method, self.url, self.content_type, Freshness::default(), true)
+    }
+}
+
+/// `None` leaves the line to [`parse`](super::parse).
 #[inline(always)]
-pub(in crate::parse) fn parse_usual(line: &[u8]) -> Option<Record<'_>> {
+pub(in crate::parse) fn parse_usual(line: &[u8]) -> Option<Usual<'_>> {
     let start: &[u8; TIME_LEN + WINDOW] = line.first_chunk()?;
     let gaps = blanks(start.last_chunk()?);
     if gaps & 1 == 0 || start[10] != b'.' || *line.last()? <= b' ' || line.len() > MAX_LINE_LEN {
         return None;
     }
     let (mut starts, mut ends) = (!gaps & gaps << 1, gaps & !(gaps << 1) & !1);
-    let next = |edges: &mut u64| {
-        let at = TIME_LEN + edges.trailing_zeros() as usize;
-        *edges &= edges.wrapping_sub(1);
-        at
-    };
-    let [elapsed, _client, result, size, method] =
-        std::array::from_fn(|_| next(&mut starts)..next(&mut ends));
+    let elapsed = next_edge(&mut starts)..next_edge(&mut ends);
+    let _client = next_edge(&mut starts)..next_edge(&mut ends);
+    let result = next_edge(&mut starts)..next_edge(&mut ends);
+    let size = next_edge(&mut starts)..next_edge(&mut ends);
+    let method = next_edge(&mut starts)..next_edge(&mut ends);
     if starts == 0 || result.len() < 5 {
         return None;
     }
-    let (url_start, slash) = (next(&mut starts), result.end - 4);
-    let number = |end: usize, len: usize| digits(start.get(..end)?.last_chunk()?, len);
-    let seconds = number(8, 8)? * 100 + number(10, 2)?;
+    let (url_start, slash) = (next_edge(&mut starts), result.end - 4);
+    let seconds = digits(start, 8, 8)? * 100 + digits(start, 10, 2)?;
     let head = Head {
-        time_ms: (seconds * 1000 + number(TIME_LEN, 3)?) as i64,
-        elapsed_ms: Some(number(elapsed.end, elapsed.len())? as u32),
+        time_ms: (seconds * 1000 + digits(start, TIME_LEN, 3)?) as i64,
+        elapsed_ms: Some(digits(start, elapsed.end, elapsed.len())? as u32),
         tag: &start[result.start..slash],
-        status: number(result.end, 3)? as u16,
-        size: Some(number(size.end, size.len())?),
+        status: digits(start, result.end, 3)? as u16,
+        size: Some(digits(start, size.end, size.len())?),
     };
 
     let last_window = line.len() - WINDOW;
@@ -63,12 +76,21 @@ pub(in crate::parse) fn parse_usual(line: &[u8]) -> Option<Record<'_>> {
         && start[result.start].is_ascii_uppercase()
         && is_hierarchy(&line[hierarchy..content_type - 1]);
     let (url, content_type) = (&line[url_start..url_end], &line[content_type..]);
-    is_sound.then(|| record(&head, &line[method], url, content_type, Freshness::default(), true))
+    is_sound.then_some(Usual { head, method: &line[method], url, content_type })
 }
 
-/// The number in the last `len` of eight bytes, if they are all digits.
+/// Takes the lowest of `edges`, as a position in the line.
 #[inline(always)]
-fn digits(bytes: &[u8; 8], len: usize) -> Option<u64> {
+fn next_edge(edges: &mut u64) -> usize {
+    let at = TIME_LEN + edges.trailing_zeros() as usize;
+    *edges &= edges.wrapping_sub(1);
+    at
+}
+
+/// The number in the `len` bytes before `end`, if they are one to eight digits.
+#[inline(always)]
+fn digits(text: &[u8], end: usize, len: usize) -> Option<u64> {
+    let bytes = text.get(..end)?.last_chunk()?;
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let unused = 8 * 8usize.checked_sub(len).filter(|&unused| unused < 8)?;
     let ones = (u64::from_le_bytes(*bytes) ^ (ONES * 0x30)) >> unused << unused;
@@ -97,8 +119,12 @@ mod tests {
                     .map(|new| (at, new))
             }) {
                 for line in [[&line[..at], new, &line[at + 1..]].concat(), line[..at].into()] {
-                    let Some(record) = parse_usual(line.as_bytes()) else { continue };
-                    assert_eq!(Ok(record), super::super::parse(line.as_bytes(), true), "{line}");
+                    let Some(usual) = parse_usual(line.as_bytes()) else { continue };
+                    assert_eq!(
+                        Ok(usual.record()),
+                        super::super::parse(line.as_bytes(), true),
+                        "{line}"
+                    );
                     taken += 1;
                 }
             }
