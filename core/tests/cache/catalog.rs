@@ -39,7 +39,7 @@ fn a_wrong_spec_says_what_would_do() {
         ("rasm:size=2", "unknown rasm parameter 'size'; it takes threshold, keys"),
         ("hlru:h=2:h=2", "h is given twice in policy hlru"),
         ("hlru:h=9", "h is 1 to 8, not '9'"),
-        ("cuttle:lean=1:tilt=0", "takes tilt or lean, but not both"),
+        ("cuttle:lean=1:tilt=0", "policy cuttle takes tilt or lean, but not both"),
         ("cuttle:lean=nan", "lean is -1.0 to 1.0, not 'nan'"),
         ("gdsf:cost=free", "cost is one or packets or latency, not 'free'"),
         ("rasm:threshold=2 µB", "threshold: '2 µB' is not a size"),

@@ -4,7 +4,7 @@ use cuttle_core::cache::{ArrayCache, IdentityHasher};
 use cuttle_core::catalog::Spec;
 use cuttle_core::policy::{Access, Cost, Fixed, Gdsf, Key, Lfu, Lfuda, Policy, Rasm};
 use cuttle_core::store::{Blank, Packed, RowFor, Slot, Store};
-use cuttle_core::{Engine, Limits};
+use cuttle_core::{Engine, Limits, Outcome};
 
 use crate::every_policy::{Visitor, visit_each};
 use crate::{OBJECTS, requests};
@@ -12,12 +12,15 @@ use crate::{OBJECTS, requests};
 const REQUESTS: u64 = 4000;
 const CAPACITY: u64 = 2000;
 
+/// A newcomer that is turned away is its own victim.
 fn victims_from<P: Policy>(policy: P, start: u64) -> Vec<Slot> {
     let mut rows = [RowFor::<P>::BLANK; OBJECTS];
     let mut engine = Engine::new(policy, Limits::new(CAPACITY)).starting_at(start);
     let mut victims = Vec::new();
     for access in requests(2).take(REQUESTS as usize) {
-        engine.request(&mut rows.as_mut_slice(), access, |victim| victims.push(victim));
+        let outcome =
+            engine.request(&mut rows.as_mut_slice(), access, |victim| victims.push(victim));
+        victims.extend(matches!(outcome, Outcome::Refused(_)).then_some(access.slot));
         assert!(engine.used() <= CAPACITY);
     }
     victims

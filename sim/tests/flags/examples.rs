@@ -129,6 +129,7 @@ pub const HARMLESS: &[Harmless] = &[
     harmless("--exclude", WITHOUT_TIMES, &["timeless.csv"], "no id of that table matches"),
     harmless("--keep-stripped-queries", &["run", "curve", "analyze", "threshold", "replicate"], &["--filter"], "the static filter drops every URL with a question mark"),
     harmless("--store-log", &["run", "curve", "analyze", "threshold"], &["--size-tolerance"], "under `any`, a later Last-Modified is no change"),
+    harmless("--assume-age", &["replicate"], &["access.log", "access.trace"], "with no Last-Modified at all, it scales every fitness alike"),
     harmless("--json", &["run"], &["--shard"], "a shard is JSON in any case"),
     harmless("--model", &["run", "curve"], &["--squid-conf"], "the configuration names the same model"),
     harmless("--model", &["report", "advise"], &["access.log", "access.trace"], "advice for a Squid's log is for Squid in any case"),

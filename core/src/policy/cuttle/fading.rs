@@ -20,7 +20,7 @@ const BURST: f32 = 15.0;
 /// How much of a count goes with each request, and with each unit of absence. The first holds
 /// counts at or below 50.
 const FADING_BY_REQUEST: f32 = 0.02;
-const FADING_BY_ABSENCE: f32 = 0.11;
+const FADING_BY_ABSENCE: f32 = 0.09;
 /// m, before anything is learnt.
 const FIRST_WEIGHT: f32 = 0.65;
 /// The share of a stay that is too early to say anything about its end.
@@ -37,7 +37,7 @@ const TICKS_PER_MEAN_GAIN: f32 = 1024.0;
 /// The worth of an object of the mean size, beside that of a hit. History wins hits where the cache
 /// is tight, and this spends them on bytes.
 fn byte_weight(traffic: Traffic) -> f32 {
-    (0.055 + 7.0 * traffic.missed_returns / traffic.returns).min(0.8)
+    (0.065 + 8.5 * traffic.missed_returns / traffic.returns).min(0.85)
 }
 
 #[inline(always)]

@@ -12,6 +12,11 @@ const RATES: [f32; TRAITS] = [0.55, 0.6, 1.5];
 /// A cell starts as if it had seen this many hits, and counts no more than that many.
 const LEAST_EVIDENCE: f32 = 25.0;
 const MOST_EVIDENCE: f32 = 475.0;
+/// How much of the recent hits and expectations each new stay replaces.
+const RECENCY: f32 = 0.003;
+/// Expectations are lowered where all objects together fall short of them by more than this. If
+/// nothing hit, all stays would otherwise shrink, L would stall, and old objects would never leave.
+const SHORTFALL: f32 = 1.25;
 /// Of a weight, in doublings.
 const LIMIT: f32 = 6.0;
 
@@ -59,16 +64,26 @@ struct Cell {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct StayWeights([[Cell; CELLS]; TRAITS]);
+pub(super) struct StayWeights {
+    cells: [[Cell; CELLS]; TRAITS],
+    recent_hits: f32,
+    recent_expected: f32,
+}
 
 impl StayWeights {
-    pub(super) const UNKNOWN: Self =
-        Self([[Cell { weight: 0.0, evidence: LEAST_EVIDENCE }; CELLS]; TRAITS]);
+    pub(super) const UNKNOWN: Self = Self {
+        cells: [[Cell { weight: 0.0, evidence: LEAST_EVIDENCE }; CELLS]; TRAITS],
+        recent_hits: 0.3,
+        recent_expected: 0.3,
+    };
 
     #[inline(always)]
     pub(super) fn factor(&self, traits: Traits, size: u64) -> f32 {
         let [a, b, c] = traits.cells(size);
-        let sum = (256.0 + 127.0) + self.0[0][a].weight + self.0[2][c].weight + self.0[1][b].weight;
+        let sum = (256.0 + 127.0)
+            + self.cells[0][a].weight
+            + self.cells[2][c].weight
+            + self.cells[1][b].weight;
         // From 256 to 512 a float's low bits count 2^-15. Shifted, they are those of a float whose
         // logarithm is within 0.09 of the three weights.
         f32::from_bits(sum.to_bits() << 9 >> 1)
@@ -77,7 +92,12 @@ impl StayWeights {
     /// The late part of a stay has had `hits`, 0 or 1, where `expected` would have paid for it.
     #[inline(always)]
     pub(super) fn learn(&mut self, traits: Traits, size: u64, hits: f32, expected: f32) {
-        for ((table, at), rate) in self.0.iter_mut().zip(traits.cells(size)).zip(RATES) {
+        let scale = SHORTFALL * self.recent_hits / self.recent_expected;
+        // The offset keeps both from sinking to subnormal numbers, which are slow.
+        self.recent_hits += (hits + 1e-4 - self.recent_hits) * RECENCY;
+        self.recent_expected += (expected + 1e-4 - self.recent_expected) * RECENCY;
+        let expected = if scale < 1.0 { expected * scale } else { expected };
+        for ((table, at), rate) in self.cells.iter_mut().zip(traits.cells(size)).zip(RATES) {
             let cell = &mut table[at];
             let evidence = cell.evidence + (hits + expected) / 2.0;
             cell.evidence = if evidence < MOST_EVIDENCE { evidence } else { MOST_EVIDENCE };

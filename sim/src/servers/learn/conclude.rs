@@ -125,7 +125,7 @@ pub(super) fn conclude(
     };
     let natures = Natures { slots, witness, miss_odds };
     let natures = groups.draw(&natures, Chance::new(seed, "nature"), slots.len());
-    let lifetimes = Lifetimes::new(slots, witness.extra_lifetime_s, totals.span_s);
+    let lifetimes = Lifetimes::new(slots, witness, totals.span_s);
     let lifetime_answers = lifetimes
         .has_evidence()
         .then(|| groups.draw(&lifetimes, Chance::new(seed, "lifetime"), slots.len()));

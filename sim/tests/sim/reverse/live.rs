@@ -24,8 +24,8 @@ fn assert_predicts(first: &Path, second: &Path, server: &str, config: &str) {
         sim(first, &format!("run access.log {server} --what-if {} --json", what_if.display()));
     let real = sim(second, &format!("run access.log {server} --json")).json();
     let (rows, logged) = (call.rows(), &call.json()["whole_log"]);
-    assert_eq!([&logged["requests"], &real["whole_log"]["requests"]], [1500; 2]);
-    assert!(rows[0].hits().abs_diff(rows[1].hits()) > 75, "the settings hardly differ");
+    assert_eq!([&logged["requests"], &real["whole_log"]["requests"]], [4500; 2]);
+    assert!(rows[0].hits().abs_diff(rows[1].hits()) > 225, "the settings hardly differ");
     rows[0].assert_near(logged, [1.0, 1.5], "the first setting");
     rows[1].assert_near(&real["whole_log"], [1.0, 1.5], "the second setting");
 }

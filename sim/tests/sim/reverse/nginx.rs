@@ -133,6 +133,22 @@ fn tags_give_the_lifetime_and_a_new_valid_replaces_only_its_own() {
     assert_eq!([rows[0].lost_to("expired"), rows[1].lost_to("expired")], [5 + 14, 14]);
 }
 
+#[test]
+fn an_unusual_lifetime_is_lent_to_objects_that_do_not_show_theirs() {
+    let mut log = Log::default();
+    for at in 0..100 {
+        let tag = [(at == 0, "MISS"), (at % 24 == 0, "EXPIRED"), (true, "HIT")];
+        log.tagged(at.into(), "/d/often", 9, tag.iter().find(|(holds, _)| *holds).unwrap().1);
+        // In the log its copy is gone by then, whatever its lifetime.
+        if [0, 1, 27].contains(&at) {
+            log.tagged(at.into(), "/d/seldom", 9, if at == 1 { "HIT" } else { "MISS" });
+        }
+    }
+    let configs = ["keys_zone=z:1m inactive=5s", ROOMY].map(|zone| nginx_conf(zone, ""));
+    let rows = log.under_nginx(&[&configs[0], &configs[1]]);
+    assert_eq!([rows[1].hits(), rows[1].lost_to("expired")], [95 + 1, 4 + 1]);
+}
+
 /// Two zones, one of which is too small, a location without a cache, and a key without the query.
 fn several_zones() -> (Log, String) {
     let paths = ["/small/a", "/large/b?1", "/none/c", "/small/a", "/large/b?2", "/none/c"];

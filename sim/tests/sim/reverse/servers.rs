@@ -85,10 +85,10 @@ pub fn start_origin() -> u16 {
     port
 }
 
-/// Asks for 1,500 of 500 objects, some much more often than others, one after another.
+/// Asks 4,500 times for one of 500 objects, some much more often than others, one after another.
 pub fn send_requests(port: u16) {
     let mut state = 1_u64;
-    for _ in 0..1500 {
+    for _ in 0..4500 {
         state =
             state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         let object = (500.0 * ((state >> 40) as f64 / f64::from(1 << 24)).powi(2)) as u32;

@@ -77,6 +77,11 @@ fn a_forum_where_most_varies_or_is_private_is_predicted_from_its_lru_log() {
 }
 
 #[test]
+fn news_that_the_model_was_not_tuned_on_is_predicted_from_its_lru_log() {
+    assert_within_targets("news", &["gdsf32", "lfuda32", "lru128", "limit64k", "rock32", "smp"]);
+}
+
+#[test]
 fn a_trace_without_urls_predicts_what_its_log_does() {
     let (log, trace) = (recording("web", "lru32", "access.log.xz"), NamedTempFile::new().unwrap());
     let mut args = InputArgs::default();

@@ -244,7 +244,7 @@ formats! {
         note: Some("a line is one request, for all its blocks of 512 bytes"),
         sample: "230027 8 0 0",
     }
-    Exported "The table that tracetool export writes, which gives the same requests again" {
+    Exported "The table that cuttle export writes, which gives the same requests again" {
         name: "cuttle-csv", marks: &["time id size changed"], time_unit: Some(Unit::Seconds),
         names: &[
             (Time, "time"), (Url, "url id"), (Size, "size"), (Changed, "changed"), (Sent, "sent"),

@@ -18,6 +18,13 @@ struct Anchor {
     copy: Stored,
 }
 
+/// Which popular keys collide is luck, and in a small store it moves the hits by points. So keys
+/// come in at new places each time the store has been filled, and a replay is a mean of many draws.
+struct Redrawing {
+    hashes: Chance,
+    slots_written: u64,
+}
+
 pub(super) struct Anchors {
     /// Each key's place in `anchors`.
     places: Vec<u32>,
@@ -35,6 +42,8 @@ pub(super) struct Anchors {
     slot_payload: u64,
     /// What an object takes besides its logged size.
     overhead: u64,
+    /// `None` where a key keeps its place for good.
+    redrawing: Option<Redrawing>,
     pub evictions: u64,
 }
 
@@ -48,6 +57,7 @@ impl Anchors {
         overhead: u64,
         keys: usize,
         hashes: Chance,
+        has_pins: bool,
     ) -> Self {
         let count = slots.clamp(1, MAX_ANCHORS);
         let mut places: Vec<u32> =
@@ -75,6 +85,9 @@ impl Anchors {
             free_slots: slots,
             slot_payload: slot_payload.max(1),
             overhead,
+            // A pinned place shuts the same keys out for good.
+            redrawing: (!has_pins && count <= keys as u64)
+                .then_some(Redrawing { hashes, slots_written: 0 }),
             evictions: 0,
         }
     }
@@ -141,10 +154,18 @@ impl Anchors {
         copy: Stored,
         is_locked: impl Fn(u32) -> bool,
     ) -> bool {
-        let (place, needed) = (self.places[key as usize] as usize, self.slots_of(&copy));
+        let (is_held, needed) = (self.get(key).is_some(), self.slots_of(&copy));
         if needed > self.slots {
             return false;
         }
+        if let Some(Redrawing { hashes, slots_written }) =
+            self.redrawing.as_mut().filter(|_| !is_held)
+        {
+            let draw = (*slots_written / self.slots) << 32 | u64::from(key);
+            self.places[key as usize] = hashes.below(self.count, draw) as u32;
+            *slots_written += needed;
+        }
+        let place = self.places[key as usize] as usize;
         self.evict(place, &is_locked);
         if self.anchors[place].key != VACANT {
             return false;

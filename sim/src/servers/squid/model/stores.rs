@@ -77,7 +77,7 @@ impl Stores {
     pub fn new(config: &Config, scene: &Scene<'_>) -> Self {
         let table = |number: u64, slots, payload, overhead| {
             let hashes = Chance::new(scene.seed, &format!("anchors {number}"));
-            Anchors::new(slots, payload, overhead, scene.keys, hashes)
+            Anchors::new(slots, payload, overhead, scene.keys, hashes, config.pins_rock())
         };
         let rock = |(number, dir): (u64, &CacheDir)| {
             let slot_size = dir.slot_size.unwrap_or(0).max(ROCK_SLOT_HEADER + 1);
