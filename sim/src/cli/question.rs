@@ -10,6 +10,7 @@ use crate::report::{Figure, Report};
 use crate::threshold::Search;
 use crate::{CacheSize, Observer, Replication, Result, Results, Run};
 
+#[expect(clippy::large_enum_variant, reason = "a call has one")]
 pub(super) enum Topic {
     Sweep,
     Curves { points: usize, targets: Vec<Target> },

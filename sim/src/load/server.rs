@@ -11,6 +11,7 @@ use crate::{Error, Layout, ModelKind, Result, Run, ServerChoice, Simulation};
 
 /// One configuration of a real cache.
 #[derive(Clone, Debug, Serialize)]
+#[expect(clippy::large_enum_variant, reason = "a run has a handful")]
 pub(crate) enum Server {
     Squid(squid::Config),
     Nginx(nginx::Config),

@@ -48,6 +48,7 @@ pub(super) fn number(value: f64) -> String {
 pub(super) struct TimeUnit {
     pub(super) milliseconds: f64,
     pub(super) symbol: &'static str,
+    #[cfg_attr(not(feature = "charts"), expect(dead_code))]
     pub(super) plural: &'static str,
 }
 

@@ -50,7 +50,7 @@ pub fn folder() -> TempDir {
             "{time}.000 {elapsed} 192.0.2.7 {tag}/{status} {sent} GET {url} - HIER_DIRECT/198.51.100.2 {content_type}"
         )
         .unwrap();
-        if !is_hit && id % 2 == 0 {
+        if !is_hit && id.is_multiple_of(2) {
             let (modified, expires) = (time - 40_000, time + 9000);
             writeln!(
                 store_log,

@@ -29,6 +29,7 @@ pub enum Ratio {
 }
 
 impl Ratio {
+    #[cfg(feature = "charts")]
     pub(crate) const BOTH: [Self; 2] = [Self::Hits, Self::Bytes];
 
     pub(crate) fn of(self, counts: &Counts) -> f64 {

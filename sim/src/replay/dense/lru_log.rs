@@ -115,13 +115,12 @@ impl LruLog {
             *entry = if size > largest { DEAD } else { size as u32 + 1 };
         }
         self.previous.resize(len, 0);
-        let mut ticket = self.end as u32 + dropped;
+        let first = self.end as u32 + dropped;
         for (at, (previous, &id)) in self.previous.iter_mut().zip(ids).enumerate() {
             if let Some(&coming) = ids.get(at + LOOKAHEAD) {
                 prefetch(tickets, coming as usize);
             }
-            *previous = std::mem::replace(&mut tickets[id as usize], ticket);
-            ticket += 1;
+            *previous = std::mem::replace(&mut tickets[id as usize], first + at as u32);
         }
         self.previous.iter_mut().for_each(|ticket| *ticket = ticket.saturating_sub(dropped));
     }

@@ -45,7 +45,7 @@ fn objects_that_the_shrunken_cache_cannot_hold_are_warned_of() {
         let swept = run.sweep(&warnings).unwrap().rows.remove(0);
         let doubt = swept.sample_warning.unwrap();
         assert!(doubt.contains("cannot be trusted for a cache of"), "{doubt}");
-        assert_eq!(*warnings.0.lock().unwrap(), [doubt.clone()]);
+        assert_eq!(*warnings.0.lock().unwrap(), [doubt.as_str()]);
         assert_eq!(run.curves(2, &[], &()).unwrap().results.rows[0].sample_warning, Some(doubt));
     }
 }

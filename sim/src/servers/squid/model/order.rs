@@ -26,6 +26,7 @@ pub(super) struct Usage {
     pub now: u32,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a store has one, and every request reads it")]
 pub(super) enum Order {
     List(Ring, Slab<Packed<u32>>),
     Heap(Heap),
