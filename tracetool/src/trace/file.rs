@@ -8,7 +8,7 @@ use super::layout::{Footer, IndexEntry, MAGIC};
 use super::storage::Storage;
 use super::{Error, Summary};
 
-/// An open trace. Any number of threads can read it at once, each with its own [`Reader`].
+/// An open trace. Any number of threads can read it at once, each with its own [`Reader`](super::Reader).
 ///
 /// Opening checks the index and the summary; each column is checked when it is decoded. Whatever
 /// the file holds, the summary has no more objects, hosts or requests than the file has bytes.

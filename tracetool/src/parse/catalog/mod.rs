@@ -27,6 +27,7 @@ pub(super) enum Reader {
 #[derive(Debug)]
 pub(super) struct Row {
     pub name: &'static str,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub aliases: &'static [&'static str],
     /// A line or two as the format has them, which the tests read.
     pub sample: &'static str,
