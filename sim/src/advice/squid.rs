@@ -10,7 +10,7 @@ use super::setting::Setting;
 use crate::results::{Cause, ratio};
 use crate::servers::Learning;
 use crate::servers::squid::config::spell_size;
-use crate::servers::squid::{Config, Replacement};
+use crate::servers::squid::{Config, Removal};
 use crate::{Result, Simulation};
 
 /// The limits on objects go up from this, four times as large each.
@@ -29,7 +29,7 @@ fn stores(config: &Config, _: &Summary) -> Vec<Config> {
 }
 
 fn policies(config: &Config, _: &Summary) -> Vec<Config> {
-    Replacement::ALL.map(|policy| config.with_policy(policy)).into()
+    Removal::ALL.map(|policy| config.with_policy(policy)).into()
 }
 
 /// Limits up to the first that lets in every object, or every one that there is space for.
@@ -86,7 +86,7 @@ impl Adviser for Config {
     }
 
     fn unhindered(&self, goal: Goal, trace: &Summary) -> Self {
-        let usual = if goal == Goal::Bytes { Replacement::Lfuda } else { Replacement::Gdsf };
+        let usual = if goal == Goal::Bytes { Removal::Lfuda } else { Removal::Gdsf };
         let config = self.with_policy(usual);
         object_limits(&config, trace).pop().unwrap_or(config)
     }
@@ -170,7 +170,7 @@ impl Adviser for Config {
         each.dedup_by_key(|config| config.policies());
         let trials = |config: Self| {
             // `heap LRU` is `lru` with a coarser clock, so one trial of it is enough.
-            let is_plain = config.policies().contains(&Some(Replacement::HeapLru));
+            let is_plain = config.policies().contains(&Some(Removal::HeapLru));
             let limits = if is_plain { Vec::new() } else { object_limits(&config, trace) };
             [vec![config], limits].concat()
         };
@@ -178,7 +178,7 @@ impl Adviser for Config {
     }
 
     fn extension(&self) -> Option<Extension<Self>> {
-        let config = self.with_policy(Replacement::cuttle(&[]).ok()?);
+        let config = self.with_policy(Removal::cuttle(&[]).ok()?);
         Some(Extension { config, needs: "a Squid that is built with core/squid/build" })
     }
 

@@ -161,7 +161,7 @@ fn override_directives(config: &mut squid::Config, layout: &Layout, trace: &Summ
         [config.cache_swap_low, config.cache_swap_high] = marks.map(|mark| (mark / 100) as u8);
     }
     if let Some(policy) = &layout.memory_policy {
-        config.memory_replacement_policy = policy.short_name().parse()?;
+        config.set_memory_policy(policy.short_name().parse()?);
     }
     if let Some(size) = layout.memory_size {
         config.cache_mem = size.bytes(trace);

@@ -5,6 +5,10 @@ use super::survival::{Prospect, Survival, Uses};
 /// So many of a key's misses wait to be weighed until the whole log has shown what they mean.
 const DEFERRED_MISSES: usize = 6;
 
+/// Even the youngest copy is now and then not there, as when a full disk has turned it away. So no
+/// one miss proves anything.
+const MOST_ODDS_OF_COPY: f32 = 0.99;
+
 bitflags::bitflags! {
     #[derive(Clone, Copy, Default)]
     pub(super) struct Signs: u16 {
@@ -151,7 +155,7 @@ impl Evidence {
     fn note_miss(&mut self, prospect: Prospect, survival: &Survival) {
         match self.deferred.get_mut(usize::from(self.deferred_len)) {
             Some(place) => (*place, self.deferred_len) = (prospect, self.deferred_len + 1),
-            None => self.miss_odds *= 1.0 - survival.odds(prospect),
+            None => self.miss_odds *= 1.0 - MOST_ODDS_OF_COPY * survival.odds(prospect),
         }
     }
 
@@ -161,6 +165,7 @@ impl Evidence {
     }
 
     pub fn odds_of_first_misses(&self, survival: &Survival, served_share: f32) -> f32 {
+        let served_share = MOST_ODDS_OF_COPY * served_share;
         let deferred = self.deferred[..self.deferred_len.into()].iter();
         let odds = deferred.map(|miss| 1.0 - served_share * survival.odds(miss.without_variants()));
         odds.product::<f32>().max(f32::MIN_POSITIVE)

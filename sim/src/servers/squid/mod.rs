@@ -6,11 +6,12 @@
 pub(crate) mod config;
 mod design;
 mod model;
-mod replacement;
+mod removal;
 mod what_if;
 
 pub use config::Config;
-pub use replacement::Replacement;
+pub(crate) use removal::Removal;
+pub use removal::Replacement;
 pub use what_if::WhatIf;
 
 /// The unit of a `cache_dir`'s size.

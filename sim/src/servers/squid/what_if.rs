@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::{Config, Replacement};
+use super::{Config, Removal};
 use crate::{Error, Result};
 
 /// Tells the name of a Squid from that of a textbook policy.
@@ -16,7 +16,7 @@ const ROCK: &str = "rock";
 /// its own policy. The `policy` of a result has this form too.
 #[derive(Clone, Debug)]
 pub struct WhatIf {
-    policies: Vec<Option<Replacement>>,
+    policies: Vec<Option<Removal>>,
     settings: Vec<Setting>,
 }
 
@@ -52,7 +52,7 @@ impl WhatIf {
                 }
                 (None, Some(_)) => config.note_ignored_policy("a rock cache_dir"),
                 (Some(_), Some(policy)) if config.dirs.is_empty() => {
-                    config.memory_replacement_policy = policy;
+                    config.set_memory_policy(policy);
                     if config.shares_memory() {
                         config.note_ignored_policy("shared memory");
                     }
@@ -82,7 +82,7 @@ impl FromStr for WhatIf {
         let mut parts = text.split(':').map(str::trim).filter(|&part| part != MARK).peekable();
         let policy = |name: &str| (name != ROCK).then(|| name.parse()).transpose();
         let mut names = parts.next().unwrap_or_default().to_owned();
-        if let Ok(only) = names.parse::<Replacement>() {
+        if let Ok(only) = names.parse::<Removal>() {
             while let Some(parameter) = parts.next_if(|part| only.has_parameter(part)) {
                 names = format!("{names}:{parameter}");
             }
@@ -128,8 +128,8 @@ impl Config {
     }
 
     /// The one policy of all `cache_dir`s, or else that of each.
-    pub(crate) fn spell_policies(&self, spell: fn(&Replacement) -> String, joint: &str) -> String {
-        let spell = |policy: &Option<Replacement>| policy.as_ref().map_or(ROCK.into(), spell);
+    pub(crate) fn spell_policies(&self, spell: fn(&Removal) -> String, joint: &str) -> String {
+        let spell = |policy: &Option<Removal>| policy.as_ref().map_or(ROCK.into(), spell);
         match &self.policies()[..] {
             [first, rest @ ..] if rest.iter().all(|policy| policy == first) => spell(first),
             each => each.iter().map(spell).collect::<Vec<_>>().join(joint),

@@ -32,6 +32,7 @@ fn nginx_is_predicted_from_one_log() {
             &["nginx/web-max128", "nginx/web-revalidate", "nginx/web-stale"],
             [2.0, 2.5],
         ),
+        ("nginx/courses-max32", &["nginx/courses-max128", "nginx/courses-minuses2"], [1.0, 1.5]),
         ("nginx/mirror-max32", &["nginx/mirror-max128", "nginx/mirror-slice"], [2.0, 2.5]),
     ] {
         assert_predicts(

@@ -39,7 +39,8 @@ fn a_rows_name_gives_the_same_squid_again() {
         ("cuttle rasm:threshold=32KiB:keys=int", "cuttle rasm:threshold=32k:keys=int"),
         ("cuttle hlru:h=4", "cuttle/hlru/h=4"),
     ] {
-        assert_eq!(policy.parse::<Replacement>().unwrap().to_string(), policy);
+        let as_name = policy.parse::<Replacement>().ok().map(|name| name.to_string());
+        assert_eq!(as_name.as_deref(), (policy == "cuttle").then_some(policy));
         let expected = name(&config(&on_disk(policy)));
         for text in [typed, &expected] {
             let change: WhatIf = text.parse().unwrap();

@@ -6,7 +6,7 @@ use cuttle_tracetool::squid_conf::{Branch, Directive};
 use serde::Serialize;
 
 use super::values::integer;
-use crate::servers::squid::{MEGABYTE, Replacement};
+use crate::servers::squid::{MEGABYTE, Removal};
 
 /// The unit of a rock store without a `slot-size`.
 const ROCK_SLOT_SIZE: u64 = 16 << 10;
@@ -46,7 +46,7 @@ pub(crate) struct CacheDir {
     pub storage: Storage,
     /// In bytes.
     pub size: u64,
-    pub policy: Replacement,
+    pub policy: Removal,
     pub min_size: Option<u64>,
     pub max_size: Option<u64>,
     pub no_store: bool,
@@ -72,7 +72,7 @@ pub(super) struct Written {
 
 impl CacheDir {
     /// The line that Squid's packages suggest.
-    pub(super) fn usual(storage: Storage, size: u64, policy: Replacement) -> Self {
+    pub(super) fn usual(storage: Storage, size: u64, policy: Removal) -> Self {
         let levels =
             if storage == Storage::Rock { vec![] } else { USUAL_LEVELS.map(String::from).into() };
         let written = Written { path: "/var/spool/squid".into(), rest: levels, branch: None };
@@ -85,7 +85,7 @@ impl CacheDir {
         Self {
             storage,
             size,
-            policy: Replacement::Lru,
+            policy: Removal::Lru,
             min_size: None,
             max_size: None,
             no_store: false,
@@ -166,7 +166,7 @@ impl CacheDir {
     }
 
     /// A rock store has no policy to set.
-    pub(crate) fn set_policy(&mut self, policy: Replacement) {
+    pub(crate) fn set_policy(&mut self, policy: Removal) {
         if self.storage != Storage::Rock {
             self.policy = policy;
         }

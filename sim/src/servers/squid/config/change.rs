@@ -1,7 +1,7 @@
 //! The changes that advice tries. Each gives a configuration that squid.conf can spell.
 
 use super::{CacheDir, Config, Storage};
-use crate::servers::squid::{MEGABYTE, Replacement};
+use crate::servers::squid::{MEGABYTE, Removal};
 
 impl Config {
     /// With about `total` bytes of disk. Each `cache_dir` has whole megabytes, and at least one.
@@ -24,10 +24,10 @@ impl Config {
     }
 
     /// With `policy` in every `cache_dir` that has one, or else in memory.
-    pub(crate) fn with_policy(&self, policy: Replacement) -> Self {
+    pub(crate) fn with_policy(&self, policy: Removal) -> Self {
         let mut config = self.clone();
         if self.dirs.is_empty() && !self.uneven.contains(&"memory_replacement_policy") {
-            config.memory_replacement_policy = policy;
+            config.set_memory_policy(policy);
         }
         config.dirs.iter_mut().for_each(|dir| dir.set_policy(policy));
         config

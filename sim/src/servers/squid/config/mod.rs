@@ -20,7 +20,7 @@ use std::sync::Arc;
 use cuttle_tracetool::squid_conf::Warning;
 use serde::Serialize;
 
-use super::{MEGABYTE, Replacement};
+use super::{MEGABYTE, Removal, Replacement};
 use rules::RuleSet;
 
 /// What a squid.conf says about caching. The default is Squid's own: 256 MB of memory and no disk.
@@ -33,6 +33,8 @@ pub struct Config {
     pub cache_mem: u64,
     /// The policy of the memory cache.
     pub memory_replacement_policy: Replacement,
+    /// The same with its spec, unless a caller has since set that field to another.
+    memory_removal: Removal,
     /// The percentage of each `cache_dir` that the purge brings it down to.
     pub cache_swap_low: u8,
     /// The percentage that sets the purge's pace.
@@ -48,7 +50,7 @@ pub struct Config {
     pub(crate) memory_cache_mode: MemoryMode,
     pub(crate) store_dir_select_algorithm: DirChoice,
     /// The policy that a further `cache_dir` would get.
-    pub(crate) cache_replacement_policy: Replacement,
+    pub(crate) cache_replacement_policy: Removal,
     pub(crate) dirs: Vec<CacheDir>,
     pub(crate) workers: u32,
     memory_cache_shared: Option<bool>,
@@ -88,6 +90,7 @@ impl Default for Config {
         Self {
             cache_mem: 256 * MEGABYTE,
             memory_replacement_policy: Replacement::Lru,
+            memory_removal: Removal::Lru,
             cache_swap_low: 90,
             cache_swap_high: 95,
             minimum_object_size: 0,
@@ -96,7 +99,7 @@ impl Default for Config {
             block_size: 4096,
             memory_cache_mode: MemoryMode::Always,
             store_dir_select_algorithm: DirChoice::LeastLoad,
-            cache_replacement_policy: Replacement::Lru,
+            cache_replacement_policy: Removal::Lru,
             dirs: Vec::new(),
             workers: 1,
             memory_cache_shared: None,
@@ -145,6 +148,19 @@ impl Config {
         self.has_rock() && (self.workers > 1 || self.shares_memory())
     }
 
+    pub(crate) fn memory_policy(&self) -> Removal {
+        let name = self.memory_replacement_policy;
+        if Replacement::from(self.memory_removal) == name {
+            self.memory_removal
+        } else {
+            name.into()
+        }
+    }
+
+    pub(crate) fn set_memory_policy(&mut self, policy: Removal) {
+        (self.memory_replacement_policy, self.memory_removal) = (policy.into(), policy);
+    }
+
     fn has_rock(&self) -> bool {
         self.dirs.iter().any(|dir| dir.storage == Storage::Rock)
     }
@@ -155,10 +171,10 @@ impl Config {
     }
 
     /// The policy of each `cache_dir`, or else that of memory. Rock has none.
-    pub(crate) fn policies(&self) -> Vec<Option<Replacement>> {
+    pub(crate) fn policies(&self) -> Vec<Option<Removal>> {
         let of_dir = |dir: &CacheDir| (dir.storage != Storage::Rock).then_some(dir.policy);
         match &self.dirs[..] {
-            [] => vec![Some(self.memory_replacement_policy)],
+            [] => vec![Some(self.memory_policy())],
             dirs => dirs.iter().map(of_dir).collect(),
         }
     }

@@ -7,7 +7,7 @@ use cuttle_tracetool::squid_conf::{self, Directive, Reading, Rules};
 use super::rules::{Refresh, RuleSet};
 use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
-use crate::servers::squid::Replacement;
+use crate::servers::squid::Removal;
 
 /// Squid's own limit.
 const MAX_CACHE_DIRS: usize = 64;
@@ -58,7 +58,8 @@ impl Reader {
                 self.config.cache_replacement_policy = self.policy(directive)?;
             }
             "memory_replacement_policy" => {
-                self.config.memory_replacement_policy = self.policy(directive)?;
+                let policy = self.policy(directive)?;
+                self.config.set_memory_policy(policy);
             }
             "refresh_pattern" => {
                 self.rule_set.refreshes.push(Refresh::parse(directive, &mut self.surprises)?);
@@ -122,20 +123,18 @@ impl Reader {
         Ok(())
     }
 
-    fn policy(&mut self, directive: &Directive) -> Result<Replacement, String> {
+    fn policy(&mut self, directive: &Directive) -> Result<Removal, String> {
         let words: Vec<&str> = directive.args.iter().map(String::as_str).collect();
         Ok(match words[..] {
-            ["lru", ..] => Replacement::Lru,
-            ["heap"] | ["heap", "LRU", ..] => Replacement::HeapLru,
-            ["heap", "GDSF", ..] => Replacement::Gdsf,
-            ["heap", "LFUDA", ..] => Replacement::Lfuda,
-            ["cuttle", ref spec @ ..] => {
-                Replacement::cuttle(spec).map_err(|why| why.to_string())?
-            }
+            ["lru", ..] => Removal::Lru,
+            ["heap"] | ["heap", "LRU", ..] => Removal::HeapLru,
+            ["heap", "GDSF", ..] => Removal::Gdsf,
+            ["heap", "LFUDA", ..] => Removal::Lfuda,
+            ["cuttle", ref spec @ ..] => Removal::cuttle(spec).map_err(|why| why.to_string())?,
             ["heap", key, ..] => {
                 let what = format!("Squid runs heap LRU, as '{key}' is not GDSF, LFUDA or LRU");
                 self.surprises.push(what);
-                Replacement::HeapLru
+                Removal::HeapLru
             }
             _ => {
                 let text = words.join(" ");

@@ -6,7 +6,7 @@ use super::Config;
 use super::values::{
     choice, limit, name_of, percentage, seconds, size, spell_size, spell_switch, switch,
 };
-use crate::servers::squid::Replacement;
+use crate::servers::squid::Removal;
 
 /// Where the objects that memory keeps may come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -47,8 +47,9 @@ impl Config {
         match name {
             "cache_mem" => self.cache_mem = size(value)?,
             "memory_replacement_policy" => {
-                self.memory_replacement_policy =
-                    value.parse::<Replacement>().map_err(|error| error.to_string())?;
+                self.set_memory_policy(
+                    value.parse::<Removal>().map_err(|error| error.to_string())?,
+                );
             }
             "cache_swap_low" => self.cache_swap_low = percentage(value)?,
             "cache_swap_high" => self.cache_swap_high = percentage(value)?,
@@ -80,7 +81,7 @@ impl Config {
     fn usual_settings(&self) -> [Setting; 10] {
         [
             ("cache_mem", tight_size(self.cache_mem)),
-            ("memory_replacement_policy", self.memory_replacement_policy.name()),
+            ("memory_replacement_policy", self.memory_policy().name()),
             ("cache_swap_low", self.cache_swap_low.to_string()),
             ("cache_swap_high", self.cache_swap_high.to_string()),
             ("maximum_object_size", tight_size(self.maximum_object_size)),

@@ -4,7 +4,7 @@ use cuttle_tracetool::squid_conf::Branch;
 use cuttle_tracetool::text::escape_terminal;
 
 use super::{CacheDir, Config, Storage, spell_size};
-use crate::servers::squid::{MEGABYTE, Replacement};
+use crate::servers::squid::{MEGABYTE, Removal};
 
 const QUOTES: &str = "configuration_includes_quoted_values";
 
@@ -19,7 +19,7 @@ impl Config {
     pub(crate) fn lines(&self) -> Vec<String> {
         let mut settings = vec![
             ("cache_mem", spell_size(self.cache_mem)),
-            ("memory_replacement_policy", self.memory_replacement_policy.to_string()),
+            ("memory_replacement_policy", self.memory_policy().to_string()),
         ];
         if self.workers > 1 {
             settings.insert(0, ("workers", self.workers.to_string()));
@@ -80,7 +80,7 @@ fn write_dirs(dirs: &[DirLine<'_>], lines: &mut Vec<String>) {
 }
 
 /// Writes the policy first, unless it is `in_force`.
-fn write_dir(dir: &CacheDir, in_force: &mut Option<Replacement>, lines: &mut Vec<String>) {
+fn write_dir(dir: &CacheDir, in_force: &mut Option<Removal>, lines: &mut Vec<String>) {
     if dir.storage != Storage::Rock && in_force.replace(dir.policy) != Some(dir.policy) {
         lines.push(format!("cache_replacement_policy {}", dir.policy));
     }

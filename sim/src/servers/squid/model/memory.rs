@@ -70,7 +70,7 @@ impl Memory {
     pub(super) fn new(config: &Config, keys: usize) -> Self {
         let space = Space { keys, bytes: config.cache_mem, unit: PAGE_SIZE };
         Self {
-            order: Order::new(config.memory_replacement_policy, space),
+            order: Order::new(config.memory_policy(), space),
             free_pages: (config.cache_mem / PAGE_RECORD_SIZE).saturating_sub(ICON_PAGES),
             admission: Admission::new(config),
             last_purge: None,

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::cuttle_order::{CuttleOrder, Space};
 use crate::replay::dense::{BatchLink, BatchQueue, Ring, prefetch};
-use crate::servers::squid::Replacement;
+use crate::servers::squid::Removal;
 
 /// Each insertion raises a heap's age by this share, which is what breaks LFUDA's ties.
 const AGE_CREEP: f64 = 1e-8;
@@ -40,14 +40,14 @@ impl Order {
         size_of::<Node<BatchLink, u32>>() + size_of::<Slot>() + BatchQueue::BYTES_PER_OBJECT;
 
     /// What an order takes for every key, held or not.
-    pub(super) fn bytes_per_key(policy: Replacement) -> u64 {
-        if let Replacement::Cuttle(spec) = policy { CuttleOrder::bytes_per_key(spec) } else { 0 }
+    pub(super) fn bytes_per_key(policy: Removal) -> u64 {
+        if let Removal::Cuttle(spec) = policy { CuttleOrder::bytes_per_key(spec) } else { 0 }
     }
 
-    pub(super) fn new(policy: Replacement, space: Space) -> Self {
+    pub(super) fn new(policy: Removal, space: Space) -> Self {
         match policy {
-            Replacement::Cuttle(spec) => Self::Cuttle(CuttleOrder::new(spec, space)),
-            Replacement::Lru => Self::List(Ring::EMPTY, Slab::EMPTY),
+            Removal::Cuttle(spec) => Self::Cuttle(CuttleOrder::new(spec, space)),
+            Removal::Lru => Self::List(Ring::EMPTY, Slab::EMPTY),
             _ => Self::Heap(Heap {
                 policy,
                 queue: BatchQueue::EMPTY,
@@ -139,7 +139,7 @@ impl Order {
 }
 
 pub(super) struct Heap {
-    policy: Replacement,
+    policy: Removal,
     queue: BatchQueue,
     slab: Slab<BatchLink>,
     /// The L of the GreedyDual family.
@@ -153,9 +153,9 @@ impl Heap {
         self.stamp += 1;
         Rank::from_f64(match self.policy {
             // Squid also takes off 1 / (seconds since 1970), which is all but constant.
-            Replacement::Gdsf => self.age + f64::from(uses) / size_on_disk as f64,
-            Replacement::Lfuda if now <= last_use => self.age + f64::from(uses),
-            Replacement::Lfuda => {
+            Removal::Gdsf => self.age + f64::from(uses) / size_on_disk as f64,
+            Removal::Lfuda if now <= last_use => self.age + f64::from(uses),
+            Removal::Lfuda => {
                 self.age + f64::from(uses) + (-f64::from(now - last_use) / DAY_SECONDS).exp_m1()
             }
             // Within a second the heap's shape decides, which has nothing to do with recency.

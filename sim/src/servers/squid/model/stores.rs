@@ -69,7 +69,7 @@ impl Stores {
         let on_disk = |dir: &CacheDir| {
             Order::bytes_per_key(dir.policy) * if dir.worker.is_some() { 1 } else { workers }
         };
-        workers * (Worker::BYTES_PER_KEY + Order::bytes_per_key(config.memory_replacement_policy))
+        workers * (Worker::BYTES_PER_KEY + Order::bytes_per_key(config.memory_policy()))
             + config.dirs.iter().map(on_disk).sum::<u64>()
             + tables * Anchors::BYTES_PER_KEY
     }

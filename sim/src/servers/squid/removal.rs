@@ -11,6 +11,17 @@ const CUTTLE: &str = "cuttle";
 /// What that word alone selects, as in `core/squid/src/policy.cc`.
 const DEFAULT_SPEC: &str = "cuttle:tilt=-0.3";
 
+/// A [`Replacement`] with its spec, if it has one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub(crate) enum Removal {
+    #[default]
+    Lru,
+    HeapLru,
+    Gdsf,
+    Lfuda,
+    Cuttle(#[serde(serialize_with = "spelt_out")] Spec),
+}
+
 /// A value of `cache_replacement_policy` or `memory_replacement_policy`.
 ///
 /// It parses from Squid's spelling (`heap GDSF`) or from `sim`'s (`gdsf`), and prints as Squid's.
@@ -26,15 +37,52 @@ pub enum Replacement {
     Gdsf,
     /// `heap LFUDA`: favours popular objects of any size.
     Lfuda,
-    /// `cuttle [SPEC]`: a policy of the catalog, in a Squid that was built with it.
-    Cuttle(#[serde(serialize_with = "spelt_out")] Spec),
+    /// `cuttle`, in a Squid that was built with it. A [`Config`](super::Config) keeps its spec.
+    Cuttle,
+}
+
+impl From<Removal> for Replacement {
+    fn from(removal: Removal) -> Self {
+        match removal {
+            Removal::Lru => Self::Lru,
+            Removal::HeapLru => Self::HeapLru,
+            Removal::Gdsf => Self::Gdsf,
+            Removal::Lfuda => Self::Lfuda,
+            Removal::Cuttle(_) => Self::Cuttle,
+        }
+    }
+}
+
+impl From<Replacement> for Removal {
+    fn from(name: Replacement) -> Self {
+        let mut all = Self::ALL.into_iter().chain(Self::cuttle(&[]).ok());
+        all.find(|&removal| Replacement::from(removal) == name).unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Replacement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Removal::from(*self).fmt(f)
+    }
+}
+
+impl FromStr for Replacement {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let removal: Removal = text.parse()?;
+        let name = Self::from(removal);
+        let has_spec =
+            || Error::invalid(format!("'{text}' has a spec; give it in a squid.conf or a WhatIf"));
+        (Removal::from(name) == removal).then_some(name).ok_or_else(has_spec)
+    }
 }
 
 fn spelt_out<S: serde::Serializer>(spec: &Spec, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(spec)
 }
 
-impl Replacement {
+impl Removal {
     /// Those of a stock Squid.
     pub(crate) const ALL: [Self; 4] = [Self::Lru, Self::HeapLru, Self::Gdsf, Self::Lfuda];
 
@@ -71,7 +119,7 @@ impl Replacement {
     }
 }
 
-impl fmt::Display for Replacement {
+impl fmt::Display for Removal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Cuttle(spec) if format!("{spec:#}") == DEFAULT_SPEC => CUTTLE,
@@ -84,7 +132,7 @@ impl fmt::Display for Replacement {
     }
 }
 
-impl FromStr for Replacement {
+impl FromStr for Removal {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
