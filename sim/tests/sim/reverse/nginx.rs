@@ -138,7 +138,8 @@ fn an_unusual_lifetime_is_lent_to_objects_that_do_not_show_theirs() {
     let mut log = Log::default();
     for at in 0..100 {
         let tag = [(at == 0, "MISS"), (at % 24 == 0, "EXPIRED"), (true, "HIT")];
-        log.tagged(at.into(), "/d/often", 9, tag.iter().find(|(holds, _)| *holds).unwrap().1);
+        let tag = tag.iter().find(|(holds, _)| *holds).unwrap().1;
+        (0..40).for_each(|often| log.tagged(at.into(), &format!("/d/{often}"), 9, tag));
         // In the log its copy is gone by then, whatever its lifetime.
         if [0, 1, 27].contains(&at) {
             log.tagged(at.into(), "/d/seldom", 9, if at == 1 { "HIT" } else { "MISS" });
@@ -146,7 +147,7 @@ fn an_unusual_lifetime_is_lent_to_objects_that_do_not_show_theirs() {
     }
     let configs = ["keys_zone=z:1m inactive=5s", ROOMY].map(|zone| nginx_conf(zone, ""));
     let rows = log.under_nginx(&[&configs[0], &configs[1]]);
-    assert_eq!([rows[1].hits(), rows[1].lost_to("expired")], [95 + 1, 4 + 1]);
+    assert_eq!([rows[1].hits(), rows[1].lost_to("expired")], [40 * 95 + 1, 40 * 4 + 1]);
 }
 
 /// Two zones, one of which is too small, a location without a cache, and a key without the query.
