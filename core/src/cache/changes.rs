@@ -1,4 +1,6 @@
 //! How entries come and go.
+//!
+//! An insert is inlined whole for speed, except in firmware, where flash counts for more.
 
 use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
@@ -18,7 +20,7 @@ where
     S: DerefMut<Target = [Entry<K, V, P>]>,
 {
     /// As [`insert_with_cost`](Self::insert_with_cost), with a cost of 1.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn insert(
         &mut self,
         key: K,
@@ -38,7 +40,7 @@ where
     /// # Errors
     ///
     /// Gives the key and value back if they cannot be stored. Nothing is evicted or replaced then.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn insert_with_cost(
         &mut self,
         key: K,
@@ -149,7 +151,7 @@ where
     }
 
     /// Evicts the policy's next victim. `None` if the cache is empty, or all of it is pinned.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn evict(&mut self) -> Option<Evicted<K, V>> {
         // A search that must fail would set every entry aside, and so lose its history.
         if self.pinned.entries == self.len {
@@ -177,7 +179,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn find_held_or_ghost<Q: Eq + ?Sized>(&self, wanted_hash: u32, key: &Q) -> Option<Slot>
     where
         K: Borrow<Q>,
@@ -190,7 +192,7 @@ where
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn check(
         &mut self,
         known: Option<Slot>,
@@ -213,14 +215,14 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn check_size(&self, size: u64, pinned_bytes: u64) -> Result<(), Refusal> {
         self.engine.check(size)?;
         if size > self.limits().capacity() - pinned_bytes { Err(Refusal::Pinned) } else { Ok(()) }
     }
 
     /// Evicts until use is at most `goal`, and gives the object to the policy.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn join_order(&mut self, access: Access, goal: u64, evicted: &mut impl FnMut(Evicted<K, V>)) {
         self.engine.miss(&mut EntryStore(&mut self.entries), access);
         while self.engine.used() > goal
@@ -240,7 +242,7 @@ where
     }
 
     /// Finds a slot for a new key, evicting if all are taken, and puts it in the index.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn claim_slot(&mut self, hash: u32, evicted: &mut impl FnMut(Evicted<K, V>)) -> Option<Slot> {
         loop {
             if let Some(slot) = self.free_slots.take_vacant(&self.entries) {

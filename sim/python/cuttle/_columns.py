@@ -50,6 +50,9 @@ def encode(columns: Mapping[str, object]) -> dict[str, bytes]:
     for name, given in columns.items():
         if getattr(given, "ndim", 1) > 1:
             raise ValueError(f"`{name}` must have one dimension")
+        if isinstance(given, np.ndarray):
+            # pandas takes only the machine's own byte order.
+            given = given.astype(given.dtype.newbyteorder("="), copy=False)
         is_array = pd.api.types.is_list_like(given)
         values = pd.Series(given) if is_array else pd.Series(given, index=range(rows))
         rows = rows or len(values)
