@@ -84,7 +84,8 @@ class Live(unittest.TestCase):
         paths = ["/300/a", "/900/b", "/200/c", "/500/d"]
         for path in paths:
             squid.get(path)
-        wait_for("a purge", lambda: not squid.holds("/900/b"))
+        # Asking for the victim meanwhile would lock it.
+        squid.await_purge()
         self.assertEqual([squid.holds(path) for path in paths], [True, False, True, True])
 
     def test_memory_takes_a_policy_too(self) -> None:
