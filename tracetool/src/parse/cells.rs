@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
+use super::blanks::either;
 use super::token::{len_before, skip_blanks, word_len};
 
 /// The cells of a row, without quotes or padding. `None` stands for one that is quoted wrongly.
@@ -19,6 +20,30 @@ pub(super) fn cells(row: &[u8], separator: u8) -> impl Iterator<Item = Option<Co
         };
         Some((rest.is_some() || after.trim_ascii().is_empty()).then_some(cell))
     })
+}
+
+/// Whether [`split_plain`] gives what [`cells`] does, but for the padding.
+#[inline]
+pub(super) fn is_plain(row: &[u8], separator: u8) -> bool {
+    separator != b' ' && memchr(b'"', row).is_none()
+}
+
+/// Visits what lies between the separators, which are found many at a time.
+#[inline(always)]
+pub(super) fn split_plain<'a>(row: &'a [u8], separator: u8, mut visit: impl FnMut(&'a [u8])) {
+    let (groups, rest) = row.as_chunks();
+    let mut last = [!separator; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    last[rest.len()] = separator;
+    let mut start = 0;
+    for (index, group) in groups.iter().chain([&last]).enumerate() {
+        let mut ends = either(group, [separator; 2]);
+        while ends != 0 {
+            let end = 64 * index + ends.trailing_zeros() as usize;
+            visit(&row[start..end]);
+            (start, ends) = (end + 1, ends & (ends - 1));
+        }
+    }
 }
 
 #[inline(always)]
@@ -60,4 +85,19 @@ fn unquote(quoted: &[u8]) -> Option<(&[u8], Cow<'_, [u8]>)> {
         });
     }
     Some((&quoted[end + 1..], cell))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_row_splits_alike_both_ways() {
+        let text = "a, b ,,".repeat(30);
+        for row in (0..=text.len()).map(|len| &text.as_bytes()[..len]) {
+            let mut plain = Vec::new();
+            split_plain(row, b',', |cell| plain.push(Some(Cow::from(cell.trim_ascii()))));
+            assert_eq!(plain, cells(row, b',').collect::<Vec<_>>());
+        }
+    }
 }

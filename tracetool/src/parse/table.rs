@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::catalog::{Format, Row};
-use super::cells::cells;
+use super::cells::{cells, is_plain, split_plain};
 use super::fields::{Fields, Notation};
 use super::guess::{Reading, Survey, Wishes, assign};
 use super::number::{Grouping, Number};
@@ -102,14 +102,29 @@ impl Table {
     pub(super) fn parse<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Flaw> {
         let (mut fields, mut is_empty) = (Fields::new(), true);
         let mut unfilled = &self.claims[..];
-        for cell in cells(line, self.separator) {
-            let cell = cell.ok_or(UNCLOSED)?;
-            is_empty &= cell.is_empty();
-            match unfilled.split_off_first() {
-                Some(Some(claim)) => fields.offer(*claim, cell),
-                None if !cell.is_empty() => return Err("has more cells than the first row"),
-                _ => {}
+        let mut has_more = false;
+        if is_plain(line, self.separator) {
+            split_plain(line, self.separator, |cell| {
+                is_empty = is_empty && cell.trim_ascii().is_empty();
+                match unfilled.split_off_first() {
+                    Some(Some(claim)) => fields.offer(*claim, cell.trim_ascii().into()),
+                    Some(None) => {}
+                    None => has_more |= !cell.trim_ascii().is_empty(),
+                }
+            });
+        } else {
+            for cell in cells(line, self.separator) {
+                let cell = cell.ok_or(UNCLOSED)?;
+                is_empty &= cell.is_empty();
+                match unfilled.split_off_first() {
+                    Some(Some(claim)) => fields.offer(*claim, cell),
+                    Some(None) => {}
+                    None => has_more |= !cell.is_empty(),
+                }
             }
+        }
+        if has_more {
+            return Err("has more cells than the first row");
         }
         if is_empty {
             return Err("is empty");

@@ -126,7 +126,14 @@ impl Ladder {
     pub fn push(&mut self, note: Note) {
         self.len += 1;
         match self.scale.step(rank_at(note.place)) {
-            rung if rung >= self.opened => self.rungs[rung].push(note),
+            step if step >= self.opened => {
+                let rung = &mut self.rungs[step];
+                // Doubling would leave a front's worth of room unused.
+                if rung.len() == rung.capacity() {
+                    rung.reserve_exact(RUNG_LEN.max(rung.len() / 4));
+                }
+                rung.push(note);
+            }
             _ => self.latecomers.push(Reverse(note)),
         }
     }
@@ -156,13 +163,12 @@ impl Ladder {
     #[inline(never)]
     fn open_next(&mut self) {
         self.opened += self.rungs[self.opened..].iter().take_while(|rung| rung.is_empty()).count();
-        let usual_len = RUNG_LEN.max(self.len / (self.rungs.len() - self.opened));
         let rung = &mut self.rungs[self.opened];
         self.opened += 1;
         sort_falling(rung, &mut self.sorted, &mut self.starts);
         rung.clear();
         // The long rungs are others each time, and must not all keep their room.
-        if rung.capacity() > 4 * usual_len {
+        if rung.capacity() > 2 * RUNG_LEN {
             *rung = Vec::new();
         }
     }
