@@ -16,7 +16,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 PROGRAM = os.environ["CUTTLE_SQUID"]
+SUPPRESSIONS = Path(__file__).resolve().with_name("valgrind.supp")
 VALGRIND = ["valgrind", "--quiet", "--error-exitcode=99", "--vgdb=no"]
+VALGRIND.append(f"--suppressions={SUPPRESSIONS}")
 UNDER_VALGRIND = "CUTTLE_SQUID_VALGRIND" in os.environ
 PATIENCE = 120 if UNDER_VALGRIND else 20
 CONFIG = """\
