@@ -105,7 +105,8 @@ def ours(path: str, policy: Any, capacity: int) -> list[float]:
 def theirs(path: str, policy: Any, capacity: int, hashpower: int) -> list[float]:
     reader = peer.TraceReader(path, peer.TraceType.ORACLE_GENERAL_TRACE)
     hooks = [policy.peer_hit, policy.peer_insert, policy.peer_evict, policy.remove]
-    cache = peer.PluginCache(capacity, lambda _: policy(), *hooks, hashpower=hashpower)
+    make, free = (lambda _: policy()), (lambda _: None)
+    cache = peer.PluginCache(capacity, make, *hooks, free, hashpower=hashpower)
     start = time.process_time()
     missed, bytes_missed = cache.process_trace(reader)
     return [time.process_time() - start, 1 - missed, 1 - bytes_missed]
