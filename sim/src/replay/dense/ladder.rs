@@ -2,6 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 
 use cuttle_core::store::Slot;
 
@@ -176,19 +177,30 @@ impl Ladder {
 
 /// Fills `sorted` with `notes`, which are dealt by rank so that few comparisons are left to make.
 fn sort_falling(notes: &[Note], sorted: &mut Vec<Note>, starts: &mut Vec<u32>) {
-    let ranks = || notes.iter().map(|note| rank_at(note.place));
-    let (lowest, highest) =
-        ranks().fold((u64::MAX, 0), |(low, high), rank| (low.min(rank), high.max(rank)));
-    if lowest == highest {
-        return deal(notes, sorted, starts, |note| note.place as u64);
+    let (rank, stamp) = (|note: &Note| rank_at(note.place), |note: &Note| note.place as u64);
+    let ranks = span(notes, rank);
+    if ranks.start() == ranks.end() {
+        return deal(notes, sorted, starts, span(notes, stamp), stamp);
     }
-    deal(notes, sorted, starts, |note| rank_at(note.place));
+    deal(notes, sorted, starts, ranks, rank);
 }
 
 #[inline(always)]
-fn deal(notes: &[Note], sorted: &mut Vec<Note>, starts: &mut Vec<u32>, key: impl Fn(&Note) -> u64) {
+fn span(notes: &[Note], key: impl Fn(&Note) -> u64) -> RangeInclusive<u64> {
     let (lowest, highest) =
-        notes.iter().map(&key).fold((u64::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+        notes.iter().map(key).fold((u64::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+    lowest..=highest
+}
+
+#[inline(always)]
+fn deal(
+    notes: &[Note],
+    sorted: &mut Vec<Note>,
+    starts: &mut Vec<u32>,
+    keys: RangeInclusive<u64>,
+    key: impl Fn(&Note) -> u64,
+) {
+    let (lowest, highest) = keys.into_inner();
     let piles = (2 * notes.len()).next_power_of_two().clamp(2, 1 << 14);
     let scale = Scale::new(lowest, highest, piles);
     starts.clear();
