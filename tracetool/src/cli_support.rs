@@ -13,6 +13,7 @@ use anyhow::Context;
 use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::output::{AtomicFile, Kind};
 use crate::text::escape_terminal;
 use crate::{convert, export, generate, trace};
 
@@ -149,6 +150,22 @@ impl Drop for Progress {
     }
 }
 
+/// The flag of the commands that write a file.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Replacing {
+    /// Replace a file that is not an earlier output of this kind; never an input
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl Replacing {
+    /// Starts an output file.
+    pub fn create(self, kind: Kind, target: &Path, inputs: &[PathBuf]) -> io::Result<AtomicFile> {
+        AtomicFile::create_as(kind, target, inputs, self.force)
+    }
+}
+
 /// The subcommands that describe a program. Flatten them into its own.
 #[derive(Debug, clap::Subcommand)]
 pub enum SelfDescription {
@@ -161,6 +178,9 @@ pub enum SelfDescription {
     Man {
         /// The folder, which is made if need be
         dir: PathBuf,
+        /// What may be replaced.
+        #[command(flatten)]
+        replacing: Replacing,
     },
 }
 
@@ -191,15 +211,15 @@ impl SelfDescription {
                 clap_complete::generate(shell, &mut command, name, &mut script);
                 Ok(io::stdout().write_all(&script)?)
             }
-            Self::Man { dir } => std::fs::create_dir_all(&dir)
-                .and_then(|()| write_man_pages(command, &dir))
+            Self::Man { dir, replacing } => std::fs::create_dir_all(&dir)
+                .and_then(|()| write_man_pages(command, &dir, replacing))
                 .with_context(|| format!("cannot write man pages to {}", dir.display())),
         }
     }
 }
 
 /// A page for `program`, and one for each of its commands.
-fn write_man_pages(program: clap::Command, dir: &Path) -> io::Result<()> {
+fn write_man_pages(program: clap::Command, dir: &Path, replacing: Replacing) -> io::Result<()> {
     let mut program = program.disable_help_subcommand(true);
     program.build();
     let source = format!("{} {}", program.get_name(), program.get_version().unwrap_or_default());
@@ -207,7 +227,9 @@ fn write_man_pages(program: clap::Command, dir: &Path) -> io::Result<()> {
         let (page, mut roff) = (clap_mangen::Man::new(command.clone()).source(&source), Vec::new());
         page.render(&mut roff)?;
         let roff = String::from_utf8_lossy(&roff).replace("\n.SH EXTRA\n", "\n.SH EXAMPLES\n");
-        std::fs::write(dir.join(page.get_filename()), roff)?;
+        let mut file = replacing.create(Kind::ManPage, &dir.join(page.get_filename()), &[])?;
+        file.write_all(roff.as_bytes())?;
+        file.commit()?;
     }
     Ok(())
 }

@@ -28,6 +28,7 @@ pub mod cli;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;
+pub mod config_files;
 #[cfg(feature = "convert")]
 pub mod convert;
 #[cfg(feature = "convert")]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli_support::SelfDescription;
+use crate::cli_support::{Replacing, SelfDescription};
 use crate::convert::InputArgs;
 use crate::export::Target;
 use crate::generate::Workload;
@@ -77,6 +77,8 @@ pub struct ConvertArgs {
     /// The trace to write
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub replacing: Replacing,
     /// Print the summary as JSON
     #[arg(long)]
     pub json: bool,
@@ -94,6 +96,8 @@ pub struct ExportArgs {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub replacing: Replacing,
 }
 
 #[derive(Args)]
@@ -101,6 +105,8 @@ pub struct GenerateArgs {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub replacing: Replacing,
     /// The format to write
     #[arg(long, value_enum, value_name = "F", default_value = "trace")]
     pub to: Generated,

@@ -16,7 +16,7 @@ use clap::CommandFactory;
 use crate::cli_support::{self, Progress};
 use crate::convert::Conversion;
 use crate::export::{self, Target};
-use crate::output::AtomicFile;
+use crate::output::{AtomicFile, Kind};
 use crate::trace::{self, Trace};
 
 /// Runs `tracetool` with these arguments, its own name first, and gives its exit status.
@@ -61,7 +61,7 @@ fn summary_stream(output: &AtomicFile) -> Box<dyn Write> {
 
 fn convert(args: &ConvertArgs) -> Result<()> {
     let conversion = Conversion::open(&args.inputs, &args.reading)?;
-    let mut output = AtomicFile::create(&args.output, &conversion.files())?;
+    let mut output = args.replacing.create(Kind::Trace, &args.output, &conversion.files())?;
     let mut out = summary_stream(&output);
     let report = conversion.write(&mut output, progress("converting"))?;
     output.commit()?;
@@ -89,7 +89,8 @@ fn dump(path: &Path) -> Result<()> {
 
 fn export(args: &ExportArgs) -> Result<()> {
     let trace = open(&args.trace)?;
-    let mut output = AtomicFile::create(&args.output, std::slice::from_ref(&args.trace))?;
+    let inputs = std::slice::from_ref(&args.trace);
+    let mut output = args.replacing.create(Kind::Export(args.to), &args.output, inputs)?;
     export::export(&trace, args.to, &mut output, progress("exporting"))
         .map_err(|error| blame(error, &args.trace))?;
     output.commit()?;
@@ -115,7 +116,8 @@ fn blame(error: export::Error, trace: &Path) -> anyhow::Error {
 
 fn generate(args: &GenerateArgs) -> Result<()> {
     let requests = args.workload.iter()?;
-    let mut output = AtomicFile::create(&args.output, &[])?;
+    let kind = if matches!(args.to, Generated::Trace) { Kind::Trace } else { Kind::GeneratedLog };
+    let mut output = args.replacing.create(kind, &args.output, &[])?;
     match args.to {
         Generated::Trace => drop(requests.write_trace(&mut output, progress("generating"))?),
         Generated::Squid => requests.write_squid_log(&mut output, progress("generating"))?,

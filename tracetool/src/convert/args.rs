@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::{Filter, Format};
+use crate::config_files::ConfigFiles;
 use crate::parse::{FieldChoice, Grouping};
 use crate::units::{ParseError, parse_size};
 
@@ -89,6 +90,9 @@ pub struct InputArgs {
     /// Stop at the first malformed line
     #[cfg_attr(feature = "cli", arg(long))]
     pub strict: bool,
+    /// What the configurations are read through, if something else reads them too.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub config_files: Option<ConfigFiles>,
 }
 
 impl InputArgs {

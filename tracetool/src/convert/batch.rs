@@ -8,7 +8,7 @@ use super::filter::Reply;
 use super::settings::Settings;
 use super::table::Fingerprint;
 use super::tally::{Amount, Reason, Tally};
-use crate::parse::{Line, Record};
+use crate::parse::{Exclusion, Line, Record};
 use crate::text::excerpt;
 use crate::trace::{self, ContentClass, Marks, Method, Request};
 
@@ -113,6 +113,7 @@ impl Batch {
         let size = record.size.unwrap_or(0);
         self.tally.total.add(Amount::line(size));
         self.tally.squid_lines += u64::from(record.is_squid);
+        self.tally.vocabulary |= record.tag.vocabulary;
         if let Err(reason) = settings.rules.select(record) {
             return self.tally.skip(reason, size);
         }
@@ -120,6 +121,10 @@ impl Batch {
         let reply = judged.inspect_err(|&reason| self.tally.skip(reason, size)).ok();
         if judged == Err(Reason::Status) && record.status == Some(206) {
             self.tally.skipped_parts.add(Amount::line(size));
+        }
+        if judged == Err(Reason::Tunnel) && record.is_squid {
+            let is_own = record.tag.exclusion == Some(Exclusion::Unclassified);
+            self.tally.bumped_tunnels += u64::from(is_own && record.status == Some(200));
         }
         let mut line = line_of(record);
         let is_served = record.status.is_some() || record.method.is_some();

@@ -83,7 +83,13 @@ pub(super) fn mostly_skipped(tally: &Tally, requests: u64) -> Option<String> {
 }
 
 /// Warnings about traffic that a cache might serve, but that is not among the requests.
-pub(super) fn hidden_traffic(tally: &Tally, has_ranges: bool) -> impl Iterator<Item = String> {
+pub(super) fn hidden_traffic(
+    tally: &Tally,
+    has_ranges: bool,
+    bumps_tunnels: bool,
+) -> impl Iterator<Item = String> {
+    let mut tunnels = tally.get(Reason::Tunnel);
+    tunnels.lines -= tally.bumped_tunnels;
     let kinds = [
         (
             tally.get(Reason::StrippedQuery),
@@ -92,9 +98,14 @@ pub(super) fn hidden_traffic(tally: &Tally, has_ranges: bool) -> impl Iterator<I
              others leave them out, unless --keep-stripped-queries merges their objects",
         ),
         (
-            tally.get(Reason::Tunnel),
+            tunnels,
             TUNNELS,
-            "no proxy can cache inside them unless it decrypts them (`ssl_bump` in squid.conf)",
+            match bumps_tunnels {
+                true => "Squid passed these on as they are, and no proxy can cache inside them",
+                false => {
+                    "no proxy can cache inside them unless it decrypts them (`ssl_bump` in squid.conf)"
+                }
+            },
         ),
         (
             tally.skipped_parts,

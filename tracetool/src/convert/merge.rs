@@ -32,6 +32,8 @@ struct OpenLog {
     stream: Stream,
     findings: LogFindings,
     batch: Batch,
+    /// The one after it, if that has been read already.
+    ahead: Option<Batch>,
     /// How many of the batch's entries have been written.
     written: usize,
 }
@@ -56,7 +58,7 @@ pub(super) fn run(
     logs.sort_by_cached_key(|log| {
         (log.first_time_ms, (log.first_time_ms != 0).then(|| log.name.clone()))
     });
-    let mut findings = Findings::new(&logs, warnings);
+    let mut findings = Findings::new(&logs, warnings, settings);
     let first_turn =
         |(rank, log): (usize, &Log)| Reverse(Turn { time_ms: log.first_time_ms, rank });
     let mut turns: BinaryHeap<_> = logs.iter().enumerate().map(first_turn).collect();
@@ -99,7 +101,7 @@ impl<W: Write, P: FnMut(u64)> Merge<'_, W, P> {
         let (first_chunk, feed) = log.start(&self.read_bytes)?;
         let stream = Stream::new(name, first_chunk, feed, self.settings);
         self.open_logs += 1;
-        Ok(OpenLog { stream, findings, batch: Batch::default(), written: 0 })
+        Ok(OpenLog { stream, findings, batch: Batch::default(), ahead: None, written: 0 })
     }
 
     /// Writes a log's requests until it is the `rival`'s turn. Gives its next turn, if it has one.
@@ -119,9 +121,17 @@ impl<W: Write, P: FnMut(u64)> Merge<'_, W, P> {
                 return Ok(Some(turn_of(&entries[stop])));
             }
             let spent = std::mem::take(&mut log.batch);
-            let next = log.stream.next(spent, &mut self.workers, self.open_logs)?;
+            let next = match log.ahead.take() {
+                None => log.stream.next(spent, &mut self.workers, self.open_logs)?,
+                ahead => ahead,
+            };
             (self.progress)(self.read_bytes.load(Ordering::Relaxed));
-            let Some(batch) = next else { return Ok(None) };
+            let Some(mut batch) = next else { return Ok(None) };
+            let strays = &mut log.findings.strays;
+            if strays.needs_next(&batch.entries) {
+                log.ahead = log.stream.next(Batch::default(), &mut self.workers, self.open_logs)?;
+            }
+            strays.mend(&mut batch.entries, log.ahead.as_ref().map_or(&[], |next| &next.entries));
             log.findings.add(&batch, self.settings.strict)?;
             (log.batch, log.written) = (batch, 0);
         }

@@ -20,6 +20,7 @@ mod report;
 mod settings;
 mod site_formats;
 mod store_dates;
+mod strays;
 mod stream;
 mod table;
 mod tally;

@@ -5,10 +5,11 @@ use super::doubts::{self, Spot};
 use super::guess::Guess;
 use super::log::Log;
 use super::settings::Settings;
+use super::strays::Strays;
 use super::tally::Tally;
 use super::{Error, Format, SizeTolerance, unused};
 use crate::parse::Reading;
-use crate::trace::{Source, Summary};
+use crate::trace::{Server, Source, Summary};
 
 /// A folder of logs can raise the same doubt about each.
 const SHOWN_DOUBTS: usize = 8;
@@ -46,6 +47,7 @@ pub(super) struct LogFindings {
     name: String,
     format: String,
     spot: Spot,
+    pub strays: Strays,
     tally: Tally,
     line_count: u64,
     faults: Vec<String>,
@@ -58,6 +60,7 @@ impl LogFindings {
             name,
             format,
             spot: Spot::default(),
+            strays: Strays::default(),
             tally: Tally::default(),
             line_count: 0,
             faults: Vec::new(),
@@ -91,10 +94,13 @@ pub(super) struct Findings {
     tally: Tally,
     faults: Vec<String>,
     warnings: Vec<String>,
+    /// The server whose configuration was given, other than Squid.
+    configured: Option<Server>,
+    bumps_tunnels: bool,
 }
 
 impl Findings {
-    pub fn new(logs: &[Log], warnings: Vec<String>) -> Self {
+    pub fn new(logs: &[Log], warnings: Vec<String>, settings: &Settings) -> Self {
         let (mut readings, mut doubts) = (Vec::<Reading>::new(), Vec::new());
         for log in logs {
             let is_same = |known: &Reading| {
@@ -107,7 +113,11 @@ impl Findings {
             doubts.extend(log.reading.doubts.iter().map(|doubt| format!("{}: {doubt}", log.name)));
         }
         let name = if let [only] = logs { only.name.clone() } else { "the inputs".into() };
-        Self { name, readings, doubts, tally: Tally::default(), faults: Vec::new(), warnings }
+        let args = &settings.args;
+        let configured = (args.nginx_conf.as_ref().map(|_| Server::Nginx))
+            .or(args.varnishncsa_conf.as_ref().map(|_| Server::Varnish));
+        let (tally, faults, bumps_tunnels) = (Tally::default(), Vec::new(), settings.bumps_tunnels);
+        Self { name, readings, doubts, tally, faults, warnings, configured, bumps_tunnels }
     }
 
     /// Takes in a finished log, unless it is mostly malformed.
@@ -121,7 +131,7 @@ impl Findings {
             return Err(Error::unusable(&log.name, cause));
         }
         self.tally.add(&log.tally);
-        self.doubts.extend(log.spot.warnings(&log.name));
+        self.doubts.extend(log.spot.warnings(&log.name).chain(log.strays.warning(&log.name)));
         let shown = log.faults.iter().take(SHOWN_FAULTS - self.faults.len());
         self.faults.extend(shown.map(|fault| format!("{}: {fault}", log.name)));
         Ok(())
@@ -152,9 +162,12 @@ impl Findings {
             names.map(|name| if is_export(name) { "csv" } else { name }).collect();
         formats.sort_unstable();
         formats.dedup();
+        let is_squid = self.tally.squid_lines > 0;
+        let server = self.configured.or(self.tally.vocabulary.server()).filter(|_| !is_squid);
         Source {
             format: formats.join("+"),
-            is_squid: self.tally.squid_lines > 0,
+            is_squid,
+            server_hint: server.map(|server| server.name().into()),
             lines: self.tally.total.lines,
             log_bytes: self.tally.total.bytes,
             skipped: self.tally.skipped(),
@@ -203,6 +216,8 @@ impl Findings {
     }
 
     fn hidden_traffic(&self) -> impl Iterator<Item = String> {
-        doubts::hidden_traffic(&self.tally, self.readings.iter().any(Reading::has_ranges))
+        let bumps_tunnels = self.bumps_tunnels || self.tally.bumped_tunnels > 0;
+        let has_ranges = self.readings.iter().any(Reading::has_ranges);
+        doubts::hidden_traffic(&self.tally, has_ranges, bumps_tunnels)
     }
 }

@@ -13,7 +13,7 @@ use super::store_dates::StoreDates;
 use super::{Error, Format, InputArgs, SizeTolerance};
 use crate::nginx_conf::{self, Routes};
 use crate::parse::{Clock, Detector, FieldChoice, SiteLayout, Template, Unit, Wishes};
-use crate::squid_conf::{self, UrlTest};
+use crate::squid_conf::{self, Reading, UrlTest};
 
 pub(super) struct Settings {
     pub detector: Detector,
@@ -24,9 +24,11 @@ pub(super) struct Settings {
     pub strict: bool,
     pub nginx_routes: Option<Arc<Routes>>,
     pub url_tests: Vec<UrlTest>,
+    /// Whether the squid.conf decrypts tunnels.
+    pub bumps_tunnels: bool,
     /// The flags as they were given.
     pub args: InputArgs,
-    /// The files that flags name.
+    /// The files that flags name, and those that they include.
     pub files: Vec<PathBuf>,
 }
 
@@ -34,17 +36,17 @@ impl Settings {
     pub fn new(args: &InputArgs) -> Result<Self, Error> {
         let zone = args.time_zone.as_deref().map_or(Ok(TimeZone::UTC), time_zone)?;
         let has_store_log = !args.store_log.is_empty();
-        let nginx = args.nginx_conf.as_ref().map(nginx_conf::read).transpose()?;
-        let squid = args.squid_conf.as_ref().map(squid_conf::read).transpose()?.unwrap_or_default();
-        let configs =
-            [&args.squid_conf, &args.nginx_conf, &args.apache_conf, &args.varnishncsa_conf]
-                .into_iter()
-                .flatten();
+        let configs = args.config_files.clone().unwrap_or_default();
+        let nginx = args.nginx_conf.as_ref().map(|path| nginx_conf::read_from(path, &configs));
+        let squid = args.squid_conf.as_ref().map(|path| Reading::from_files(path, 1, &configs));
+        let nginx = nginx.transpose()?;
+        let squid = squid.transpose()?.map(|reading| reading.directives).unwrap_or_default();
         let mut site_logs = site_formats::of_squid(&squid);
         site_logs.extend(
             nginx.as_deref().map(site_formats::of_nginx).transpose()?.into_iter().flatten(),
         );
-        let readers: [fn(&Path) -> _; 2] = [site_formats::of_apache, site_formats::of_varnishncsa];
+        let readers: [fn(&Path, &_) -> _; 2] =
+            [site_formats::of_apache, site_formats::of_varnishncsa];
         for (path, read) in [&args.apache_conf, &args.varnishncsa_conf].into_iter().zip(readers) {
             let Some(path) = path else { continue };
             if args.logformat.is_some() || args.format != Format::Auto || !args.columns().is_empty()
@@ -55,7 +57,8 @@ impl Settings {
                 )));
             }
             site_logs.extend(
-                read(path).map_err(|cause| Error::unusable(&path.to_string_lossy(), cause))?,
+                read(path, &configs)
+                    .map_err(|cause| Error::unusable(&path.to_string_lossy(), cause))?,
             );
         }
         Ok(Self {
@@ -66,11 +69,17 @@ impl Settings {
             keep_urls: args.keep_urls,
             strict: args.strict,
             nginx_routes: nginx.as_deref().map(Routes::new).transpose()?.map(Arc::new),
-            url_tests: squid_conf::Rules::new(&squid).url_tests().to_vec(),
+            url_tests: squid_conf::Rules::from_files(&squid, &configs).url_tests().to_vec(),
+            bumps_tunnels: squid.iter().any(is_bump),
             args: args.clone(),
-            files: args.store_log.iter().chain(configs).cloned().collect(),
+            files: [args.store_log.clone(), configs.paths()].concat(),
         })
     }
+}
+
+fn is_bump(directive: &squid_conf::Directive) -> bool {
+    let decrypts = |action: &String| matches!(&**action, "bump" | "server-first" | "client-first");
+    directive.name == "ssl_bump" && directive.args.first().is_some_and(decrypts)
 }
 
 fn time_zone(name: &str) -> Result<TimeZone, Error> {

@@ -1,9 +1,9 @@
 //! Finds the formats of a site's logs in its server's configuration, or in lines pasted from there.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
-use crate::input;
+use crate::config_files::ConfigFiles;
 use crate::nginx_conf::{self, AccessLog, Escape};
 use crate::parse::Dialect;
 use crate::squid_conf::Directive;
@@ -80,9 +80,10 @@ pub(super) fn of_nginx(
 }
 
 /// Reads `CustomLog PLACE NAME|FORMAT` and `LogFormat FORMAT [NAME]`, in any section.
-pub(super) fn of_apache(path: &Path) -> io::Result<Vec<SiteLog>> {
+pub(super) fn of_apache(path: &Path, configs: &ConfigFiles) -> io::Result<Vec<SiteLog>> {
     let (mut directives, mut files) = (Vec::new(), 0);
-    read_apache(path, path.parent().unwrap_or(Path::new("")), 0, &mut files, &mut directives)?;
+    let root = path.parent().unwrap_or(Path::new(""));
+    read_apache(path, root, configs, 0, &mut files, &mut directives)?;
     let named = |wanted: &'static str| {
         directives
             .iter()
@@ -112,6 +113,7 @@ pub(super) fn of_apache(path: &Path) -> io::Result<Vec<SiteLog>> {
 fn read_apache(
     path: &Path,
     root: &Path,
+    configs: &ConfigFiles,
     depth: usize,
     files: &mut usize,
     out: &mut Vec<Vec<String>>,
@@ -120,7 +122,9 @@ fn read_apache(
     if depth > MAX_INCLUDE_DEPTH || *files > MAX_FILES {
         return Err(io::Error::other("its includes go on without end"));
     }
-    for line in read_joined(path)?.lines().filter(|line| !line.trim_start().starts_with('#')) {
+    for line in
+        read_joined(path, configs)?.lines().filter(|line| !line.trim_start().starts_with('#'))
+    {
         let words = words(line);
         match &words[..] {
             [name, pattern] if name.to_ascii_lowercase().starts_with("include") => {
@@ -128,7 +132,7 @@ fn read_apache(
                 let pattern = if pattern.is_dir() { pattern.join("*") } else { pattern };
                 let found = glob::glob(&pattern.to_string_lossy()).into_iter().flatten().flatten();
                 for file in found.filter(|file| file.is_file()) {
-                    read_apache(&file, root, depth + 1, files, out)?;
+                    read_apache(&file, root, configs, depth + 1, files, out)?;
                 }
             }
             _ => out.push(words),
@@ -138,8 +142,8 @@ fn read_apache(
 }
 
 /// Reads a command line or unit file with `-F FORMAT` or `-f FILE`, or such a file itself.
-pub(super) fn of_varnishncsa(path: &Path) -> io::Result<Vec<SiteLog>> {
-    let text = read_joined(path)?;
+pub(super) fn of_varnishncsa(path: &Path, configs: &ConfigFiles) -> io::Result<Vec<SiteLog>> {
+    let text = read_joined(path, configs)?;
     let text = text
         .lines()
         .filter(|line| !line.trim_start().starts_with('#'))
@@ -147,7 +151,7 @@ pub(super) fn of_varnishncsa(path: &Path) -> io::Result<Vec<SiteLog>> {
         .join("\n");
     let format = match (varnishncsa_option(&text, "-F"), varnishncsa_option(&text, "-f")) {
         (Some(format), _) => Some(format),
-        (None, Some(file)) => Some(read_joined(&path.with_file_name("").join(file))?),
+        (None, Some(file)) => Some(read_joined(&path.with_file_name("").join(file), configs)?),
         (None, None) if text.contains("varnishncsa") => None,
         (None, None) if text.contains('%') => Some(text.clone()),
         (None, None) => {
@@ -171,10 +175,9 @@ fn varnishncsa_option(command: &str, option: &str) -> Option<String> {
 }
 
 /// A file's text, with continued lines joined.
-fn read_joined(path: &Path) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    input::open_text(path)?.take(16 << 20).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).replace("\\\r\n", "").replace("\\\n", ""))
+fn read_joined(path: &Path, configs: &ConfigFiles) -> io::Result<String> {
+    let file = configs.read(path)?;
+    Ok(file.text().trim_start_matches('\u{feff}').replace("\\\r\n", "").replace("\\\n", ""))
 }
 
 /// Words and quoted texts. A backslash escapes only the quote around it.

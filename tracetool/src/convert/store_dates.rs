@@ -72,7 +72,7 @@ impl StoreDates {
 }
 
 fn read_file(path: &Path, all: &mut StoreDates) -> io::Result<()> {
-    let mut chunks = Chunks::new(input::open_text(path)?, Framing::Lines);
+    let mut chunks = Chunks::new(input::as_text(input::open(path)?)?, Framing::Lines);
     let (mut chunk, mut lines, mut malformed) = (Vec::new(), 0u64, 0u64);
     while !chunks.is_exhausted() {
         chunks.read_into(&mut chunk)?;

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::parse::Vocabulary;
 use crate::trace::Skipped;
 
 /// Declares the reasons with their names, which are stored in traces and so must stay.
@@ -72,6 +73,10 @@ pub(super) struct Tally {
     pub total: Amount,
     /// The records that show Squid as their writer.
     pub squid_lines: u64,
+    /// Whose words the cache statuses are.
+    pub vocabulary: Vocabulary,
+    /// The skipped CONNECT lines that Squid accepted itself, to log the requests inside.
+    pub bumped_tunnels: u64,
     /// The requests that got their dates from store.log.
     pub dated_by_store_log: u64,
     /// The lines that were skipped for a status of 206.
@@ -103,6 +108,8 @@ impl Tally {
         self.total.add(other.total);
         self.skipped_parts.add(other.skipped_parts);
         self.squid_lines += other.squid_lines;
+        self.vocabulary |= other.vocabulary;
+        self.bumped_tunnels += other.bumped_tunnels;
         self.dated_by_store_log += other.dated_by_store_log;
         self.skipped.iter_mut().zip(other.skipped).for_each(|(sum, amount)| sum.add(amount));
     }

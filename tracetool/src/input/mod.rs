@@ -28,12 +28,11 @@ pub(crate) fn open(path: &Path) -> io::Result<Bytes> {
     Ok(if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-/// Opens a text file in any encoding, and with the feature `convert` in any compression.
-pub(crate) fn open_text(path: &Path) -> io::Result<Bytes> {
-    let file = open(path)?;
+/// Text in any encoding, and with the feature `convert` in any compression.
+pub(crate) fn as_text(source: Bytes) -> io::Result<Bytes> {
     #[cfg(feature = "convert")]
-    let file = decompress(file)?;
-    decode_text(file)
+    let source = decompress(source)?;
+    decode_text(source)
 }
 
 /// A source whose bytes come from `refill`, which appends some and tells whether more may follow.

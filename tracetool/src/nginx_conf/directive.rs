@@ -3,6 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
+use crate::config_files::Span;
 use crate::text::escape_terminal;
 
 /// One directive, with the directives of its block.
@@ -19,12 +20,21 @@ pub struct Directive {
     pub file: PathBuf,
     /// The line on which it starts, from 1.
     pub line: usize,
+    /// Its place in that file, without its block.
+    pub span: Span,
 }
 
 impl Directive {
     /// The directives of its block.
     pub fn children(&self) -> &[Self] {
         self.block.as_deref().unwrap_or_default()
+    }
+
+    /// The same without its block.
+    pub(super) fn heading(&self) -> Self {
+        let Self { name, args, file, line, span, .. } = self;
+        let (name, args, file, span) = (name.clone(), args.clone(), file.clone(), span.clone());
+        Self { name, args, block: None, file, line: *line, span }
     }
 
     /// An error that points at this directive.
@@ -48,8 +58,11 @@ impl Directive {
 /// The directives in the `http` block. A file that has none, such as one from `conf.d`, is taken
 /// to be the inside of one.
 pub(super) fn http_level(directives: &[Directive]) -> &[Directive] {
-    let http = directives.iter().find(|directive| directive.name == "http");
-    http.map_or(directives, Directive::children)
+    http_block(directives).map_or(directives, Directive::children)
+}
+
+pub(super) fn http_block(directives: &[Directive]) -> Option<&Directive> {
+    directives.iter().find(|directive| directive.name == "http")
 }
 
 /// A configuration that nginx would not accept either.

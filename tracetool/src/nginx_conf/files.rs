@@ -1,11 +1,12 @@
 //! Joins a configuration's files, which are on disk or in the output of `nginx -T`.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::directive::{Directive, Error};
 use super::syntax::{End, Scanner};
+use crate::config_files::{ConfigFile, ConfigFiles};
 
 /// Blocks and includes together. nginx has no limit, and crashes on a file that includes itself.
 const MAX_DEPTH: usize = 64;
@@ -28,9 +29,17 @@ const GLOB: glob::MatchOptions = glob::MatchOptions {
 ///
 /// If a file cannot be read, or breaks nginx's syntax.
 pub fn read(path: impl AsRef<Path>) -> Result<Vec<Directive>, Error> {
-    let path = path.as_ref();
-    let text = read_text(path).map_err(|cause| Error::Read { path: path.into(), cause })?;
-    join(path, &text, Store::Disk)
+    read_from(path.as_ref(), &ConfigFiles::default())
+}
+
+/// As [`read`], through `files`.
+///
+/// # Errors
+///
+/// As [`read`].
+pub fn read_from(path: &Path, files: &ConfigFiles) -> Result<Vec<Directive>, Error> {
+    let main = files.read(path).map_err(|cause| Error::Read { path: path.into(), cause })?;
+    join(main, Store::Disk(files))
 }
 
 /// As [`read`], for text that is at hand. It opens no file, so only the output of `nginx -T` can
@@ -40,85 +49,67 @@ pub fn read(path: impl AsRef<Path>) -> Result<Vec<Directive>, Error> {
 ///
 /// If the text breaks nginx's syntax.
 pub fn parse(name: impl AsRef<Path>, text: &str) -> Result<Vec<Directive>, Error> {
-    join(name.as_ref(), text, Store::Dump(BTreeMap::new()))
+    join(ConfigFile::new(name.as_ref(), text).into(), Store::Dump(BTreeMap::new()))
 }
 
-fn read_text(path: &Path) -> std::io::Result<String> {
-    use std::io::Read;
-    let mut bytes = Vec::new();
-    // PowerShell saves the output of `nginx -T` as UTF-16.
-    let text = crate::input::decode_text(Box::new(std::fs::File::open(path)?))?;
-    text.take(MAX_TEXT as u64).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).into())
-}
-
-fn join<'a>(path: &'a Path, text: &'a str, store: Store<'a>) -> Result<Vec<Directive>, Error> {
-    let dumped = split_dump(text);
-    let (path, text, store) = match dumped.first() {
-        Some(&(path, text)) => (path, text, Store::Dump(dumped.into_iter().collect())),
-        None => (path, text, store),
+fn join(main: Arc<ConfigFile>, store: Store<'_>) -> Result<Vec<Directive>, Error> {
+    let dumped = split_dump(&main);
+    let named = |file: &Arc<ConfigFile>| (file.path().to_owned(), Arc::clone(file));
+    let (main, store) = match dumped.first() {
+        Some(first) => (first, Store::Dump(dumped.iter().map(named).collect())),
+        None => (&main, store),
     };
-    let folder = path.parent().unwrap_or(Path::new(""));
-    Joiner { store, folder, text_left: MAX_TEXT }.block(
-        &mut Scanner::new(text, path),
-        path,
-        None,
-        0,
-    )
+    let folder = main.path().parent().unwrap_or(Path::new(""));
+    Joiner { store, folder, text_left: MAX_TEXT }.block(&mut Scanner::new(main), None, 0)
 }
 
 /// The files in the output of `nginx -T`, main file first. There are none in any other text.
-fn split_dump(text: &str) -> Vec<(&Path, &str)> {
-    let mut files: Vec<(&Path, &str)> = Vec::new();
-    let (mut start, mut end) = (0, 0);
-    for line in text.split_inclusive('\n') {
-        end += line.len();
-        let line = line.trim_end();
-        let name = line.strip_prefix("# configuration file ").and_then(|l| l.strip_suffix(':'));
+fn split_dump(dump: &ConfigFile) -> Vec<Arc<ConfigFile>> {
+    let mut files = Vec::new();
+    for line in dump.text().trim_start_matches('\u{feff}').split_inclusive('\n') {
+        let (end, bare) = (dump.range_of(line).end, line.trim_end());
+        let name = bare.strip_prefix("# configuration file ").and_then(|l| l.strip_suffix(':'));
         // nginx's own messages stand before or after the files, if both streams were saved.
-        let is_message = line.starts_with("nginx: ");
+        let is_message = bare.starts_with("nginx: ");
         match (name, files.last_mut()) {
-            (Some(name), _) => {
-                files.push((Path::new(name), ""));
-                start = end;
-            }
-            (None, _) if is_message || line.is_empty() => {}
-            (None, Some((_, file))) => *file = &text[start..end],
+            (Some(name), _) => files.push((Path::new(name), end..end)),
+            (None, _) if is_message => {}
+            // nginx adds a line feed to each file.
+            (None, Some((_, range))) => range.end = end - usize::from(line.ends_with('\n')),
+            (None, None) if bare.is_empty() => {}
             (None, None) => break,
         }
     }
-    files
+    files.into_iter().map(|(path, range)| dump.part(path, range).into()).collect()
 }
 
 enum Store<'a> {
-    Disk,
-    Dump(BTreeMap<&'a Path, &'a str>),
+    Disk(&'a ConfigFiles),
+    Dump(BTreeMap<PathBuf, Arc<ConfigFile>>),
 }
 
-impl<'a> Store<'a> {
+impl Store<'_> {
     /// In the order of their names, as nginx includes them.
     fn matches(&self, pattern: &str) -> Result<Vec<PathBuf>, String> {
         match self {
-            Self::Disk => glob::glob_with(pattern, GLOB)
+            Self::Disk(_) => glob::glob_with(pattern, GLOB)
                 .map_err(|error| error.msg)?
                 .map(|file| file.map_err(|error| error.to_string()))
                 .collect(),
             Self::Dump(files) => {
                 let pattern = glob::Pattern::new(pattern).map_err(|error| error.msg)?;
                 let names = files.keys().filter(|name| pattern.matches_path_with(name, GLOB));
-                Ok(names.map(PathBuf::from).collect())
+                Ok(names.cloned().collect())
             }
         }
     }
 
-    fn text(&self, file: &Path) -> Result<Cow<'a, str>, String> {
+    fn file(&self, path: &Path) -> Result<Arc<ConfigFile>, String> {
         match self {
-            Self::Disk => read_text(file).map(Cow::from).map_err(|error| {
+            Self::Disk(files) => files.read(path).map_err(|error| {
                 format!("{error}. On another machine, give the output of `nginx -T`")
             }),
-            Self::Dump(files) => {
-                files.get(file).map(|&text| text.into()).ok_or("it is not in this text".into())
-            }
+            Self::Dump(files) => files.get(path).cloned().ok_or("it is not in this text".into()),
         }
     }
 }
@@ -134,7 +125,6 @@ impl Joiner<'_> {
     fn block(
         &mut self,
         scanner: &mut Scanner<'_>,
-        file: &Path,
         opened: Option<usize>,
         depth: usize,
     ) -> Result<Vec<Directive>, Error> {
@@ -149,8 +139,9 @@ impl Joiner<'_> {
                     _ => Ok(directives),
                 };
             };
+            let (file, span) = (statement.span.file.path().into(), statement.span);
             let mut directive =
-                Directive { name, args: words.collect(), block: None, file: file.into(), line };
+                Directive { name, args: words.collect(), block: None, file, line, span };
             let is_block = statement.end == End::OpenBrace;
             if depth >= MAX_DEPTH && (is_block || directive.name == "include") {
                 let problem = format!("blocks and includes are nested over {MAX_DEPTH} deep");
@@ -160,7 +151,7 @@ impl Joiner<'_> {
                 scanner.skip_lua(line)?;
                 directive.block = Some(Vec::new());
             } else if is_block {
-                directive.block = Some(self.block(scanner, file, Some(line), depth + 1)?);
+                directive.block = Some(self.block(scanner, Some(line), depth + 1)?);
             } else if directive.name == "include" {
                 directives.extend(self.include(directive, depth + 1)?);
                 continue;
@@ -182,10 +173,10 @@ impl Joiner<'_> {
         };
         let mut directives = Vec::new();
         for file in &files {
-            let text = self.store.text(file).map_err(fail)?;
-            self.text_left = (self.text_left.checked_sub(text.len() + TEXT_PER_INCLUDE))
+            let file = self.store.file(file).map_err(fail)?;
+            self.text_left = (self.text_left.checked_sub(file.text().len() + TEXT_PER_INCLUDE))
                 .ok_or_else(|| fail(format!("the files come to over {} MiB", MAX_TEXT >> 20)))?;
-            directives.extend(self.block(&mut Scanner::new(&text, file), file, None, depth)?);
+            directives.extend(self.block(&mut Scanner::new(&file), None, depth)?);
         }
         Ok(if files.is_empty() { vec![include] } else { directives })
     }

@@ -21,7 +21,7 @@ mod syntax;
 mod tests;
 
 pub use directive::{Directive, Error};
-pub use files::{parse, read};
+pub use files::{parse, read, read_from};
 pub use key::Key;
 pub use logs::{AccessLog, Escape, access_logs};
 pub use routes::{Place, Route, Routes};

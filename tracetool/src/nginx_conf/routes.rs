@@ -1,8 +1,9 @@
 //! Which block of a configuration answers each URL, and with which directives.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::directive::{Directive, Error, http_level};
+use super::directive::{Directive, Error, http_block, http_level};
 use super::key::{Key, Target};
 use super::location::{self, Location, Pattern};
 use super::server::{self, Name, Server};
@@ -19,6 +20,7 @@ pub struct Route {
     name: String,
     key: Key,
     is_evaluated: bool,
+    parent: Option<usize>,
 }
 
 impl Route {
@@ -44,6 +46,21 @@ impl Route {
         self.levels.iter().flat_map(|level| level.iter())
     }
 
+    /// The directives of its own block, but for its locations.
+    pub fn own_directives(&self) -> &[Directive] {
+        self.levels.last().map_or(&[], |level| level)
+    }
+
+    /// The directives of the `http` block around it, but for its servers.
+    pub fn http_directives(&self) -> &[Directive] {
+        self.levels.first().map_or(&[], |level| level)
+    }
+
+    /// The position among [all routes](Routes::all) of the server or location around it.
+    pub fn parent(&self) -> Option<usize> {
+        self.parent
+    }
+
     /// The module that passes its requests upstream: `proxy`, `fastcgi`, `uwsgi` or `scgi`.
     pub fn module(&self) -> Option<&'static str> {
         MODULES.into_iter().find(|module| self.own(&format!("{module}_pass")).is_some())
@@ -60,7 +77,7 @@ impl Route {
     }
 
     fn own(&self, name: &str) -> Option<&Directive> {
-        self.levels.last()?.iter().find(|directive| directive.name == name)
+        self.own_directives().iter().find(|directive| directive.name == name)
     }
 
     fn read_key(&self) -> Result<Key, Error> {
@@ -117,6 +134,7 @@ pub struct Place {
 /// All routes of a configuration.
 #[derive(Clone, Debug)]
 pub struct Routes {
+    heading: Option<Directive>,
     http: Arc<[Directive]>,
     routes: Vec<Route>,
     servers: Vec<Server>,
@@ -133,8 +151,14 @@ impl Routes {
     /// If a location or a cache key has the wrong arguments.
     pub fn new(directives: &[Directive]) -> Result<Self, Error> {
         let http = http_level(directives);
-        let mut this =
-            Self { http: level(http), routes: Vec::new(), servers: Vec::new(), first_number: 0 };
+        let heading = http_block(directives).map(Directive::heading);
+        let mut this = Self {
+            heading,
+            http: level(http),
+            routes: Vec::new(),
+            servers: Vec::new(),
+            first_number: 0,
+        };
         let mut digest = crc32fast::Hasher::new();
         for block in http.iter().filter(|directive| directive.name == "server") {
             let args_of = |name: &'static str| {
@@ -142,7 +166,7 @@ impl Routes {
             };
             let is_default = args_of("listen").any(|arg| arg.starts_with("default"));
             let name = args_of("server_name").next().map_or("server", String::as_str);
-            let route = this.add_route(block, &[this.http.clone()], name.into(), true)?;
+            let route = this.add_route(block, None, name.into(), true)?;
             let locations = this.add_locations(block, route, name)?;
             let proxies = this.routes[route..].iter().any(|route| route.module().is_some());
             let names = args_of("server_name").flat_map(|word| Name::all_of(word)).collect();
@@ -164,15 +188,13 @@ impl Routes {
     fn add_route(
         &mut self,
         block: &Directive,
-        outer: &[Arc<[Directive]>],
+        parent: Option<usize>,
         name: String,
         is_evaluated: bool,
     ) -> Result<usize, Error> {
-        let Directive { name: kind, args, file, line, .. } = block;
-        let (kind, args, file) = (kind.clone(), args.clone(), file.clone());
-        let heading = Directive { name: kind, args, block: None, file, line: *line };
-        let levels = [outer, &[level(block.children())]].concat();
-        let mut route = Route { levels, heading, name, key: Key::default(), is_evaluated };
+        let outer = parent.map_or(std::slice::from_ref(&self.http), |at| &self.routes[at].levels);
+        let (heading, levels) = (block.heading(), [outer, &[level(block.children())]].concat());
+        let mut route = Route { levels, heading, name, key: Key::default(), is_evaluated, parent };
         route.key = route.read_key()?;
         self.routes.push(route);
         Ok(self.routes.len() - 1)
@@ -184,17 +206,39 @@ impl Routes {
         parent_route: usize,
         server: &str,
     ) -> Result<Vec<Location>, Error> {
-        let outer = self.routes[parent_route].levels.clone();
         let mut locations = Vec::new();
         for block in parent.children().iter().filter(|directive| directive.name == "location") {
             let pattern = Pattern::of(block)?;
             let name = format!("{server} {}", block.args.join(" "));
             let is_evaluated = !matches!(pattern, Pattern::Regex(None));
-            let route = self.add_route(block, &outer, name, is_evaluated)?;
+            let route = self.add_route(block, Some(parent_route), name, is_evaluated)?;
             let nested = self.add_locations(block, route, server)?;
             locations.push(Location { pattern, route, nested });
         }
         Ok(locations)
+    }
+
+    /// The directive that opens the `http` block, unless the configuration is only its inside.
+    pub fn http_heading(&self) -> Option<&Directive> {
+        self.heading.as_ref()
+    }
+
+    /// The positions of all routes in the server of the one at `position`.
+    pub fn server_of(&self, position: usize) -> Range<usize> {
+        let next = self.servers.partition_point(|server| server.route <= position);
+        let start = |at: usize| self.servers.get(at).map_or(self.routes.len(), |its| its.route);
+        start(next.saturating_sub(1))..start(next)
+    }
+
+    /// The position of the route that a request goes to if the one at `position` sends it on to
+    /// `target`, which is a path or `@name`.
+    pub fn redirect(&self, position: usize, target: &str) -> Option<usize> {
+        let server = self.servers.iter().rfind(|server| server.route <= position)?;
+        if target.starts_with('@') {
+            let is_it = |l: &&Location| matches!(&l.pattern, Pattern::Named(its) if its == target);
+            return server.locations.iter().find(is_it).map(|location| location.route);
+        }
+        location::find(&server.locations, target.as_bytes()).map(|found| found.route)
     }
 
     /// The directives of the `http` block, but for its servers.
@@ -226,15 +270,9 @@ impl Routes {
         let Some(server) = server::find(&self.servers, &target.host) else {
             return Place { route: self.first_number, key: url.into() };
         };
-        let by_path = |path| location::find(&server.locations, path).map(|found| found.route);
-        let by_name = |name: &str| {
-            let is_it = |l: &&Location| matches!(&l.pattern, Pattern::Named(its) if its == name);
-            server.locations.iter().find(is_it).map(|location| location.route)
-        };
-        let first = by_path(&target.uri).unwrap_or(server.route);
-        let next = self.routes[first].fallback().and_then(|fallback| {
-            if fallback.starts_with('@') { by_name(fallback) } else { by_path(fallback.as_bytes()) }
-        });
+        let first = location::find(&server.locations, &target.uri);
+        let first = first.map_or(server.route, |found| found.route);
+        let next = self.routes[first].fallback().and_then(|target| self.redirect(first, target));
         let route = next.unwrap_or(first);
         Place { route: self.first_number + route as u32, key: self.routes[route].key.of(&target) }
     }

@@ -1,14 +1,16 @@
 //! Splits one file into statements, as nginx does before it gives them meaning.
 
-use std::path::Path;
+use std::sync::Arc;
 
 use super::directive::Error;
+use crate::config_files::{ConfigFile, Span};
 
 /// Words up to a `;` or a brace.
 pub(super) struct Statement {
     pub words: Vec<String>,
     pub end: End,
     pub line: usize,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,23 +23,24 @@ pub(super) enum End {
 
 pub(super) struct Scanner<'a> {
     rest: &'a str,
-    file: &'a Path,
+    file: &'a Arc<ConfigFile>,
     line: usize,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str, file: &'a Path) -> Self {
-        Self { rest: text.trim_start_matches('\u{feff}'), file, line: 1 }
+    pub fn new(file: &'a Arc<ConfigFile>) -> Self {
+        Self { rest: file.text().trim_start_matches('\u{feff}'), file, line: 1 }
     }
 
     pub fn error(&self, line: usize, problem: &str) -> Error {
-        Error::at(self.file.into(), line, problem)
+        Error::at(self.file.path().into(), line, problem)
     }
 
     /// A statement that ends in `;` or `{` has words, and any other has none.
     pub fn statement(&mut self) -> Result<Statement, Error> {
         self.skip_blanks();
-        let (line, mut words) = (self.line, Vec::new());
+        let (line, start) = (self.line, self.offset());
+        let (mut words, mut args) = (Vec::new(), Vec::new());
         loop {
             let end = match self.peek() {
                 Some(';') => End::Semicolon,
@@ -45,7 +48,9 @@ impl<'a> Scanner<'a> {
                 Some('}') => End::CloseBrace,
                 None => End::File,
                 Some(first) => {
+                    let start = self.offset();
                     words.push(self.word(first)?);
+                    args.extend((words.len() > 1).then(|| start..self.offset()));
                     self.skip_blanks();
                     continue;
                 }
@@ -58,7 +63,10 @@ impl<'a> Scanner<'a> {
                     let name = crate::text::excerpt(name.as_bytes());
                     Err(self.error(line, &format!("'{name}' is not ended by ';'")))
                 }
-                _ => Ok(Statement { words, end, line }),
+                _ => {
+                    let span = Span::new(Arc::clone(self.file), start..self.offset(), args);
+                    Ok(Statement { words, end, line, span })
+                }
             };
         }
     }
@@ -143,6 +151,10 @@ impl<'a> Scanner<'a> {
         let end = self.rest.find(mark).map_or(self.rest.len(), |at| at + mark.len());
         let (skipped, rest) = self.rest.split_at(end);
         (self.rest, self.line) = (rest, self.line + skipped.matches('\n').count());
+    }
+
+    fn offset(&self) -> usize {
+        self.file.text().len() - self.rest.len()
     }
 
     fn peek(&self) -> Option<char> {

@@ -37,7 +37,7 @@ pub(super) fn record<'a>(fields: &Fields<'a>, notation: &Notation) -> Result<Rec
         },
         size: sent.or(Some(size)),
         elapsed_ms: integer(fields, Role::ElapsedMs)?,
-        tag: Tag { verdict, exclusion: None, marks: Marks::empty() },
+        tag: Tag { verdict, ..Tag::default() },
         class: Some(ContentClass::ALL.iter().find(is_named).copied().unwrap_or_default()),
         exported: Some(Exported {
             is_partial: sent.is_some(),

@@ -48,7 +48,7 @@ pub(crate) use logformat::{Dialect, Template};
 pub(crate) use number::Grouping;
 pub(crate) use record::{Method, Record};
 pub(crate) use roles::FieldChoice;
-pub(crate) use tag::Exclusion;
+pub(crate) use tag::{Exclusion, Vocabulary};
 pub(crate) use time::{Clock, Unit};
 pub(crate) use trial::{Trial, runs_backwards};
 

@@ -15,7 +15,7 @@ pub(crate) struct OracleRecord {
 }
 
 impl OracleRecord {
-    fn from_bytes(bytes: &[u8]) -> Option<Self> {
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (seconds, rest) = bytes.split_first_chunk()?;
         let (id, rest) = rest.split_first_chunk()?;
         let (size, next_request) = rest.split_first_chunk()?;

@@ -3,13 +3,49 @@
 //! New tags keep appearing, so a tag is judged by its words and none is refused.
 
 use super::values::is_host_name;
-use crate::trace::{Marks, Verdict};
+use crate::trace::{Marks, Server, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tag {
     pub verdict: Verdict,
     pub exclusion: Option<Exclusion>,
     pub marks: Marks,
+    pub vocabulary: Vocabulary,
+}
+
+bitflags::bitflags! {
+    /// Which servers spell a cache status in this way. Squid's tags are told by their start.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct Vocabulary: u8 {
+        const NGINX = 1;
+        const VARNISH = 1 << 1;
+        const CDN = 1 << 2;
+        const OTHER = 1 << 3;
+    }
+}
+
+impl Vocabulary {
+    fn of(tag: &[u8]) -> Self {
+        let has = |word: &[u8]| memchr::memmem::find(tag, word).is_some();
+        match tag {
+            b"EXPIRED" | b"STALE" | b"UPDATING" | b"REVALIDATED" | b"BYPASS" => Self::NGINX,
+            b"pass" | b"pipe" | b"synth" | b"hitmiss" | b"hitpass" => Self::VARNISH,
+            // Cloudflare's and CloudFront's.
+            b"DYNAMIC" | b"dynamic" | b"expired" | b"revalidated" | b"updating" | b"RefreshHit"
+            | b"OriginShieldHit" => Self::CDN,
+            _ if has(b"from cloudfront") || has(b"-CLUSTER") => Self::CDN,
+            _ => Self::OTHER,
+        }
+    }
+
+    /// The server that has all these words. CDNs borrow from the others.
+    pub(crate) fn server(self) -> Option<Server> {
+        match self {
+            Self::NGINX => Some(Server::Nginx),
+            Self::VARNISH => Some(Server::Varnish),
+            _ => self.contains(Self::CDN).then_some(Server::Cdn),
+        }
+    }
 }
 
 /// Why a tag shows that its line is no completed request to the cache.
@@ -43,22 +79,23 @@ impl Tag {
 
     #[inline(always)]
     pub(super) fn parse(tag: &[u8]) -> Self {
+        let spelt = |verdict, vocabulary| Self { verdict, vocabulary, ..Self::default() };
         let verdict = match tag {
             b"TCP_MISS" => Verdict::Miss,
             b"TCP_HIT" => Verdict::Hit,
             b"TCP_MEM_HIT" => Verdict::MemoryHit,
             b"TCP_REFRESH_UNMODIFIED" => Verdict::RefreshHit,
             b"TCP_TUNNEL" => Verdict::Miss,
-            b"TCP_IMS_HIT" | b"TCP_INM_HIT" | b"HIT" | b"hit" => Verdict::Hit,
-            b"MISS" | b"miss" => Verdict::Miss,
+            b"TCP_IMS_HIT" | b"TCP_INM_HIT" => Verdict::Hit,
+            b"HIT" => return spelt(Verdict::Hit, Vocabulary::NGINX),
+            b"MISS" => return spelt(Verdict::Miss, Vocabulary::NGINX),
+            b"hit" => return spelt(Verdict::Hit, Vocabulary::VARNISH),
+            b"miss" => return spelt(Verdict::Miss, Vocabulary::VARNISH),
             // Cloudflare's, for a reply that it would not store.
             b"ignored" | b"deferred" => return Self::by_words(b"bypass"),
             b"TCP_REFRESH_MODIFIED" => {
-                return Self {
-                    verdict: Verdict::RefreshMiss,
-                    exclusion: None,
-                    marks: Marks::MODIFIED,
-                };
+                let marks = Marks::MODIFIED;
+                return Self { verdict: Verdict::RefreshMiss, marks, ..Self::default() };
             }
             _ => return Self::by_words(tag),
         };
@@ -125,7 +162,9 @@ impl Tag {
         ] {
             marks |= if applies { mark } else { Marks::empty() };
         }
-        Self { verdict, exclusion, marks }
+        let is_telling = verdict != Verdict::Unknown && !is_squid_tag(tag);
+        let vocabulary = if is_telling { Vocabulary::of(tag) } else { Vocabulary::empty() };
+        Self { verdict, exclusion, marks, vocabulary }
     }
 }
 

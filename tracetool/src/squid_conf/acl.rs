@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::directive::Directive;
-use super::files::{beside, lines, read_text};
+use super::files::{beside, lines};
 use super::url_test::{Part, UrlTest, Values};
+use crate::config_files::ConfigFiles;
 
 /// Far beyond what `any-of` and `all-of` come to in any real file.
 const MAX_DEPTH: usize = 16;
@@ -85,6 +86,7 @@ impl Condition {
 pub(super) struct Acls<'a> {
     /// The `acl` lines of each name, in lower case. Even those after a rule count for it.
     lines: HashMap<String, Vec<&'a Directive>>,
+    files: &'a ConfigFiles,
     /// The names that are being compiled, outermost first.
     open: Vec<String>,
     terms: usize,
@@ -95,12 +97,12 @@ pub(super) struct Acls<'a> {
 }
 
 impl<'a> Acls<'a> {
-    pub(super) fn new(directives: &'a [Directive]) -> Self {
+    pub(super) fn new(directives: &'a [Directive], files: &'a ConfigFiles) -> Self {
         let mut lines: HashMap<_, Vec<_>> = HashMap::new();
         for directive in directives.iter().filter(|d| d.name == "acl" && d.args.len() >= 2) {
             lines.entry(directive.args[0].to_ascii_lowercase()).or_default().push(directive);
         }
-        Self { lines, open: Vec::new(), terms: 0, tests: Vec::new(), doubts: Vec::new() }
+        Self { lines, files, open: Vec::new(), terms: 0, tests: Vec::new(), doubts: Vec::new() }
     }
 
     /// Holds if every one of `names` does. A name may start with `!`.
@@ -146,7 +148,8 @@ impl<'a> Acls<'a> {
             (_, None) => return Err("it is not defined".into()),
         };
         let kind = lines[0].args[1].as_str();
-        let values = || lines.iter().map(|line| values(line)).collect::<Result<Vec<_>, _>>();
+        let files = self.files;
+        let values = || lines.iter().map(|line| values(line, files)).collect::<Result<Vec<_>, _>>();
         let words = || values().map(|each| each.concat());
         // `-i` reaches only to the end of its line.
         let regexes = || Values::regexes(&values()?.join(&"+i".to_owned()));
@@ -181,7 +184,7 @@ fn is_everywhere(addresses: &str) -> bool {
 }
 
 /// The values on an `acl` line. A word in quotes names a file with one value a line.
-fn values(line: &Directive) -> Result<Vec<String>, String> {
+fn values(line: &Directive, files: &ConfigFiles) -> Result<Vec<String>, String> {
     let mut values = Vec::new();
     for word in line.regex_args().into_iter().skip(2).filter(|&word| word != "-n" && word != "--") {
         let Some(quoted) = word.strip_prefix(['"', '\'']) else {
@@ -189,9 +192,10 @@ fn values(line: &Directive) -> Result<Vec<String>, String> {
             continue;
         };
         let name = quoted.trim_end_matches(['"', '\'']);
-        let text = read_text(&beside(line, name))
+        let file = files
+            .read(&beside(line, name))
             .map_err(|cause| format!("cannot read {name}: {cause}"))?;
-        for text in lines(&text) {
+        for text in lines(file.text()) {
             let words = text.split_whitespace().take_while(|word| !word.starts_with('#'));
             values.extend(Some(words.collect::<Vec<_>>().join(" ")).filter(|v| !v.is_empty()));
         }

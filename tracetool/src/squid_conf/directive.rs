@@ -1,8 +1,11 @@
 //! One directive, its words, and what can be wrong with it.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::config_files::{ConfigFile, Span, range_in};
 use crate::text::escape_terminal;
 
 /// One directive, with its continuation lines joined.
@@ -23,6 +26,35 @@ pub struct Directive {
     pub file: PathBuf,
     /// The line on which it starts, from 1.
     pub line: usize,
+    /// Its place in that file.
+    pub span: Span,
+}
+
+/// A line with those that continue it.
+pub(super) struct Joined {
+    /// The number of the first.
+    pub line: usize,
+    text: String,
+    /// The place in the file of each byte of the text.
+    offsets: Vec<usize>,
+}
+
+impl Joined {
+    pub fn starting_at(line: usize) -> Self {
+        Self { line, text: String::new(), offsets: Vec::new() }
+    }
+
+    /// Adds a slice of the file's text.
+    pub fn push(&mut self, part: &str, file: &ConfigFile) {
+        self.text.push_str(part);
+        self.offsets.extend(file.range_of(part));
+    }
+
+    /// Where a slice of the text stands in the file.
+    fn place_of(&self, part: &str) -> Range<usize> {
+        let offsets = &self.offsets[range_in(&self.text, part)];
+        offsets.first().zip(offsets.last()).map_or(0..0, |(first, last)| *first..last + 1)
+    }
 }
 
 /// One side of an `if` block.
@@ -100,9 +132,13 @@ impl Directive {
         Warning { file: self.file.clone(), line: self.line, what: what.into() }
     }
 
-    /// `written` as the process of this number sees it, in a default service.
-    pub(super) fn new(written: &str, process: u32, file: &Path, line: usize) -> Self {
-        let (name, written) = written.split_once(char::is_whitespace).unwrap_or((written, ""));
+    /// A line as the process of this number sees it, in a default service.
+    pub(super) fn new(joined: &Joined, process: u32, file: &Arc<ConfigFile>) -> Self {
+        let all = joined.text.as_str();
+        let (name, written) = all.split_once(char::is_whitespace).unwrap_or((all, ""));
+        let args: Vec<_> = words(written, Syntax::Quotes).map(|w| joined.place_of(w)).collect();
+        let of_name = joined.place_of(name);
+        let whole = of_name.start..args.last().unwrap_or(&of_name).end;
         let text = (written.trim().replace("${process_number}", &process.to_string()))
             .replace("${process_name}", "squid")
             .replace("${service_name}", "squid");
@@ -112,8 +148,9 @@ impl Directive {
             written_args: words(written, Syntax::Quotes).map(String::from).collect(),
             text,
             branch: None,
-            file: file.into(),
-            line,
+            file: file.path().into(),
+            line: joined.line,
+            span: Span::new(Arc::clone(file), whole, args),
         }
     }
 

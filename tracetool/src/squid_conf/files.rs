@@ -1,10 +1,10 @@
 //! From files to the directives that one of Squid's processes obeys.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::directive::{Branch, Directive, Error, Warning};
-use crate::input;
+use super::directive::{Branch, Directive, Error, Joined, Warning};
+use crate::config_files::{ConfigFile, ConfigFiles};
 
 /// Squid's own limit.
 const MAX_INCLUDE_DEPTH: usize = 16;
@@ -18,6 +18,7 @@ pub struct Reading {
     /// What was passed over, and what Squid takes otherwise than it looks.
     pub warnings: Vec<Warning>,
     process: u32,
+    files: ConfigFiles,
 }
 
 /// An `if` whose `endif` is still to come.
@@ -32,15 +33,22 @@ impl Reading {
     ///
     /// A relative `include` is looked for beside the file that names it.
     pub fn by_process(path: impl AsRef<Path>, process: u32) -> Result<Self, Error> {
-        let mut reading = Self { directives: Vec::new(), warnings: Vec::new(), process };
-        reading.add_file(path.as_ref(), 0, None)?;
+        Self::from_files(path.as_ref(), process, &ConfigFiles::default())
+    }
+
+    /// As [`by_process`](Self::by_process), through `files`.
+    pub fn from_files(path: &Path, process: u32, files: &ConfigFiles) -> Result<Self, Error> {
+        let files = files.clone();
+        let mut reading = Self { directives: Vec::new(), warnings: Vec::new(), process, files };
+        reading.add_file(path, 0, None)?;
         Ok(reading)
     }
 
     fn add_file(&mut self, path: &Path, depth: usize, outer: Option<&Branch>) -> Result<(), Error> {
-        let text = read_text(path).map_err(|cause| Error::Read { path: path.into(), cause })?;
+        let file =
+            self.files.read(path).map_err(|cause| Error::Read { path: path.into(), cause })?;
         let mut open: Vec<OpenIf> = Vec::new();
-        for mut directive in self.join_lines(&text, path) {
+        for mut directive in self.join_lines(&file) {
             let stray = || directive.error(format!("'{}' has no 'if'", directive.name));
             match directive.name.as_str() {
                 "if" => {
@@ -83,28 +91,31 @@ impl Reading {
     }
 
     /// Joins continued lines and drops comments, which may also stand between continued lines.
-    fn join_lines(&mut self, text: &str, file: &Path) -> Vec<Directive> {
-        let mut directives = Vec::new();
-        let mut pending: Option<(usize, String)> = None;
-        for (number, line) in (1..).zip(lines(text).map(str::trim_start)) {
+    fn join_lines(&mut self, file: &Arc<ConfigFile>) -> Vec<Directive> {
+        let (mut directives, mut pending) = (Vec::new(), None);
+        for (number, line) in (1..).zip(lines(file.text()).map(str::trim_start)) {
             if line.is_empty() || line.starts_with('#') {
                 continue;
             }
-            let (start, mut joined) = pending.take().unwrap_or((number, String::new()));
-            joined.push_str(line.strip_suffix('\\').unwrap_or(line));
+            let mut joined = pending.take().unwrap_or(Joined::starting_at(number));
+            joined.push(line.strip_suffix('\\').unwrap_or(line), file);
             if line.ends_with('\\') {
-                pending = Some((start, joined));
+                pending = Some(joined);
                 continue;
             }
             if line.trim_end().ends_with('\\') {
                 let what = "a space follows the backslash, so Squid does not continue this line";
-                self.warnings.push(Warning { file: file.into(), line: number, what: what.into() });
+                self.warnings.push(Warning {
+                    file: file.path().into(),
+                    line: number,
+                    what: what.into(),
+                });
             }
-            directives.push(Directive::new(&joined, self.process, file, start));
+            directives.push(Directive::new(&joined, self.process, file));
         }
-        if let Some((line, _)) = pending {
+        if let Some(Joined { line, .. }) = pending {
             let what = "the file ends after a backslash, so Squid drops this line".into();
-            self.warnings.push(Warning { file: file.into(), line, what });
+            self.warnings.push(Warning { file: file.path().into(), line, what });
         }
         directives
     }
@@ -129,15 +140,11 @@ impl Reading {
     }
 }
 
-pub(super) fn read_text(path: &Path) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    input::open_text(path)?.read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
-}
-
 /// Lines may end as on any system.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'))
+    text.trim_start_matches('\u{feff}')
+        .lines()
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
 }
 
 /// A name in a directive, taken from the folder of its file.

@@ -3,6 +3,7 @@
 use super::acl::{Acls, Condition, Exchange, Stage};
 use super::directive::{Directive, Warning};
 use super::url_test::{Part, UrlTest, Values};
+use crate::config_files::ConfigFiles;
 
 /// `cache`, `store_miss`, `send_hit`, `refresh_pattern` and `range_offset_limit`, with their ACLs.
 ///
@@ -43,7 +44,12 @@ pub struct Decision {
 impl Rules {
     /// The rules among `directives`. Files that their ACLs name are read.
     pub fn new(directives: &[Directive]) -> Self {
-        let (mut rules, mut acls) = (Self::default(), Acls::new(directives));
+        Self::from_files(directives, &ConfigFiles::default())
+    }
+
+    /// As [`new`](Self::new), through `files`.
+    pub fn from_files(directives: &[Directive], files: &ConfigFiles) -> Self {
+        let (mut rules, mut acls) = (Self::default(), Acls::new(directives, files));
         for directive in directives {
             let args = &directive.args[..];
             let mut access = |stage| match args.split_first() {

@@ -40,7 +40,7 @@ pub use error::Error;
 pub use file::Trace;
 pub use reader::Reader;
 pub use request::{ContentClass, MAX_SIZE, Request, Verdict};
-pub use summary::{Skipped, Source, Summary, WholeLog};
+pub use summary::{Server, Skipped, Source, Summary, WholeLog};
 pub use urls::Urls;
 pub use whole::{Catalog, Line, LineReader, Marks, Method, Part, Resource, Routing};
 #[cfg(feature = "convert")]

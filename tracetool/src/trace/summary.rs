@@ -61,12 +61,41 @@ pub struct Source {
     pub format: String,
     /// Whether Squid wrote the log.
     pub is_squid: bool,
+    /// The name of the other server that the log's cache statuses or configuration point to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) server_hint: Option<String>,
     /// All lines: the requests and the skipped.
     pub lines: u64,
     /// The sum of the logged sizes, over all lines that could be parsed.
     pub log_bytes: u64,
     /// What was left out, most lines first.
     pub skipped: Vec<Skipped>,
+}
+
+/// A kind of cache that writes logs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Server {
+    /// Squid.
+    Squid,
+    /// nginx.
+    Nginx,
+    /// Varnish.
+    Varnish,
+    /// A content delivery network.
+    Cdn,
+}
+
+impl Server {
+    /// `Squid`, `nginx`, `Varnish` or `cdn`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Squid => "Squid",
+            Self::Nginx => "nginx",
+            Self::Varnish => "Varnish",
+            Self::Cdn => "cdn",
+        }
+    }
 }
 
 /// The lines of a log that were left out for one reason.
@@ -132,12 +161,31 @@ impl Summary {
 }
 
 impl Source {
+    /// The kind of cache that wrote the log, if its format or its cache statuses tell.
+    pub fn server(&self) -> Option<Server> {
+        let hinted = [Server::Nginx, Server::Varnish, Server::Cdn]
+            .into_iter()
+            .find(|server| self.server_hint.as_deref() == Some(server.name()));
+        let mut servers = self.format.split('+').map(|format| match format {
+            "cloudflare" | "cloudfront" | "fastly" | "akamai" | "google-cdn" | "meta-cdn"
+            | "wikimedia" | "tencent-photo" => Some(Server::Cdn),
+            "lancache" | "nginx-proxy-manager" => Some(Server::Nginx),
+            "squid" | "clf" | "csv" | "json" | "logformat" if self.is_squid => Some(Server::Squid),
+            "clf" | "csv" | "json" | "logformat" => hinted,
+            _ => None,
+        });
+        let first = servers.next()?;
+        first.filter(|_| servers.all(|other| other == first))
+    }
+
     /// Traces get passed on, and these names end up on terminals and in reports.
     fn is_printable(&self) -> bool {
         let is_name = |name: &str| {
             name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-_".contains(&byte))
         };
-        is_name(&self.format) && self.skipped.iter().all(|skipped| is_name(&skipped.reason))
+        is_name(&self.format)
+            && self.server_hint.as_deref().is_none_or(is_name)
+            && self.skipped.iter().all(|skipped| is_name(&skipped.reason))
     }
 }
 

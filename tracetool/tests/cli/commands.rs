@@ -73,8 +73,8 @@ fn exports_can_be_converted_back() {
         Scratch::with_log([miss(0, 10, "a"), miss(1, 20, "b"), miss(2, 9000, "a")].concat());
     scratch.run("convert log -o t");
     for target in ["oracle-general", "tr", "csv"] {
-        scratch.run(&format!("export t --to {target} -o exported"));
-        assert_eq!(scratch.convert(&["exported"]).summary["format"], target);
+        scratch.run(&format!("export t --to {target} -o {target}"));
+        assert_eq!(scratch.convert(&[target]).summary["format"], target);
         assert_eq!(scratch.run("dump out.trace"), scratch.run("dump t"), "{target}");
     }
 }

@@ -1,5 +1,7 @@
 //! Bad input, and what it must leave alone.
 
+use std::os::unix::fs::MetadataExt;
+
 use crate::support::{Scratch, convert, line, miss};
 
 #[test]
@@ -14,7 +16,7 @@ fn unusable_input_fails_with_its_cause_and_leaves_the_old_output() {
     ] {
         let scratch = Scratch::with_log(log);
         scratch.write("out", "old");
-        scratch.fails("convert log -o out", 1, cause);
+        scratch.fails("convert log -o out --force", 1, cause);
         assert_eq!(scratch.read("out"), b"old");
         assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 2);
     }
@@ -64,18 +66,19 @@ fn a_full_disk_is_a_failure() {
 }
 
 #[test]
-fn a_kill_leaves_the_old_output() {
+fn a_kill_leaves_the_old_output_and_nothing_else() {
     let scratch = Scratch::new();
     scratch.write("out", "old");
-    let endless = ["generate", "--requests", "99999999999", "-o", "out"];
+    let endless = ["generate", "--requests", "99999999999", "-o", "out", "--force"];
     let mut child = scratch.command(&endless).spawn().unwrap();
-    let sizes = || {
-        std::fs::read_dir(scratch.path("")).unwrap().map(|f| f.unwrap().metadata().unwrap().len())
+    let is_begun = |file: std::fs::DirEntry| {
+        std::fs::metadata(file.path()).is_ok_and(|file| file.nlink() == 0 && file.len() >= 100)
     };
-    while sizes().all(|size| size < 100) && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
+    while !std::fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().flatten().any(is_begun) {
+        assert!(child.try_wait().unwrap().is_none());
     }
     child.kill().unwrap();
     child.wait().unwrap();
-    assert_eq!((scratch.read("out"), sizes().count()), (b"old".to_vec(), 2));
+    let files = std::fs::read_dir(scratch.path("")).unwrap().count();
+    assert_eq!((scratch.read("out"), files), (b"old".to_vec(), 1));
 }

@@ -131,14 +131,14 @@ fn the_command_says_what_an_export_loses() {
     let scratch = Scratch::with_log([miss(0, 1000, "a"), miss(1, 1001, "a")].concat());
     scratch.run("convert log -o t --size-tolerance 0");
     let said = |target: &str| {
-        let output = scratch.command(&["export", "t", "--to", target, "-o", "out"]).output();
+        let output = scratch.command(&["export", "t", "--to", target, "-o", target]).output();
         String::from_utf8(output.unwrap().stderr).unwrap()
     };
     let of_tr = said("tr");
     assert!(of_tr.contains("--size-tolerance 0") && of_tr.contains("verdict"), "{of_tr}");
     assert!(said("csv").contains("not the rest of the log"));
     assert_eq!(
-        scratch.convert(&["out"]).column(|r| (r.size, r.changed)),
+        scratch.convert(&["csv"]).column(|r| (r.size, r.changed)),
         [(1000, false), (1001, true)]
     );
 }

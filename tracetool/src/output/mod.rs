@@ -1,20 +1,23 @@
 //! Output files that appear whole or not at all.
 
+mod draft;
+mod kind;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+pub use kind::Kind;
 
 /// A buffered file that is written beside its target and takes its place on
-/// [`commit`](Self::commit). If it is dropped before that, the target stays as it was.
+/// [`commit`](Self::commit). If the program ends before that, the target stays as it was.
 ///
 /// Pipes, devices and `-` (standard output) cannot be replaced, and are written directly.
 #[derive(Debug)]
 pub struct AtomicFile {
     file: BufWriter<File>,
     target: PathBuf,
-    temporary: Option<TempPath>,
+    is_draft: bool,
 }
 
 impl AtomicFile {
@@ -22,16 +25,31 @@ impl AtomicFile {
     /// them that is a folder. Every error, now and later, names the target.
     pub fn create(target: impl AsRef<Path>, inputs: &[PathBuf]) -> io::Result<Self> {
         let target = target.as_ref();
-        Self::open(target, inputs).map_err(|error| name_target(target, &error))
+        Self::open(target, inputs, None).map_err(|error| name_target(target, &error))
     }
 
-    fn open(target: &Path, inputs: &[PathBuf]) -> io::Result<Self> {
+    /// As [`create`](Self::create), but unless it is `forced`, it replaces only an empty file or an
+    /// earlier output of this `kind`.
+    pub fn create_as(
+        kind: Kind,
+        target: &Path,
+        inputs: &[PathBuf],
+        forced: bool,
+    ) -> io::Result<Self> {
+        let only = (!forced).then_some(kind);
+        Self::open(target, inputs, only).map_err(|error| name_target(target, &error))
+    }
+
+    /// Fails if the target is one of further `inputs`, which were not known at the start.
+    pub fn spare(&self, inputs: &[PathBuf]) -> io::Result<()> {
+        refuse_input(&self.target, inputs).map_err(|error| name_target(&self.target, &error))
+    }
+
+    fn open(target: &Path, inputs: &[PathBuf], only: Option<Kind>) -> io::Result<Self> {
         let target = if target == "-" { Path::new("/dev/stdout") } else { target };
         let existing = fs::metadata(target).ok();
         let is_file = existing.as_ref().is_some_and(fs::Metadata::is_file);
-        if is_file && inputs.iter().any(|input| is_input(target, input)) {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is also an input"));
-        }
+        refuse_input(target, inputs)?;
         let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
             .iter()
             .any(|prefix| target.starts_with(prefix));
@@ -41,41 +59,42 @@ impl AtomicFile {
             } else {
                 File::options().append(true).open(target)?
             };
-            return Ok(Self::new(file, target.into(), None));
+            return Ok(Self::new(file, target.into(), false));
         }
+        only.map_or(Ok(()), |kind| kind.check_replaceable(target))?;
 
         // Replace what a symbolic link points to, not the link.
         let target = if is_file { target.canonicalize()? } else { target.into() };
-        let folder = target.parent().unwrap_or(Path::new(""));
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".cuttle-")
-            .suffix(".part")
-            .make_in(folder, |path| File::create_new(path))?
-            .into_parts();
-        if let Some(existing) = existing {
-            file.set_permissions(existing.permissions())?;
-        }
-        Ok(Self::new(file, target, Some(temporary)))
+        Ok(Self::new(draft::create(folder_of(&target))?, target, true))
     }
 
-    fn new(file: File, target: PathBuf, temporary: Option<TempPath>) -> Self {
-        Self { file: BufWriter::with_capacity(1 << 16, file), target, temporary }
+    fn new(file: File, target: PathBuf, is_draft: bool) -> Self {
+        Self { file: BufWriter::with_capacity(1 << 16, file), target, is_draft }
     }
 
     /// Whether the bytes go to standard output, so that nothing else should.
     pub fn is_standard_output(&self) -> bool {
-        self.temporary.is_none() && is_same_file(&self.target, Path::new("/dev/stdout"))
+        !self.is_draft && is_same_file(&self.target, Path::new("/dev/stdout"))
     }
 
     /// Puts the whole file in its target's place.
     pub fn commit(mut self) -> io::Result<()> {
         self.flush()?;
-        let Some(temporary) = self.temporary else { return Ok(()) };
-        // A file is given up only for one that is known to be on the disk.
-        let synced = if self.target.exists() { self.file.get_ref().sync_data() } else { Ok(()) };
-        synced
-            .and_then(|()| Ok(temporary.persist(&self.target)?))
-            .map_err(|error| name_target(&self.target, &error))
+        let outcome = if self.is_draft { self.replace_target() } else { Ok(()) };
+        outcome.map_err(|error| name_target(&self.target, &error))
+    }
+
+    fn replace_target(&self) -> io::Result<()> {
+        let (file, existing) = (self.file.get_ref(), fs::metadata(&self.target).ok());
+        // A file is given up only for one that is known to be on the disk. The long wait for that
+        // comes while it has no name.
+        existing.iter().try_for_each(|_| file.sync_data())?;
+        let named = draft::name(file, folder_of(&self.target))?;
+        if let Some(existing) = existing {
+            File::options().write(true).open(&named)?.sync_data()?;
+            fs::set_permissions(&named, existing.permissions())?;
+        }
+        Ok(named.persist(&self.target)?)
     }
 }
 
@@ -91,6 +110,17 @@ impl Write for AtomicFile {
 
 fn name_target(target: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("cannot write {}: {error}", target.display()))
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn refuse_input(target: &Path, inputs: &[PathBuf]) -> io::Result<()> {
+    if target.is_file() && inputs.iter().any(|input| is_input(target, input)) {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is also an input"));
+    }
+    Ok(())
 }
 
 fn is_input(target: &Path, input: &Path) -> bool {
