@@ -40,6 +40,7 @@ mod error;
 mod load;
 mod measure;
 mod observer;
+mod patch;
 mod present;
 mod replay;
 mod servers;

@@ -12,6 +12,11 @@ pub trait Observer: Sync {
         let _ = warning;
     }
 
+    /// Files that are a part of a configuration, and so must not be replaced by an output.
+    fn read_configs(&self, paths: &[std::path::PathBuf]) {
+        let _ = paths;
+    }
+
     /// How logs were understood, where that could be wrong.
     #[cfg(feature = "convert")]
     fn guessed(&self, guess: &cuttle_tracetool::convert::Guess) {

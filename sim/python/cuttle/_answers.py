@@ -202,6 +202,11 @@ class Advice(Answer):
         """The lines to paste."""
         return list(self["lines"])
 
+    @property
+    def diff(self) -> str:
+        """The same change as a patch of the configuration's own files, for `patch -p0`."""
+        return str(self["diff"])
+
     def _main_records(self) -> list[Record]:
         names = ("current", "same_space", "advised")
         return [{"configuration": name} | self[name] for name in names]

@@ -75,8 +75,9 @@ class _Replay(_Question, total=False):
 
 class _Server(TypedDict, total=False):
     model: Literal["textbook", "squid", "nginx", "varnish"]
-    varnish_storage: str
+    varnish_storage: str | File
     block_size: Size
+    squid_version: str
 
 
 class _Limits(TypedDict, total=False):
@@ -121,6 +122,7 @@ class Advise(_Replay, _Server, total=False):
     goal: str
     max_disk: Size
     max_memory: Size
+    log_only_headers: Texts
     what_if: File | Iterable[File]
 
 
@@ -130,6 +132,7 @@ class Analyze(_Question, total=False):
 
 class Report(_Replay, _Server, _Limits, total=False):
     focus: Size
+    log_only_headers: Texts
     sample: Share
 
 

@@ -88,6 +88,8 @@ def _flag_words(name: str, flag: _native.Flag, value: object) -> list[str]:
 def _text(name: str, value: object) -> str:
     if isinstance(value, str):
         return value
+    if isinstance(value, os.PathLike):
+        return path_of(value)
     if isinstance(value, timedelta):
         return f"{value // timedelta(milliseconds=1)}ms"
     if isinstance(value, datetime) and value.tzinfo:

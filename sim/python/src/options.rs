@@ -14,7 +14,8 @@ use pyo3::prelude::*;
 use crate::errors::{with_keywords, wrong_value};
 
 /// These say where the program's output goes. In Python it is returned.
-const FOR_THE_PROGRAM: [&str; 6] = ["csv", "help", "json", "output", "plot", "shard"];
+const FOR_THE_PROGRAM: [&str; 8] =
+    ["csv", "diff", "force", "help", "json", "output", "plot", "shard"];
 
 #[derive(Parser)]
 pub struct Load {

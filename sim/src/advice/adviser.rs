@@ -3,16 +3,18 @@
 use cuttle_tracetool::trace::{Summary, Trace};
 use serde::Serialize;
 
-use super::question::Goal;
+use super::question::{Goal, Room};
 use super::setting::Setting;
+use crate::patch::Diff;
 use crate::results::Cause;
 use crate::servers::Learning;
+use crate::servers::comparison::Site;
 use crate::{Result, Row, Simulation};
 
 /// A server's configuration, and the changes to it that are worth a trial.
 ///
 /// Two configurations that serialise alike are taken to behave alike.
-pub(super) trait Adviser: Clone + Serialize + 'static {
+pub(super) trait Adviser: Site + Clone + Serialize + 'static {
     /// The server, in a sentence: `Squid`.
     const NAME: &str;
     /// Where the advised lines go: `squid.conf`.
@@ -24,6 +26,11 @@ pub(super) trait Adviser: Clone + Serialize + 'static {
 
     /// Whether the operator gave it, as opposed to its being the default.
     fn is_given(&self) -> bool;
+
+    /// The same, knowing what its changes have to be fitted to.
+    fn prepared(&self, _trace: &Trace, _room: Room) -> Result<Self> {
+        Ok(self.clone())
+    }
 
     /// How to read the log that this server wrote.
     fn learning(&self) -> Learning;
@@ -40,6 +47,16 @@ pub(super) trait Adviser: Clone + Serialize + 'static {
     /// The same with `bytes` of space, which are whole megabytes.
     fn with_size(&self, bytes: u64) -> Self;
 
+    /// The most space that may be advised, in bytes.
+    fn most_size(&self, room: Room) -> u64 {
+        room.disk.unwrap_or(u64::MAX)
+    }
+
+    /// Whether the log shows how much a cache that has no limit holds, so that it can be given one.
+    fn may_be_bounded(&self, _trace: &Summary) -> bool {
+        true
+    }
+
     /// The same with the settings that let it use all its space. Each size is tried with both.
     fn unhindered(&self, goal: Goal, trace: &Summary) -> Self;
 
@@ -49,15 +66,26 @@ pub(super) trait Adviser: Clone + Serialize + 'static {
     /// The lines to paste.
     fn lines(&self) -> Vec<String>;
 
+    /// What turns the files of `before` into this configuration, or else why nothing can.
+    fn diff(&self, before: &Self) -> Result<Diff, String>;
+
     /// What to do after pasting them over `before`, to follow "Then": `reload nginx`.
     fn next_steps(&self, before: &Self) -> String;
 
     /// The setting that would win back misses of this cause, if there is one.
     fn remedy(&self, cause: Cause) -> Option<String>;
 
-    /// Mistakes in this configuration, a sentence each, given its result.
-    fn findings(&self, _result: &Row, _trace: &Trace) -> Vec<String> {
-        Vec::new()
+    /// Mistakes in this configuration, a sentence each, given its result if that can be trusted.
+    fn findings(&self, result: Option<&Row>, trace: &Summary) -> Vec<String>;
+
+    /// The same with no more than `most` bytes of memory. `None` if it has no setting for that.
+    fn within_memory(&self, most: u64) -> Option<Self> {
+        self.memory().map(|memory| self.with_memory(memory.min(most)))
+    }
+
+    /// The release that is modelled, where releases differ.
+    fn version(&self) -> Option<String> {
+        None
     }
 
     /// The memory cache in front of the sized space, in bytes, if there is one to size.
@@ -75,18 +103,27 @@ pub(super) trait Adviser: Clone + Serialize + 'static {
         Vec::new()
     }
 
-    /// The same with a gain that no stock server offers.
+    /// The same with a gain that takes more than a setting.
     fn extension(&self) -> Option<Extension<Self>> {
         None
     }
 
-    /// Whether [`lines`](Self::lines) mend a fault in the file, and so are due even with no gain.
-    fn needs_mending(&self) -> bool {
-        false
+    /// What the gain over `before` hangs on that the log does not show, if anything.
+    fn condition(&self, _before: &Self) -> Option<&'static str> {
+        None
+    }
+
+    /// The same without the faults that would take the server down, if it has any. Mending them is
+    /// due even with no gain.
+    fn mended(&self, _trace: &Summary) -> Option<Self> {
+        None
     }
 }
 
-/// A configuration that needs more than a stock server.
+/// The machine's RAM is unknown. So unless a limit is given, memory grows at most this many times.
+pub(super) const MEMORY_FACTOR: u64 = 4;
+
+/// A configuration that needs more than a stock server, or than the log shows.
 pub(super) struct Extension<A> {
     pub config: A,
     pub needs: &'static str,

@@ -7,7 +7,7 @@ use crate::{Counts, Results};
 
 /// The largest errors in hit ratio that count as close and as rough. Bytes may stray twice as far.
 const CLOSE: f64 = 0.01;
-const ROUGH: f64 = 0.03;
+pub(crate) const ROUGH: f64 = 0.03;
 /// Where hits are rare, a close match is also within this share of them.
 const CLOSE_SHARE: f64 = 0.2;
 /// Fewer logged hits than this bear out no model.

@@ -1,29 +1,41 @@
 //! The advice itself. These types are the JSON output, field for field.
 
-use serde::Serialize;
+use cuttle_tracetool::trace::Summary;
+use serde::{Serialize, Serializer};
 
 use super::agreement::Agreement;
 use super::forecast::Forecast;
 use super::gain::Gain;
+use super::logged::Origin;
 use super::losses::Loss;
 use super::question::Goal;
 use super::setting::Edit;
 use super::start::Basis;
 use crate::Counts;
-use crate::results::{Coverage, Totals};
+use crate::patch::Diff;
+use crate::results::{Coverage, Totals, ratio};
 
 /// What to set, what that gains, and how far to trust it. It prints as text for people, and
 /// serialises as `sim advise --json`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Advice {
-    /// `Squid`, `nginx` or `Varnish`.
+    /// `Squid`, `nginx`, `Varnish`, or `cdn`, for which no model is run.
     pub server: &'static str,
+    /// For Squid, the release that was given or assumed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub server_version: Option<String>,
     /// What was made the most of.
     pub goal: Goal,
     /// What the log's own tags show, over all client requests.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub whole_log: Option<Counts>,
+    /// For Squid, the share that they show as hits from memory.
+    #[serde(skip)]
+    pub(crate) logged_memory_hit_ratio: Option<f64>,
+    /// What they show of the origin's load.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub origin: Option<Origin>,
     /// The trace's size.
     pub trace: Totals,
     /// The log that it came from.
@@ -35,6 +47,9 @@ pub struct Advice {
     pub basis: Basis,
     /// How well the model of the current configuration matches the log's tags, if it has any.
     pub agreement: Option<Agreement>,
+    /// Why nothing that rests on the model is advised or shown, if nothing is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub withheld: Option<String>,
     /// What the model leaves out, and what the log is too short for.
     pub warnings: Vec<String>,
     /// Mistakes in the current configuration.
@@ -53,7 +68,7 @@ pub struct Advice {
     pub changes: Vec<Change>,
     /// Whether the first of them only keeps within the room given, and so may be a loss.
     pub is_forced: bool,
-    /// Sure gains that are left to the operator: they are beside the goal, or need another build.
+    /// Gains that are left to the operator: they are beside the goal, or need more than a setting.
     pub options: Vec<Change>,
     /// The other configurations that were asked about, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -73,6 +88,12 @@ pub struct Advice {
     /// For Squid, the same as [`lines`](Self::lines).
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub squid_conf: Vec<String>,
+    /// The same change as a unified diff of the configuration's own files, for `patch -p0`. It is
+    /// empty if nothing is advised, or no file was given.
+    pub diff: String,
+    /// The diff in the files' own encoding.
+    #[serde(skip)]
+    pub(crate) patch: Diff,
     /// What to do after pasting them. `None` if they change nothing.
     pub next_steps: Option<String>,
     /// Where the lines go.
@@ -81,6 +102,62 @@ pub struct Advice {
     /// The flag that gives the server's configuration.
     #[serde(skip)]
     pub(crate) flag: &'static str,
+}
+
+impl Advice {
+    /// Advice to change nothing in a server that gives `current`.
+    pub(super) fn to_keep(
+        server: &'static str,
+        current: Forecast,
+        goal: Goal,
+        trace: &Summary,
+    ) -> Self {
+        let span_ms = trace.last_time_ms.abs_diff(trace.first_time_ms);
+        Self {
+            server,
+            server_version: None,
+            goal,
+            whole_log: None,
+            logged_memory_hit_ratio: None,
+            origin: None,
+            trace: trace.into(),
+            source: Coverage::of(trace),
+            seconds: span_ms as f64 / 1000.0 * ratio(current.row.counts.requests, trace.requests),
+            basis: Basis::Log,
+            agreement: None,
+            withheld: None,
+            warnings: Vec::new(),
+            findings: Vec::new(),
+            same_space: current.clone(),
+            advised: current.clone(),
+            current,
+            same_space_gain: Gain::zero(),
+            gain: Gain::zero(),
+            changes: Vec::new(),
+            is_forced: false,
+            options: Vec::new(),
+            what_ifs: Vec::new(),
+            losses: Vec::new(),
+            policies: Vec::new(),
+            disk_sizes: Vec::new(),
+            enough_disk: 0,
+            memory_sizes: Vec::new(),
+            lines: Vec::new(),
+            squid_conf: Vec::new(),
+            diff: String::new(),
+            patch: Diff::default(),
+            next_steps: None,
+            place: "",
+            flag: "",
+        }
+    }
+
+    /// The same with nothing to paste, and a `warning` that says why.
+    pub(crate) fn without_lines(mut self, warning: &str) -> Self {
+        self.warnings.insert(0, warning.into());
+        let (lines, squid_conf, diff, patch) = Default::default();
+        Self { lines, squid_conf, diff, patch, next_steps: None, ..self }
+    }
 }
 
 #[cfg(feature = "charts")]
@@ -105,18 +182,40 @@ pub struct Change {
     /// For an option, the size of the cache that it was tried on, in bytes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at_size: Option<u64>,
-    /// What it takes besides settings.
+    /// What it takes besides settings. If the log does not show that, the gain's range starts at 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<&'static str>,
 }
 
 /// A configuration that was asked about.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Alternative {
     /// What the model predicts for it.
-    #[serde(flatten)]
     pub forecast: Forecast,
-    /// What it gains over the current one.
+    /// What it gains over the current one. If that is unknown, its figures are NaN, and in JSON it
+    /// is `null`.
     pub gain: Gain,
+    /// Why the gain is unknown, if it is.
+    pub unknown: Option<String>,
+    /// What the gain hangs on that the log does not show.
+    pub needs: Option<&'static str>,
+}
+
+impl Serialize for Alternative {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            #[serde(flatten)]
+            forecast: &'a Forecast,
+            gain: Option<&'a Gain>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            unknown: Option<&'a str>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            needs: Option<&'a str>,
+        }
+        let Self { forecast, gain, unknown, needs } = self;
+        let gain = unknown.is_none().then_some(gain);
+        Fields { forecast, gain, unknown: unknown.as_deref(), needs: *needs }.serialize(serializer)
+    }
 }

@@ -1,104 +1,236 @@
 //! From a question to its answer, for any server.
 
-use cuttle_tracetool::trace::{Summary, Trace};
+use cuttle_tracetool::trace::{Server, Summary, Trace};
 use cuttle_tracetool::units::format_size;
 
 use super::adviser::Adviser;
+use super::agreement::{Agreement, Trust};
 use super::answer::{Advice, Alternative, Change};
-use super::forecast::whole_counts;
+use super::forecast::{Forecast, whole_counts};
+use super::gain::{Gain, Winnable};
+use super::logged::Logged;
 use super::losses::losses;
-use super::question::Question;
+use super::question::{Goal, Question};
 use super::search::{Step, search};
 use super::start::Start;
 use super::trials::{Trial, Trials};
-use crate::results::{Coverage, ratio};
-use crate::{Counts, Error, Resources, Result, Row};
+use crate::results::{WholeLog, ratio};
+use crate::servers::comparison::{mismatch, unknown_gain};
+use crate::{Counts, Error, Resources, Result, Row, Warmup};
+
+/// The condition of every gain on a log without hits.
+const STORABLE: &str = "replies that can be stored and have a lifetime";
 
 pub(super) fn answer<A: Adviser>(
     trace: &Trace,
     question: &Question<'_, A>,
     resources: &Resources<'_>,
 ) -> Result<Advice> {
-    let (summary, &Question { logging, what_ifs, goal, room, .. }) = (trace.summary(), question);
-    if room.memory.is_some() && logging.memory().is_none() {
+    let (summary, &Question { logging, what_ifs, goal, room, warmup }) =
+        (trace.summary(), question);
+    if room.memory.is_some_and(|most| logging.within_memory(most).is_none()) {
         return Err(Error::invalid(format!(
             "this {} has no cache_mem for --max-memory to limit",
             A::NAME
         )));
     }
     let Start { config, basis, agreement, mut trials } = Start::find(trace, question, resources)?;
-    let found = search(&mut trials, &config, room)?;
+    let lessons = trials.learning().lessons(trace)?;
+    let logged = Logged::count(trace, warmup, |url| lessons.first_with_key_of(url))?;
+    trials.winnable = logged.map(|log| Winnable { likely: log.missed_again, most: log.missed });
     let now = trials.run_one(config.clone())?;
-    let span_ms = summary.last_time_ms.abs_diff(summary.first_time_ms);
-    let seconds = span_ms as f64 / 1000.0 * ratio(now.row.counts.requests, summary.requests);
-    let advised = trials.run_one(found.steps.last().unwrap_or(&config).clone())?;
-    let gain = |trials: &mut Trials<'_, A>, before: &A, after: &A| {
-        trials.compare(before, after).map(|comparison| comparison.gain(seconds))
-    };
-
-    let mut change = |before: &A, after: &A| {
-        let settings = trials
-            .run_one(before.clone())?
-            .forecast()
-            .edits(&trials.run_one(after.clone())?.forecast());
-        Ok::<_, Error>(Change {
-            settings,
-            gain: gain(&mut trials, before, after)?,
-            at_size: None,
-            needs: None,
-        })
-    };
-    let changes = found.steps.array_windows().map(|[before, after]| change(before, after));
-    let changes = changes.collect::<Result<Vec<_>>>()?;
-    let options = found.options.iter().map(|Step { before, after, needs }| {
-        Ok(Change { at_size: Some(before.size()), needs: *needs, ..change(before, after)? })
-    });
-    let options = options.collect::<Result<_>>()?;
-    let mut alternatives = Vec::new();
-    for other in trials.run(what_ifs.into())? {
-        let gain = gain(&mut trials, &config, &other.config)?;
-        alternatives.push(Alternative { forecast: other.forecast(), gain });
-    }
-    let mut warnings = trials.learning().caveats(trace)?;
-    for caveat in [&config].into_iter().chain(what_ifs).flat_map(|one| one.caveats(&config, trace))
-    {
-        warnings.extend((!warnings.contains(&caveat)).then_some(caveat));
-    }
-    warnings.extend(too_short(summary, &now.row, &advised.row));
-    let forecasts = |trials: &[Trial<A>]| trials.iter().map(Trial::forecast).collect();
-    let placed = trials.by_place(&config)?;
-    let is_changed = !changes.is_empty() || config.needs_mending();
-    Ok(Advice {
-        server: A::NAME,
-        goal,
-        whole_log: placed.baseline.whole_log.as_ref().map(|whole| whole.counts),
-        trace: summary.into(),
-        source: Coverage::of(summary),
-        seconds,
+    let withheld = reason_to_withhold(&now, agreement, &trials)?;
+    let mut advice = Advice {
+        server_version: config.version(),
+        whole_log: logged.map(|logged| logged.counts),
+        logged_memory_hit_ratio: logged.map(|log| ratio(log.memory_hits, log.counts.requests)),
+        origin: logged.map(|logged| logged.origin),
         basis,
         agreement,
-        warnings,
-        findings: config.findings(&now.row, trace),
-        current: now.forecast(),
-        same_space: found.same_space.forecast(),
-        advised: advised.forecast(),
-        same_space_gain: gain(&mut trials, &config, &found.same_space.config)?,
-        gain: gain(&mut trials, &config, &advised.config)?,
-        changes,
-        is_forced: found.is_forced,
-        options,
-        what_ifs: alternatives,
-        losses: losses(&config, &placed.rows[0], &advised.row),
-        policies: forecasts(&found.policies),
-        disk_sizes: forecasts(&found.sizes),
-        enough_disk: found.enough,
-        memory_sizes: forecasts(&found.memory_sizes),
-        lines: advised.config.lines(),
-        squid_conf: Vec::new(),
-        next_steps: is_changed.then(|| advised.config.next_steps(&config)),
+        warnings: withheld.iter().cloned().chain(trials.learning().caveats(trace)?).collect(),
+        findings: config.findings(withheld.is_none().then_some(&now.row), summary),
+        withheld,
         place: A::PLACE,
         flag: A::FLAG,
+        ..Advice::to_keep(A::NAME, now.forecast(), goal, summary)
+    };
+    let mut judge = Judge {
+        trials,
+        seconds: advice.seconds,
+        has_hits: logged.is_some_and(|log| log.counts.hits > 0),
+    };
+    let advised = match advice.withheld {
+        None => judge.advise(&now, question, &mut advice)?,
+        Some(_) => config.clone(),
+    };
+    add_instructions(&mut advice, &config, &advised, summary);
+    let tried = [&config, &advised].into_iter().chain(what_ifs);
+    for caveat in tried.flat_map(|one| one.caveats(&config, trace)) {
+        advice.warnings.extend((!advice.warnings.contains(&caveat)).then_some(caveat));
+    }
+    // Another key can win a URL's first request too.
+    judge.trials.winnable = logged.map(|log| Winnable { likely: log.missed, most: log.missed });
+    for other in judge.trials.run(what_ifs.into())? {
+        let alternative = judge.alternative(&now, &other, advice.withheld.is_some())?;
+        advice.what_ifs.push(alternative);
+    }
+    Ok(advice)
+}
+
+/// What the log of a CDN shows. Its owner runs none of the servers that have a model.
+pub(crate) fn for_cdn(trace: &Trace, goal: Goal, warmup: Warmup) -> Result<Advice> {
+    let (summary, logged) = (trace.summary(), Logged::count(trace, warmup, |url| url)?);
+    let measure = crate::Measure { warmup, ..Default::default() };
+    let baseline = crate::measure::run(trace, &[], &measure, &Resources::default())?.baseline;
+    let Counts { requests, bytes, .. } = baseline.infinite;
+    let row = Row {
+        counts: baseline.log.unwrap_or(Counts::new(requests, 0, bytes, 0)),
+        whole_log: logged.map(|logged| WholeLog { counts: logged.counts, memory_hits: None }),
+        ..Row::default()
+    };
+    let why = "this is a CDN's log, and Cuttle has no model of a CDN. If it is that of a server of \
+               your own, or you plan one, name that with --model";
+    Ok(Advice {
+        whole_log: logged.map(|logged| logged.counts),
+        origin: logged.map(|logged| logged.origin),
+        withheld: Some(why.into()),
+        warnings: vec![why.into()],
+        ..Advice::to_keep(Server::Cdn.name(), Forecast::of(Vec::new(), 0, &row), goal, summary)
     })
+}
+
+/// Why the model of the server as it is `now` cannot carry advice, if it cannot.
+fn reason_to_withhold<A: Adviser>(
+    now: &Trial<A>,
+    agreement: Option<Agreement>,
+    trials: &Trials<'_, A>,
+) -> Result<Option<String>> {
+    let unchecked = |spot| format!("the log cannot show that the model is right, and {spot}");
+    Ok(match agreement {
+        _ if now.config.obstacle().is_some() => now.config.obstacle(),
+        // A few large objects can decide the bytes.
+        Some(found)
+            if found.trust == Trust::Poor
+                && (trials.goal == Goal::Bytes || !found.is_close_in_hits()) =>
+        {
+            let counts = [&found.whole_log, &found.whole_model];
+            Some(mismatch(&now.config, counts, &now.row, trials.learning(), trials.trace)?)
+        }
+        Some(found) if found.trust != Trust::Unchecked => None,
+        _ => now.config.blind_spots().into_iter().next().map(unchecked),
+    })
+}
+
+/// Puts gains to configurations.
+struct Judge<'a, A> {
+    trials: Trials<'a, A>,
+    /// The time that the log spans.
+    seconds: f64,
+    /// Without a hit, the log does not show that anything can be stored.
+    has_hits: bool,
+}
+
+impl<A: Adviser> Judge<'_, A> {
+    fn condition(&self, before: &A, after: &A) -> Option<&'static str> {
+        after.condition(before).or((!self.has_hits).then_some(STORABLE))
+    }
+
+    fn gain(&mut self, before: &A, after: &A) -> Result<Gain> {
+        let gain = self.trials.compare(before, after)?.gain(self.seconds);
+        Ok(if self.condition(before, after).is_some() { gain.unsure() } else { gain })
+    }
+
+    fn change(&mut self, before: &A, after: &A) -> Result<Change> {
+        let tried = self.trials.run(vec![before.clone(), after.clone()])?;
+        Ok(Change {
+            settings: tried[0].forecast().edits(&tried[1].forecast()),
+            gain: self.gain(before, after)?,
+            at_size: None,
+            needs: self.condition(before, after),
+        })
+    }
+
+    fn alternative(
+        &mut self,
+        now: &Trial<A>,
+        other: &Trial<A>,
+        is_withheld: bool,
+    ) -> Result<Alternative> {
+        let is_alike = whole_counts(&now.row) == whole_counts(&other.row);
+        let unknown = unknown_gain(&now.config, &other.config, is_alike, self.trials.trace)?
+            .or(is_withheld.then(|| "the model cannot be trusted for this log".into()));
+        let needs = self.condition(&now.config, &other.config).filter(|_| unknown.is_none());
+        let gain = if unknown.is_some() {
+            Gain::unknown()
+        } else {
+            self.gain(&now.config, &other.config)?
+        };
+        Ok(Alternative { forecast: other.forecast(), gain, unknown, needs })
+    }
+
+    /// Searches, fills in `advice`, and gives the advised configuration.
+    fn advise(
+        &mut self,
+        now: &Trial<A>,
+        question: &Question<'_, A>,
+        advice: &mut Advice,
+    ) -> Result<A> {
+        let (config, summary) = (&now.config, self.trials.trace.summary());
+        let found = search(&mut self.trials, config, question.room)?;
+        let advised = self.trials.run_one(found.steps.last().unwrap_or(config).clone())?;
+        for [before, after] in found.steps.array_windows() {
+            advice.changes.push(self.change(before, after)?);
+        }
+        for Step { before, after, needs } in &found.options {
+            let change = self.change(before, after)?;
+            advice.options.push(Change { at_size: Some(before.size()), needs: *needs, ..change });
+        }
+        advice.same_space_gain = self.gain(config, &found.same_space.config)?;
+        advice.gain = self.gain(config, &advised.config)?;
+        (advice.same_space, advice.advised) = (found.same_space.forecast(), advised.forecast());
+        advice.losses = losses(config, &self.trials.by_place(config)?.rows[0], &advised.row);
+        let forecasts = |trials: &[Trial<A>]| trials.iter().map(Trial::forecast).collect();
+        (advice.policies, advice.disk_sizes) =
+            (forecasts(&found.policies), forecasts(&found.sizes));
+        (advice.enough_disk, advice.memory_sizes) = (found.enough, forecasts(&found.memory_sizes));
+        advice.is_forced = found.is_forced;
+        advice.warnings.extend(too_short(summary, &now.row, &advised.row));
+        if question.room.disk.or(question.room.memory).is_none()
+            && config.most_size(question.room) < found.enough
+        {
+            advice.warnings.push(format!(
+                "more space would gain more, but it is RAM, of which at most four times as much is \
+                 advised; --max-memory allows more, up to the {} that pay",
+                format_size(found.enough)
+            ));
+        }
+        Ok(advised.config)
+    }
+}
+
+/// Adds the lines, the diff and the steps that turn `now` into `advised`.
+fn add_instructions<A: Adviser>(advice: &mut Advice, now: &A, advised: &A, trace: &Summary) {
+    // What would take the server down is mended whatever the model says.
+    let mended = advised.mended(trace);
+    if advice.withheld.is_some() && mended.is_none() {
+        return;
+    }
+    let written = mended.as_ref().unwrap_or(advised);
+    advice.lines = written.lines();
+    if mended.is_some() {
+        for finding in advised.findings(None, trace) {
+            advice.findings.extend((!advice.findings.contains(&finding)).then_some(finding));
+        }
+    } else if advice.changes.is_empty() || advice.lines.is_empty() {
+        return;
+    }
+    advice.next_steps = Some(written.next_steps(now));
+    match written.diff(now) {
+        Ok(patch) => {
+            (advice.diff, advice.patch) = (String::from_utf8_lossy(&patch.bytes).into(), patch);
+        }
+        Err(why) => advice.warnings.push(format!("there is no diff: {why}")),
+    }
 }
 
 /// Policies differ only once a cache is full, and sizes only once the larger one is.

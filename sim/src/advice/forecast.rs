@@ -34,12 +34,15 @@ pub struct Forecast {
 
 impl Forecast {
     pub(super) fn new(config: &impl Adviser, row: &Row) -> Self {
-        let settings = config.settings();
+        Self::of(config.settings(), config.size(), row)
+    }
+
+    pub(super) fn of(settings: Vec<Setting>, disk_size: u64, row: &Row) -> Self {
         let value = |name| settings.iter().find(|one| one.name == name).map(|one| &one.value);
         let size = |name| if let Some(&Value::Size(bytes)) = value(name) { bytes } else { 0 };
         Self {
             replacement_policy: value("replacement_policy").map_or("lru".into(), Value::to_string),
-            disk_size: config.size(),
+            disk_size,
             maximum_object_size: size("maximum_object_size"),
             cache_mem: size("cache_mem"),
             row: Row { windows: Vec::new(), ..row.clone() },

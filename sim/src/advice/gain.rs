@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::agreement::Misfit;
 use super::forecast::{Figure, whole_counts};
+use crate::results::ratio;
 use crate::{Counts, Row};
 
 const DAY_SECONDS: f64 = 86_400.0;
@@ -80,6 +81,59 @@ pub(super) struct Comparison<'a> {
     pub others: Vec<Pair<'a>>,
     /// How far the model missed the log's own hits, out of sample.
     pub misfit: Misfit,
+    /// What the log leaves to win. `None` if it has no tags.
+    pub winnable: Option<Winnable>,
+}
+
+/// Logged misses, as the hits of [`Counts`] over the whole log.
+#[derive(Clone, Copy)]
+pub(super) struct Winnable {
+    /// Those that the model can see the change win.
+    pub likely: Counts,
+    /// Those that it could win at all, as from a cache that was warm.
+    pub most: Counts,
+}
+
+impl Gain {
+    /// No change.
+    pub(super) fn zero() -> Self {
+        Self::all(0.0)
+    }
+
+    /// Every figure is NaN.
+    pub(super) fn unknown() -> Self {
+        Self::all(f64::NAN)
+    }
+
+    fn all(value: f64) -> Self {
+        let (estimate, per_day) = (Estimate { value, low: value, high: value }, None);
+        let whole_log = Estimates {
+            hit_ratio: estimate,
+            byte_hit_ratio: estimate,
+            memory_hit_ratio: None,
+            time_saved_ratio: None,
+            requests_per_day: per_day,
+            bytes_per_day: per_day,
+        };
+        Self {
+            whole_log,
+            hit_ratio: value,
+            byte_hit_ratio: value,
+            requests_per_day: per_day,
+            bytes_per_day: per_day,
+            fetch_seconds_per_day: per_day,
+        }
+    }
+
+    /// The same where it hangs on something that the log does not show, so that none of it is sure.
+    pub(super) fn unsure(mut self) -> Self {
+        let Estimates { hit_ratio, byte_hit_ratio, memory_hit_ratio, time_saved_ratio, .. } =
+            &mut self.whole_log;
+        let all =
+            [hit_ratio, byte_hit_ratio].into_iter().chain(memory_hit_ratio).chain(time_saved_ratio);
+        all.for_each(|estimate| estimate.low = estimate.low.min(0.0));
+        self
+    }
 }
 
 impl Pair<'_> {
@@ -123,10 +177,18 @@ impl Comparison<'_> {
         let margin = SERVER_NOISE + chance.hypot(learning).hypot(model);
         // No share leaves 0 to 1.
         let start = figure.of(before);
+        let [likely, most] = match (self.winnable, figure) {
+            (Some(Winnable { likely, most }), Figure::Hits) => [likely.hit_ratio, most.hit_ratio],
+            (Some(Winnable { likely, most }), Figure::Bytes) => {
+                [likely.byte_hit_ratio, most.byte_hit_ratio]
+            }
+            _ => [f64::INFINITY; 2],
+        };
+        let value = value.min(likely);
         Estimate {
             value,
             low: (value - margin).max(-start),
-            high: (value + margin).min(1.0 - start),
+            high: (value + margin).min(1.0 - start).min(most),
         }
     }
 
@@ -136,15 +198,20 @@ impl Comparison<'_> {
         let per_day = |amount: f64| (seconds > 0.0).then(|| amount * DAY_SECONDS / seconds);
         let optional = |figure: Figure| figure.is_in(after).then(|| self.estimate(figure));
         let (whole, kept) = (whole_counts(after), after.counts);
-        let hit_ratio = kept.hit_ratio - before.counts.hit_ratio;
-        let byte_hit_ratio = kept.byte_hit_ratio - before.counts.byte_hit_ratio;
+        let most = self.winnable.map_or(whole, |winnable| winnable.most);
+        let at_most = |part, whole| self.winnable.map_or(1.0, |_| ratio(part, whole));
+        let hit_ratio =
+            (kept.hit_ratio - before.counts.hit_ratio).min(at_most(most.hits, kept.requests));
+        let byte_hit_ratio = (kept.byte_hit_ratio - before.counts.byte_hit_ratio)
+            .min(at_most(most.hit_bytes, kept.bytes));
+        let [hits, bytes] = [Figure::Hits, Figure::Bytes].map(|figure| self.estimate(figure));
         let whole_log = Estimates {
-            hit_ratio: self.estimate(Figure::Hits),
-            byte_hit_ratio: self.estimate(Figure::Bytes),
+            hit_ratio: hits,
+            byte_hit_ratio: bytes,
             memory_hit_ratio: optional(Figure::MemoryHits),
             time_saved_ratio: optional(Figure::TimeSaved),
-            requests_per_day: per_day(self.main.difference(Figure::Hits) * whole.requests as f64),
-            bytes_per_day: per_day(self.main.difference(Figure::Bytes) * whole.bytes as f64),
+            requests_per_day: per_day(hits.value * whole.requests as f64),
+            bytes_per_day: per_day(bytes.value * whole.bytes as f64),
         };
         let saved_ms = after.fetch_ms_saved.zip(before.fetch_ms_saved);
         Gain {

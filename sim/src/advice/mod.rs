@@ -9,6 +9,7 @@ mod assemble;
 mod forecast;
 mod gain;
 mod ladder;
+mod logged;
 mod losses;
 mod nginx;
 mod question;
@@ -23,11 +24,14 @@ pub use agreement::{Agreement, Trust};
 pub use answer::{Advice, Alternative, Change};
 pub use forecast::Forecast;
 pub use gain::{Estimate, Estimates, Gain};
+pub use logged::Origin;
 pub use losses::{Loss, Lost};
 pub use question::{Goal, Room};
 pub use setting::{Edit, Setting, Value};
 pub use start::Basis;
 
+pub(crate) use agreement::ROUGH;
+pub(crate) use assemble::for_cdn;
 pub(crate) use forecast::{Figure, whole_counts};
 pub(crate) use question::Question;
 

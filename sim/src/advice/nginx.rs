@@ -1,19 +1,23 @@
 //! What there is to advise an nginx.
 
+use std::sync::Arc;
+
 use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::trace::{Summary, Trace};
 use cuttle_tracetool::units::format_size;
 
-use super::adviser::{Adviser, Knob};
+use super::adviser::{Adviser, Extension, Knob, MEMORY_FACTOR};
+use super::ladder::MEGABYTE;
 use super::losses::share_lost_to;
-use super::question::Goal;
+use super::question::{Goal, Room};
 use super::setting::Setting;
+use crate::patch::{Diff, Patch};
 use crate::results::Cause;
 use crate::servers::Learning;
-use crate::servers::nginx::Config;
 use crate::servers::nginx::config::{
-    Rules, Zone, spell_offset, spell_seconds, spell_size, whereabouts,
+    Rules, Scope, Zone, spell_offset, spell_seconds, spell_size, whereabouts,
 };
+use crate::servers::nginx::{Config, FirstCache, Placement};
 use crate::{Result, Row, Simulation};
 
 const HOUR: u32 = 3600;
@@ -22,6 +26,8 @@ const INACTIVE_S: [u32; 6] = [600, HOUR, 6 * HOUR, 24 * HOUR, 7 * 24 * HOUR, 30 
 const SPARE_KEYS: [u64; 2] = [2, 8];
 /// A setting that loses this share of the requests is worth a finding.
 const NOTABLE_SHARE: f64 = 0.002;
+const VALIDATORS: &str =
+    "replies with a validator (ETag or Last-Modified), which the log does not show";
 
 fn with_zones(config: &Config, change: impl Fn(&mut Zone)) -> Config {
     let mut config = config.clone();
@@ -44,14 +50,45 @@ fn files_in(zone: &Zone, config: &Config, trace: &Summary) -> u64 {
     zone.max_size.map_or(trace.objects, |size| size / mean_file_size(config, trace))
 }
 
+/// The memory for the keys of what the log can put in a zone.
+fn needed_keys_zone(zone: &Zone, scope: &Scope) -> u64 {
+    let files =
+        zone.max_size.map_or(scope.urls, |size| scope.urls.min(size / scope.mean_file_size));
+    Zone::keys_zone_for(SPARE_KEYS[0] * files)
+}
+
 fn key_zones(config: &Config, trace: &Summary) -> Vec<Config> {
+    let scope = &config.scope;
     let grow = |spare: u64| {
-        with_zones(config, |zone| {
-            zone.keys_zone =
-                zone.keys_zone.max(Zone::keys_zone_for(spare * files_in(zone, config, trace)));
-        })
+        let mut grown = config.clone();
+        for (at, zone) in grown.zones.iter_mut().enumerate() {
+            let fourfold =
+                scope.keys_zones.get(at).map_or(0, |size| size.saturating_mul(MEMORY_FACTOR));
+            let most = scope.most_keys_zone.unwrap_or(fourfold.max(needed_keys_zone(zone, scope)));
+            let wanted = Zone::keys_zone_for(spare.saturating_mul(files_in(zone, config, trace)));
+            zone.keys_zone = zone.keys_zone.max(wanted.min(most));
+        }
+        grown
     };
     SPARE_KEYS.map(grow).into()
+}
+
+/// One of `zones` keys_zones that take no more than `total` together. nginx needs a few pages.
+fn share_of(total: u64, zones: usize) -> u64 {
+    const PAGES: u64 = 32 << 10;
+    (total / zones.max(1) as u64 / PAGES).max(1) * PAGES
+}
+
+/// With `total` as the size of all zones, of which those that have a limit keep it if they can.
+fn with_limits(config: &Config, total: u64) -> Config {
+    let limited = config.zones.iter().filter_map(|zone| zone.max_size).fold(0, u64::saturating_add);
+    let others = config.zones.iter().filter(|zone| zone.max_size.is_none()).count() as u64;
+    match total.saturating_sub(limited).checked_div(others).filter(|&share| share >= MEGABYTE) {
+        Some(share) => with_zones(config, |zone| {
+            zone.max_size = zone.max_size.or(Some(share - share % MEGABYTE))
+        }),
+        None => config.with_size(total),
+    }
 }
 
 /// Up to the first that outlasts the log.
@@ -75,10 +112,6 @@ fn least_uses(config: &Config, _: &Summary) -> Vec<Config> {
     (1..=3).map(|uses| with_rules(config, |rules| rules.min_uses = uses)).collect()
 }
 
-fn revalidation(config: &Config, _: &Summary) -> Vec<Config> {
-    vec![with_rules(config, |rules| rules.revalidate = true)]
-}
-
 /// One mistake can hide what mending another would gain.
 fn all_limits(config: &Config, trace: &Summary) -> Vec<Config> {
     let roomy = config.unhindered(Goal::Hits, trace);
@@ -90,10 +123,29 @@ impl Adviser for Config {
     const PLACE: &str = "the http block of nginx.conf";
     const FLAG: &str = "--nginx-conf";
     // Stale copies and the lock cost clients something, so they are only ever named as remedies.
-    const KNOBS: &[Knob<Self>] = &[key_zones, idle_times, least_uses, all_limits, revalidation];
+    const KNOBS: &[Knob<Self>] = &[key_zones, idle_times, least_uses, all_limits];
 
     fn is_given(&self) -> bool {
-        self.is_from_file
+        self.path.is_some()
+    }
+
+    fn prepared(&self, trace: &Trace, room: Room) -> Result<Self> {
+        let (summary, mut config) = (trace.summary(), self.clone());
+        let mut scope = Scope {
+            urls: summary.whole_log.map_or(summary.objects, |log| log.urls),
+            mean_file_size: mean_file_size(self, summary),
+            keys_zones: self.zones.iter().map(|zone| zone.keys_zone).collect(),
+            most_keys_zone: room.memory.map(|total| share_of(total, self.zones.len())),
+            first_cache: None,
+        };
+        if self.zones.is_empty() && self.is_given() {
+            let (catalog, mut urls) = (trace.catalog()?, vec![0; self.rules.len()]);
+            let placement = Placement::new(self, &catalog)?;
+            (0..catalog.url_count() as u32).for_each(|url| urls[placement.route(url)] += 1);
+            scope.first_cache = FirstCache::plan(&self.routes, &urls, &self.log_only_headers);
+        }
+        config.scope = Arc::new(scope);
+        Ok(config)
     }
 
     fn learning(&self) -> Learning {
@@ -113,7 +165,43 @@ impl Adviser for Config {
     }
 
     fn with_size(&self, bytes: u64) -> Self {
-        self.with_size(bytes)
+        if !self.zones.is_empty() {
+            return with_limits(self, bytes);
+        }
+        let first = match &self.scope.first_cache {
+            Some(plan) => plan.added_to(self, bytes),
+            None if self.is_given() => self.clone(),
+            None => self.with_size(bytes),
+        };
+        let most = self.scope.most_keys_zone.unwrap_or(u64::MAX);
+        with_zones(&first, |zone| zone.keys_zone = needed_keys_zone(zone, &self.scope).min(most))
+    }
+
+    /// What has been idle for longer than the log lasts may still be in a zone.
+    fn may_be_bounded(&self, trace: &Summary) -> bool {
+        let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
+        self.zones
+            .iter()
+            .all(|zone| zone.max_size.is_some() || u64::from(zone.inactive_s) <= span_s)
+    }
+
+    fn within_memory(&self, most: u64) -> Option<Self> {
+        let total = self.zones.iter().map(|zone| zone.keys_zone).fold(0, u64::saturating_add);
+        let share = if total > most { share_of(most, self.zones.len()) } else { u64::MAX };
+        Some(with_zones(self, |zone| zone.keys_zone = zone.keys_zone.min(share)))
+    }
+
+    fn extension(&self) -> Option<Extension<Self>> {
+        Some(Extension {
+            config: with_rules(self, |rules| rules.revalidate = true),
+            needs: VALIDATORS,
+        })
+    }
+
+    fn condition(&self, before: &Self) -> Option<&'static str> {
+        let revalidating =
+            |config: &Self| config.caching().filter(|(_, rules)| rules.revalidate).count();
+        (revalidating(self) > revalidating(before)).then_some(VALIDATORS)
     }
 
     fn unhindered(&self, _: Goal, trace: &Summary) -> Self {
@@ -147,30 +235,46 @@ impl Adviser for Config {
     }
 
     fn lines(&self) -> Vec<String> {
-        self.lines()
+        match &self.scope.first_cache {
+            // No line is safe in a configuration that has not been seen.
+            _ if !self.is_given() || self.zones.is_empty() => Vec::new(),
+            Some(plan) => plan.lines(self),
+            None => self.lines(),
+        }
+    }
+
+    fn diff(&self, _: &Self) -> Result<Diff, String> {
+        let mut patch = Patch::default();
+        match &self.scope.first_cache {
+            Some(plan) => plan.patch(self, &mut patch),
+            None => self.patch(&mut patch),
+        }
+        patch.diff(self.path.as_ref().ok_or("--nginx-conf names the file to patch")?)
     }
 
     fn next_steps(&self, before: &Self) -> String {
-        if before.zones.is_empty() {
-            "add your session cookie to proxy_cache_bypass and proxy_no_cache, or a personal page \
-             that has a lifetime and no `private` goes to everybody. Run `nginx -t`, and reload nginx"
-        } else {
-            "run `nginx -t`, and reload nginx, which keeps the cached files"
-        }
-        .into()
+        let kept = if before.zones.is_empty() { "" } else { ", which keeps the cached files" };
+        format!("run `nginx -t`, and reload nginx{kept}")
     }
 
     fn remedy(&self, cause: Cause) -> Option<String> {
         let any = |test: fn(&Rules) -> bool| self.rules.iter().flatten().any(test);
         let remedy = match cause {
-            Cause::CannotBeStored if self.zones.is_empty() => "a proxy_cache",
+            Cause::CannotBeStored if self.zones.is_empty() => self
+                .routes
+                .all()
+                .iter()
+                .find_map(|route| route.module())
+                .map(|_| "a proxy_cache")?,
             Cause::CannotBeStored if any(|rules| rules.valid_s(200).is_none()) => {
                 "proxy_cache_valid, if they only lack a lifetime"
             }
             Cause::Evicted => "a larger max_size",
             Cause::Idle => "a longer inactive",
             Cause::KeysFull => "a larger keys_zone",
-            Cause::Expired if any(|rules| !rules.revalidate) => "proxy_cache_revalidate on",
+            Cause::Expired if any(|rules| !rules.revalidate) => {
+                "proxy_cache_revalidate on, if they have an ETag or Last-Modified"
+            }
             Cause::Expired | Cause::Changed => {
                 "proxy_cache_use_stale updating with background updates (serves old copies)"
             }
@@ -181,18 +285,30 @@ impl Adviser for Config {
             Cause::Reloaded => "a narrower proxy_cache_bypass",
             _ => return None,
         };
-        Some(remedy.into())
+        Some(self.in_own_words(remedy))
     }
 
-    fn findings(&self, result: &Row, trace: &Trace) -> Vec<String> {
-        let (summary, lost_to) = (trace.summary(), |cause| share_lost_to(result, cause));
-        let mut findings = Vec::new();
-        for zone in &self.zones {
+    fn findings(&self, result: Option<&Row>, summary: &Summary) -> Vec<String> {
+        let lost_to = |cause| result.map_or(0.0, |result| share_lost_to(result, cause));
+        let plan = self.scope.first_cache.as_ref();
+        let mut findings = plan.map(|plan| plan.findings(&self.routes)).unwrap_or_default();
+        if self.routes.all().iter().all(|route| route.module().is_none()) {
+            findings.push(
+                "no location passes requests to an upstream, so there is nothing to cache".into(),
+            );
+        } else if !self.is_given() {
+            findings.push("whether a line is safe depends on the rest of nginx.conf, so there are none without --nginx-conf".into());
+        }
+        for zone in self.zones.iter().filter(|_| self.is_given()) {
             findings.extend(too_few_keys(zone, self, lost_to(Cause::KeysFull), summary));
             if zone.max_size.is_none() && zone.min_free == 0 {
+                let rest = match self.may_be_bounded(summary) {
+                    true => "",
+                    false => "; the log is too short to show what it needs, so give --max-disk",
+                };
+                let name = &zone.name;
                 findings.push(format!(
-                    "the zone {} has no max_size, so it can fill its disk",
-                    zone.name
+                    "the zone {name} has no max_size, so it can fill its disk{rest}"
                 ));
             }
         }
@@ -214,7 +330,7 @@ impl Adviser for Config {
             Rules::unbuffered_by(route).filter(|_| cache.iter().any(|zone| zone.args != ["off"]))
         });
         findings.extend(
-            unbuffered.map(|off| {
+            unbuffered.filter(|_| plan.is_none()).map(|off| {
                 format!("{}: {} off turns the cache off too", whereabouts(off), off.name)
             }),
         );

@@ -23,9 +23,10 @@ pub enum Goal {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Room {
-    /// For all `cache_dir`s, nginx's zones or Varnish's storage. By default, as much as pays.
+    /// For all `cache_dir`s, nginx's zones or Varnish's storage. By default, as much disk as pays.
     pub disk: Option<u64>,
-    /// For `cache_mem`. By default it grows at most fourfold, and to a quarter of the disk.
+    /// For `cache_mem`, nginx's `keys_zone`s or Varnish's storage. By default they grow at most
+    /// fourfold, or to what the keys need.
     pub memory: Option<u64>,
 }
 

@@ -4,7 +4,7 @@
 //! for it. Memory comes last, as it changes where hits come from more than their number. A step is
 //! taken only if the whole range of its gain is above zero.
 
-use super::adviser::{Adviser, Extension};
+use super::adviser::{Adviser, Extension, MEMORY_FACTOR};
 use super::forecast::Figure;
 use super::ladder::{MEGABYTE, halvings, in_order, space_for_everything};
 use super::question::Room;
@@ -17,10 +17,6 @@ const NOISE: f64 = 0.001;
 const WORTH_MORE_SPACE: f64 = 0.01;
 /// Twice the memory also pays if it serves this share of all requests more.
 const WORTH_MORE_MEMORY: f64 = 0.05;
-/// The machine's RAM is unknown. So unless a limit is given, memory grows at most this many times
-/// from what it is or from the usual, and stays as many times smaller than the disk.
-const MEMORY_FACTOR: u64 = 4;
-const USUAL_MEMORY: u64 = 256 * MEGABYTE;
 const SIZES: usize = 11;
 const MEMORY_SIZES: usize = 6;
 /// One setting may pay only once another has changed.
@@ -59,7 +55,8 @@ pub(super) fn search<A: Adviser>(
         policies.push(best(trials.run(rivals)?, figure));
     }
 
-    let most = room.disk.map_or(u64::MAX, |size| size - size % MEGABYTE);
+    let most = Some(now.most_size(room)).filter(|&size| size < u64::MAX);
+    let most = most.map_or(u64::MAX, |size| size - size % MEGABYTE);
     let sizes = try_sizes(trials, &within(&same_space, most, room), most)?;
     let top = top_score(&sizes, figure);
     let enough = sizes.iter().find(|rung| top - figure.of(&rung.row) < WORTH_MORE_SPACE);
@@ -85,7 +82,7 @@ pub(super) fn search<A: Adviser>(
     Ok(Found { same_space, steps, is_forced, options, policies, sizes, enough, memory_sizes })
 }
 
-/// The first of `bases` that surely gains from what the stock server lacks.
+/// The first of `bases` that surely gains from what takes more than a setting.
 fn beyond_stock<A: Adviser>(trials: &mut Trials<'_, A>, bases: [&A; 2]) -> Result<Option<Step<A>>> {
     for before in bases {
         if let Some(Extension { config, needs }) = before.extension()
@@ -99,10 +96,7 @@ fn beyond_stock<A: Adviser>(trials: &mut Trials<'_, A>, bases: [&A; 2]) -> Resul
 
 fn within<A: Adviser>(config: &A, most: u64, room: Room) -> A {
     let config = if config.size() > most { config.with_size(most) } else { config.clone() };
-    match config.memory().zip(room.memory) {
-        Some((memory, most)) if memory > most => config.with_memory(most),
-        _ => config,
-    }
+    room.memory.and_then(|most| config.within_memory(most)).unwrap_or(config)
 }
 
 /// The steps from `start`: with `size` of space if that surely adds to the best without.
@@ -110,7 +104,9 @@ fn within<A: Adviser>(config: &A, most: u64, room: Room) -> A {
 /// Space that the operator already has is not taken away: the log may be too short to use it.
 fn improve<A: Adviser>(trials: &mut Trials<'_, A>, start: &A, size: u64) -> Result<Vec<A>> {
     let (figure, in_place) = (trials.goal.into(), tune(trials, start)?);
-    if size <= start.size() {
+    let is_first_limit =
+        start.size() == u64::MAX && size < u64::MAX && start.may_be_bounded(trials.trace.summary());
+    if size <= start.size() && !is_first_limit {
         return Ok(in_place);
     }
     let mut grown = vec![start.with_size(size)];
@@ -129,9 +125,12 @@ fn improve<A: Adviser>(trials: &mut Trials<'_, A>, start: &A, size: u64) -> Resu
 }
 
 /// The steps from `start` that turn one knob each to its best value.
+///
+/// A cache without a limit gets none, since whatever gains would make it keep more.
 fn tune<A: Adviser>(trials: &mut Trials<'_, A>, start: &A) -> Result<Vec<A>> {
     let (figure, mut steps) = (trials.goal.into(), Vec::new());
-    for knob in A::KNOBS.iter().cycle().take(ROUNDS * A::KNOBS.len()) {
+    let rounds = if start.size() == u64::MAX { 0 } else { ROUNDS };
+    for knob in A::KNOBS.iter().cycle().take(rounds * A::KNOBS.len()) {
         let present = steps.last().unwrap_or(start).clone();
         let mut rivals = knob(&present, trials.trace.summary());
         rivals.insert(0, present.clone());
@@ -172,7 +171,8 @@ fn try_sizes<A: Adviser>(
     sizes.retain(|&size| size >= config.memory().unwrap_or(0));
     let pair = |size| {
         let resized = if size == config.size() { config.clone() } else { config.with_size(size) };
-        let unhindered = resized.unhindered(goal, summary);
+        let unhindered =
+            if size == u64::MAX { resized.clone() } else { resized.unhindered(goal, summary) };
         [resized, unhindered]
     };
     let sizes = in_order(sizes, &[config.size(), most.min(top)]);
@@ -188,7 +188,8 @@ fn try_memory<A: Adviser>(
     room: Room,
 ) -> Result<Vec<Trial<A>>> {
     let Some(memory) = config.memory() else { return Ok(Vec::new()) };
-    let grown = memory.max(USUAL_MEMORY).saturating_mul(MEMORY_FACTOR);
+    // It also stays as many times smaller than the disk.
+    let grown = memory.saturating_mul(MEMORY_FACTOR);
     let most = room.memory.unwrap_or(grown.min(config.size() / MEMORY_FACTOR).max(memory));
     let top = most.checked_ilog2().map_or(0, |power| 1 << power);
     let sizes = in_order(halvings(top, MEMORY_SIZES), &[memory]);

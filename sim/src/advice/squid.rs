@@ -7,11 +7,12 @@ use cuttle_tracetool::trace::{Summary, Trace};
 use super::adviser::{Adviser, Extension, Knob};
 use super::question::Goal;
 use super::setting::Setting;
+use crate::patch::Diff;
 use crate::results::{Cause, ratio};
 use crate::servers::Learning;
 use crate::servers::squid::config::spell_size;
 use crate::servers::squid::{Config, Removal};
-use crate::{Result, Simulation};
+use crate::{Result, Row, Simulation};
 
 /// The limits on objects go up from this, four times as large each.
 const LEAST_OBJECT_LIMIT: u64 = 64 << 10;
@@ -40,6 +41,10 @@ fn object_limits(config: &Config, trace: &Summary) -> Vec<Config> {
     limits.map(|limit| config.with_object_limit(limit)).collect()
 }
 
+fn mean_size(trace: &Summary) -> u64 {
+    trace.object_bytes / trace.objects.max(1)
+}
+
 fn stripped_queries(trace: &Summary) -> Option<String> {
     let mut skipped = trace.source.as_ref()?.skipped.iter();
     let lines = skipped.find(|skipped| skipped.reason == "stripped-query")?.lines;
@@ -60,7 +65,7 @@ impl Adviser for Config {
     const KNOBS: &[Knob<Self>] = &[stores, policies, object_limits];
 
     fn is_given(&self) -> bool {
-        self.is_from_file
+        self.is_from_file()
     }
 
     fn learning(&self) -> Learning {
@@ -115,25 +120,52 @@ impl Adviser for Config {
         self.lines()
     }
 
+    fn diff(&self, before: &Self) -> Result<Diff, String> {
+        self.diff(before)
+    }
+
+    fn version(&self) -> Option<String> {
+        Some(self.version.to_string())
+    }
+
+    fn findings(&self, _: Option<&Row>, trace: &Summary) -> Vec<String> {
+        let crowded = self.dirs.iter().filter(|dir| self.folders_needed(dir, mean_size(trace)) > 1);
+        let mut findings: Vec<_> = crowded.map(|dir| {
+            format!(
+                "at {}, the cache_dir {} would hold more than 2^24 files like this log's, at which \
+                 Squid aborts; it has to be split into {}",
+                spell_size(dir.size),
+                dir.folder(),
+                self.folders_needed(dir, mean_size(trace))
+            )
+        }).collect();
+        findings.dedup();
+        findings
+    }
+
     fn next_steps(&self, before: &Self) -> String {
         let layout = |config: &Self| -> Vec<_> {
             config.rock_dirs().map(|dir| (dir.size, dir.slot_size)).collect()
         };
-        match (before.dirs.is_empty(), self.dirs.is_empty()) {
-            (false, true) => "take out every cache_dir, and restart Squid",
-            (true, false) => "stop Squid, run `squid -z` to make the cache_dir, and start it",
-            _ if layout(before) != layout(self) => {
-                "stop Squid, delete the file `rock` in each rock cache_dir, which empties it, run \
-                 `squid -z`, and start Squid"
-            }
-            _ if self.has_shared_folder => {
-                "stop Squid, empty the old cache_dir, run `squid -z` to make the new ones, and \
-                 start Squid"
-            }
-            _ if self.policies() == before.policies() => "restart Squid",
-            _ => "restart Squid: a reload does not change a policy",
+        let make = self.version.making_stores();
+        if self.dirs.is_empty() && !before.dirs.is_empty() {
+            "take out every cache_dir, and restart Squid".into()
+        } else if layout(before) != layout(self) && !layout(before).is_empty() {
+            format!(
+                "stop Squid, delete the file `rock` in each rock cache_dir, which empties it, \
+                 {make}, and start Squid"
+            )
+        } else if self.has_shared_folder {
+            format!(
+                "stop Squid, empty the old cache_dir, {make} to make the new ones, and start Squid"
+            )
+        } else if self.dirs.len() > before.dirs.len() {
+            format!("stop Squid, {make} to make each new cache_dir, and start Squid")
+        } else if self.policies() == before.policies() {
+            "restart Squid".into()
+        } else {
+            "restart Squid: a reload does not change a policy".into()
         }
-        .into()
     }
 
     fn remedy(&self, cause: Cause) -> Option<String> {
@@ -182,7 +214,8 @@ impl Adviser for Config {
         Some(Extension { config, needs: "a Squid that is built with core/squid/build" })
     }
 
-    fn needs_mending(&self) -> bool {
-        self.has_shared_folder
+    fn mended(&self, trace: &Summary) -> Option<Self> {
+        let split = self.with_split_dirs(mean_size(trace));
+        (self.has_shared_folder || split.dirs.len() > self.dirs.len()).then_some(split)
     }
 }

@@ -27,6 +27,8 @@ pub enum Basis {
     Guessed,
     /// It was given, for another server than Squid.
     Given,
+    /// No server is modelled, so all figures are the log's own.
+    Log,
 }
 
 pub(super) struct Start<'a, A> {
@@ -43,7 +45,7 @@ impl<'a, A: Adviser> Start<'a, A> {
         question: &Question<'_, A>,
         resources: &'a Resources<'a>,
     ) -> Result<Self> {
-        let given = question.logging;
+        let given = &question.logging.prepared(trace, question.room)?;
         let check = |config: A, basis| {
             let mut trials = Trials::new(trace, &config, question, resources);
             let agreement = agreement(&mut trials, Lesson::FirstHalf, &config)?;

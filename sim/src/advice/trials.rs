@@ -8,7 +8,7 @@ use cuttle_tracetool::trace::Trace;
 use super::adviser::Adviser;
 use super::agreement::Misfit;
 use super::forecast::{Figure, Forecast};
-use super::gain::{Comparison, Pair};
+use super::gain::{Comparison, Pair, Winnable};
 use super::question::{Goal, Question};
 use crate::servers::Learning;
 use crate::{Measure, Resources, Result, Results, Row, Warmup};
@@ -51,6 +51,7 @@ pub(super) struct Trials<'a, A> {
     pub goal: Goal,
     /// How far the model misses the log's own hits. It widens every range.
     pub misfit: Misfit,
+    pub winnable: Option<Winnable>,
     logging: A,
     warmup: Warmup,
     /// In the order of [`Lesson`].
@@ -81,6 +82,7 @@ impl<'a, A: Adviser> Trials<'a, A> {
             goal,
             warmup,
             misfit: Misfit::default(),
+            winnable: None,
             logging: logging.clone(),
             views,
             resources,
@@ -112,7 +114,7 @@ impl<'a, A: Adviser> Trials<'a, A> {
         let (before, after) = (identity(before), identity(after));
         let [main, others @ ..] = (self.views.each_ref())
             .map(|View { rows, .. }| Pair { before: &rows[&before], after: &rows[&after] });
-        Ok(Comparison { main, others: others.into(), misfit: self.misfit })
+        Ok(Comparison { main, others: others.into(), misfit: self.misfit, winnable: self.winnable })
     }
 
     /// Whether the whole range of the gain in `figure` is above zero.

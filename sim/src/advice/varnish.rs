@@ -2,10 +2,12 @@
 
 use cuttle_tracetool::trace::{Summary, Trace};
 
-use super::adviser::{Adviser, Knob};
+use super::adviser::{Adviser, Knob, MEMORY_FACTOR};
+use super::ladder::MEGABYTE;
 use super::losses::share_lost_to;
-use super::question::Goal;
+use super::question::{Goal, Room};
 use super::setting::Setting;
+use crate::patch::Diff;
 use crate::results::Cause;
 use crate::servers::Learning;
 use crate::servers::varnish::Config;
@@ -49,6 +51,20 @@ impl Adviser for Config {
         self.with_size(bytes)
     }
 
+    /// The storage is RAM.
+    fn most_size(&self, room: Room) -> u64 {
+        let given = room.disk.into_iter().chain(room.memory).min();
+        given.map_or(self.size().saturating_mul(MEMORY_FACTOR), |most| most.max(MEGABYTE))
+    }
+
+    fn within_memory(&self, _: u64) -> Option<Self> {
+        Some(self.clone())
+    }
+
+    fn diff(&self, before: &Self) -> Result<Diff, String> {
+        self.diff(before)
+    }
+
     fn unhindered(&self, _: Goal, _: &Summary) -> Self {
         self.clone()
     }
@@ -72,9 +88,11 @@ impl Adviser for Config {
                 self.nuke_limit
             );
         }
-        "restart Varnish, which empties it. Beside the storage it needs about 1 KB of memory for \
-         each object"
-            .into()
+        let reload = if before.is_from_unit() { "run `systemctl daemon-reload`, and " } else { "" };
+        format!(
+            "{reload}restart Varnish, which empties it. Beside the storage it needs about 1 KB of \
+             memory for each object"
+        )
     }
 
     fn remedy(&self, cause: Cause) -> Option<String> {
@@ -88,12 +106,12 @@ impl Adviser for Config {
         Some(remedy.into())
     }
 
-    fn findings(&self, result: &Row, _: &Trace) -> Vec<String> {
+    fn findings(&self, result: Option<&Row>, _: &Summary) -> Vec<String> {
         let mut findings = Vec::new();
         if self.storage_size.is_none() {
             findings.push("the storage has no size, so it can take all memory".into());
         }
-        if share_lost_to(result, Cause::NotAdmitted) > 0.0 {
+        if result.is_some_and(|result| share_lost_to(result, Cause::NotAdmitted) > 0.0) {
             findings.push(format!(
                 "nuke_limit={} is too low for the largest objects: a fetch that has to evict more \
                  fails, and its client gets a reply that is cut short",

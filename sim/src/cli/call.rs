@@ -5,10 +5,12 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use anyhow::Context;
+use cuttle_tracetool::cli_support::Replacing;
+use cuttle_tracetool::output::Kind;
 
 use super::flags::{PlotFlag, create_beside};
-use super::output::{Format, Terminal, WindowLines};
-use super::question::{Question, Topic};
+use super::output::{Format, Terminal, WindowLines, print_diff};
+use super::question::{Answer, Question, Topic};
 use crate::{Measure, Run};
 
 pub struct Call {
@@ -17,26 +19,38 @@ pub struct Call {
     pub plot: PlotFlag,
     /// The file that takes the answer in place of standard output.
     pub output: Option<PathBuf>,
+    pub replacing: Replacing,
+    /// Whether advice is printed as its diff.
+    pub prints_diff: bool,
 }
 
 impl Call {
     /// A call that prints a table.
     pub fn new(question: Question) -> Self {
-        Self { question, format: Format::default(), plot: PlotFlag::default(), output: None }
+        let (format, plot, replacing) = Default::default();
+        Self { question, format, plot, output: None, replacing, prints_diff: false }
     }
 
     pub fn run(self) -> anyhow::Result<()> {
-        let Self { question, format, plot, output } = self;
+        let Self { question, format, plot, output, replacing, prints_diff } = self;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(question.threads);
         pool.use_current_thread().build_global().context("cannot start threads")?;
         let plot = plot.open(&question.run)?;
-        let file = output.map(|path| create_beside(&path, &question.run)).transpose()?;
+        let file = output
+            .map(|path| create_beside(Kind::Report, &path, &question.run, replacing))
+            .transpose()?;
         if format.csv && !plot.is_wanted() && asks_only_for_windows(&question) {
             return stream_windows(&question.run);
         }
-        let answer = question.answer(&Terminal::default())?;
-        plot.draw(&answer)?;
+        let terminal = Terminal::default();
+        let answer = question.answer(&terminal)?;
+        terminal.clear();
+        plot.draw(&answer, &terminal.configs())?;
+        if let (Answer::Advice(advice), true) = (&answer, prints_diff) {
+            return print_diff(advice, &terminal);
+        }
         let Some(mut file) = file else { return format.print(&answer) };
+        file.spare(&terminal.configs())?;
         write!(file, "{answer}")?;
         Ok(file.commit()?)
     }

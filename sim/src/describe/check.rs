@@ -54,6 +54,8 @@ fn settings(run: &Run) -> Vec<Setting> {
         line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], SERVERS),
         line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid, Nginx]),
         line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], &[Varnish]),
+        line("--squid-version", server.squid_version.is_some(), &[Sweep, Curve, Report, Advice], &[Squid]),
+        line("--log-only-headers", !server.log_only_headers.is_empty(), &[Report, Advice], &[Nginx]),
         line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], ANY_MODEL),
         line("a policy of your own", !own_policies.is_empty(), &[Sweep, Curve, Report], &[Textbook]),
         line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),

@@ -48,7 +48,8 @@ pub struct ServerChoice {
     /// The nginx.conf of the nginx that wrote the log, or the output of its `nginx -T`.
     #[serde(skip)]
     pub nginx_conf: Option<PathBuf>,
-    /// The storage of the Varnish that wrote the log, such as `malloc,1g`, or varnishd's options.
+    /// The storage of the Varnish that wrote the log, such as `malloc,1g`, or varnishd's options,
+    /// or the name of a systemd unit or parameter file that has them.
     #[serde(skip)]
     pub varnish_storage: Option<String>,
     /// Whole other configurations of the same kind of server. Each adds a row after all others.
@@ -56,6 +57,13 @@ pub struct ServerChoice {
     pub what_ifs: Vec<PathBuf>,
     /// The block size of the file system under the cache.
     pub block_size: Option<u64>,
+    /// The release of Squid, such as `6.13`. By default, 5.7.
+    #[serde(skip)]
+    pub squid_version: Option<String>,
+    /// The request headers and CGI parameters that nginx's origin only logs. A first cache leaves
+    /// them out of its key.
+    #[serde(skip)]
+    pub log_only_headers: Vec<String>,
 }
 
 /// All that a run is given. Each of its methods asks one question, and refuses, with the reason,

@@ -6,7 +6,8 @@ mod sweep;
 
 use std::sync::{Mutex, PoisonError};
 
-use cuttle_tracetool::trace::{Summary, Trace};
+use cuttle_tracetool::config_files::ConfigFiles;
+use cuttle_tracetool::trace::{Server, Summary, Trace};
 
 use crate::describe::Task;
 use crate::load::{Loaded, Servers, Wanted};
@@ -25,6 +26,21 @@ pub(crate) struct Driver<'a> {
     warned: Mutex<Vec<String>>,
 }
 
+/// The server that wrote the log of a trace, if that can be told.
+fn logging_server(trace: &Summary) -> Option<Server> {
+    trace.source.as_ref()?.server()
+}
+
+/// The model for a log, of which a CDN's has none.
+fn model_for(trace: &Summary) -> Option<ModelKind> {
+    match logging_server(trace) {
+        Some(Server::Cdn) => None,
+        Some(Server::Nginx) => Some(ModelKind::Nginx),
+        Some(Server::Varnish) => Some(ModelKind::Varnish),
+        _ => Some(ModelKind::Squid),
+    }
+}
+
 impl<'a> Driver<'a> {
     /// `lists_urls` is whether the answer names objects.
     pub(crate) fn start(
@@ -33,8 +49,11 @@ impl<'a> Driver<'a> {
         lists_urls: bool,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
-        let remarks = run.check(task)?;
-        let servers = run.modelled_server(task).map(|kind| Servers::read(run, kind)).transpose()?;
+        let (remarks, configs) = (run.check(task)?, ConfigFiles::default());
+        // Unless a flag names the server that advice is for, its log has to.
+        let is_open = task == Task::Advice && run.named_model().is_none();
+        let kind = run.modelled_server(task).filter(|_| !is_open);
+        let mut servers = kind.map(|kind| Servers::read(run, kind, &configs)).transpose()?;
         let mut policies = Vec::new();
         // A wrong policy is told before a long log is read.
         for policy in &run.policies {
@@ -47,9 +66,19 @@ impl<'a> Driver<'a> {
             || run.layout.needs_urls()
             || servers.as_ref().is_some_and(|all| all.need_urls(run.input.has_store_log()));
         let wanted = Wanted { urls, several: task == Task::Sweep, whole_log: task == Task::Advice };
-        let inputs = run.load(wanted, observer)?;
+        let inputs = run.load(wanted, &configs, observer)?;
+        if let Some(kind) = model_for(inputs[0].trace.summary()).filter(|_| is_open) {
+            let mut named = run.clone();
+            named.server.model = Some(kind);
+            named.check(task)?;
+            servers = Some(Servers::read(run, kind, &configs)?);
+        }
+        observer.read_configs(&configs.paths());
+        let is_advice = matches!(task, Task::Advice | Task::Report);
+        let idle = servers.as_ref().and_then(|all| all.idle_settings(&run.server, is_advice));
         let driver = Self { run, observer, policies, servers, inputs, warned: Mutex::default() };
         remarks.iter().for_each(|remark| driver.warn(remark));
+        idle.inspect(|remark| driver.warn(remark));
         Ok(driver)
     }
 

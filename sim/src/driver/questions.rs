@@ -1,12 +1,12 @@
 //! The questions other than a sweep.
 
-use super::Driver;
-use crate::advice::{Advice, Goal, Question, Room};
+use super::{Driver, logging_server};
+use crate::advice::{Advice, Goal, Question, Room, for_cdn};
 use crate::describe::Task;
 use crate::load::Servers;
 use crate::measure::analysis::{Analysis, Curves, Target, analyze, spread_sizes};
 use crate::measure::threshold::{Search, default_thresholds, search_with};
-use crate::{Error, Observer, Replication, Resources, Result, Results, Run};
+use crate::{Observer, Replication, Resources, Result, Results, Run};
 
 impl Run {
     /// Both ratios against size, and the size that reaches each of the `targets`.
@@ -43,14 +43,37 @@ impl Run {
     /// As [`sweep`](Self::sweep).
     pub fn advise(&self, goal: Goal, room: Room, observer: &dyn Observer) -> Result<Advice> {
         let driver = Driver::start(self, Task::Advice, true, observer)?;
+        let flags = [
+            ("--goal", goal != Goal::default()),
+            ("--max-disk", room.disk.is_some()),
+            ("--max-memory", room.memory.is_some()),
+            ("--block-size", self.server.block_size.is_some()),
+            ("--squid-version", self.server.squid_version.is_some()),
+            ("--what-if", !self.server.what_ifs.is_empty() && driver.servers.is_none()),
+        ];
+        let warn_of_flags = || {
+            for (flag, _) in flags.iter().filter(|(_, is_given)| *is_given) {
+                driver
+                    .warn(&format!("{flag} has no effect, since nothing is advised from a model"));
+            }
+        };
         let Some(Servers { logging, what_ifs, .. }) = &driver.servers else {
-            return Err(Error::invalid("advice is for a real server"));
+            warn_of_flags();
+            return driver.inputs[0].with(|trace| for_cdn(trace, goal, self.measure.warmup));
         };
         let question = Question { logging, what_ifs, goal, room, warmup: self.measure.warmup };
         let answer = |trace: &_, resources: &Resources<'_>| question.answer(trace, resources);
         let mut advice = driver.with_resources(&driver.inputs[0], "trying settings", answer)?;
         for (other, file) in advice.what_ifs.iter_mut().zip(&self.server.what_ifs) {
             other.forecast.row.what_if = Some(file.display().to_string());
+        }
+        advice.withheld.iter().for_each(|_| warn_of_flags());
+        if self.named_model().is_none()
+            && logging_server(driver.inputs[0].trace.summary()).is_none()
+        {
+            let warning = "the log does not tell which server wrote it, so Squid is assumed and no lines are \
+                           given; name yours with --model, or with its configuration";
+            advice = advice.without_lines(warning);
         }
         Ok(advice)
     }

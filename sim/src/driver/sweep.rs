@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use serde::Serialize;
 
 use super::Driver;
+use crate::advice::ROUGH;
 use crate::describe::Task;
 use crate::load::Servers;
 use crate::measure::Meter;
-use crate::{Error, Observer, Result, Results, Run, Simulation};
+use crate::{Error, Layout, Observer, Result, Results, Run, Simulation};
 
 /// All that a sweep's rows depend on. Shards can be merged only if this is the same.
 #[derive(Serialize)]
@@ -96,6 +97,28 @@ impl Driver<'_> {
             row.what_if = file.map(|file| file.display().to_string());
         }
         self.warn_of_sample(&results.rows);
+        if let Some(servers) = &self.servers {
+            let first = results.rows.first().filter(|_| own.first() == Some(&0));
+            let what_ifs = results.rows.iter().zip(own).filter_map(|(row, at)| {
+                Some((row, &servers.what_ifs[(at + files.len()).checked_sub(all.len())?]))
+            });
+            for (row, other) in what_ifs {
+                let is_alike = first.is_some_and(|first| first.whole_log == row.whole_log);
+                if let Some(why) = servers.unknown_gain(other, is_alike, meter.whole)? {
+                    self.warn(&format!(
+                        "the row of {} shows no real gain or loss: {why}",
+                        row.what_if.as_deref().unwrap_or_default()
+                    ));
+                }
+            }
+            let is_as_logged = servers.is_described
+                && serde_json::json!(self.run.layout) == serde_json::json!(Layout::default());
+            if let Some((row, log)) = first.zip(results.baseline.whole_log).filter(|_| is_as_logged)
+                && (row.headline().hit_ratio - log.counts.hit_ratio).abs() > ROUGH
+            {
+                self.warn(&servers.mismatch(&log.counts, row, meter.whole)?);
+            }
+        }
         Ok(results)
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::convert::{self, InputArgs, Report};
 use cuttle_tracetool::trace::{self, Trace};
 
@@ -17,9 +18,11 @@ pub(super) fn load(
     given: &InputArgs,
     server: &ServerChoice,
     wanted: Wanted,
+    configs: &ConfigFiles,
     observer: &dyn Observer,
 ) -> Result<Vec<Loaded>> {
     let mut reading = given.clone();
+    reading.config_files = Some(configs.clone());
     reading.keep_urls |= wanted.urls;
     reading.squid_conf = reading.squid_conf.or_else(|| server.squid_conf.clone());
     reading.nginx_conf = reading.nginx_conf.or_else(|| server.nginx_conf.clone());

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::trace::{Summary, Trace};
 use serde::Serialize;
 
 use crate::describe::basis_points;
+use crate::servers::comparison::{mismatch, unknown_gain};
 use crate::servers::{Learning, nginx, squid, varnish};
-use crate::{Error, Layout, ModelKind, Result, Run, ServerChoice, Simulation};
+use crate::{Counts, Error, Layout, ModelKind, Result, Row, Run, ServerChoice, Simulation};
 
 /// One configuration of a real cache.
 #[derive(Clone, Debug, Serialize)]
@@ -30,15 +32,18 @@ pub(crate) struct Servers {
 }
 
 impl Servers {
-    pub(crate) fn read(run: &Run, kind: ModelKind) -> Result<Self> {
+    pub(crate) fn read(run: &Run, kind: ModelKind, files: &ConfigFiles) -> Result<Self> {
         let choice = &run.server;
         let file = match kind {
             ModelKind::Nginx => choice.nginx_conf.as_deref(),
-            ModelKind::Varnish => None,
+            ModelKind::Varnish => {
+                choice.varnish_storage.as_deref().filter(|text| names_a_file(text)).map(Path::new)
+            }
             _ => choice.squid_conf.as_deref(),
         };
-        let what_ifs = choice.what_ifs.iter().map(|file| Server::read(kind, Some(file), choice));
-        let logging = Server::read(kind, file, choice)?;
+        let what_ifs =
+            choice.what_ifs.iter().map(|file| Server::read(kind, Some(file), choice, files));
+        let logging = Server::read(kind, file, choice, files)?;
         Ok(Self {
             learning: logging.learning(),
             logging,
@@ -85,13 +90,81 @@ impl Servers {
         };
         Ok([self.learning.caveats(trace)?, own].concat())
     }
+
+    /// Why the gain of a what-if is unknown, if it is. `is_alike` is whether it hits as before.
+    pub(crate) fn unknown_gain(
+        &self,
+        other: &Server,
+        is_alike: bool,
+        trace: &Trace,
+    ) -> Result<Option<String>> {
+        match (&self.logging, other) {
+            (Server::Squid(logging), Server::Squid(other)) => {
+                unknown_gain(logging, other, is_alike, trace)
+            }
+            (Server::Nginx(logging), Server::Nginx(other)) => {
+                unknown_gain(logging, other, is_alike, trace)
+            }
+            (Server::Varnish(logging), Server::Varnish(other)) => {
+                unknown_gain(logging, other, is_alike, trace)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// A sentence on a `row` of the server that wrote the log, which is far from the `log`'s tags.
+    pub(crate) fn mismatch(&self, log: &Counts, row: &Row, trace: &Trace) -> Result<String> {
+        let (counts, learning) = ([log, row.headline()], &self.learning);
+        match &self.logging {
+            Server::Squid(config) => mismatch(config, counts, row, learning, trace),
+            Server::Nginx(config) => mismatch(config, counts, row, learning, trace),
+            Server::Varnish(config) => mismatch(config, counts, row, learning, trace),
+        }
+    }
+
+    /// A remark on each of the `choice`'s settings that changes nothing in these configurations.
+    pub(crate) fn idle_settings(
+        &self,
+        choice: &ServerChoice,
+        is_advice: bool,
+    ) -> Option<&'static str> {
+        let shares_rock =
+            |server: &Server| matches!(server, Server::Squid(config) if config.shares_rock());
+        if choice.squid_version.is_some()
+            && !is_advice
+            && !self.what_ifs.iter().chain([&self.logging]).any(shares_rock)
+        {
+            Some(
+                "--squid-version changes nothing here: releases differ only with rock and several processes",
+            )
+        } else {
+            (!choice.log_only_headers.is_empty() && !self.logging.lacks_cache()).then_some(
+                "--log-only-headers changes nothing here: it is for an nginx that has no cache yet",
+            )
+        }
+    }
+}
+
+/// A storage or an option is no name of a file.
+fn names_a_file(text: &str) -> bool {
+    let is_like_one = text.contains(['/', '.']) && !text.contains([' ', '\t', ',']);
+    is_like_one || Path::new(text).is_file()
 }
 
 impl Server {
-    fn read(kind: ModelKind, file: Option<&Path>, choice: &ServerChoice) -> Result<Self> {
+    fn read(
+        kind: ModelKind,
+        file: Option<&Path>,
+        choice: &ServerChoice,
+        files: &ConfigFiles,
+    ) -> Result<Self> {
         Ok(match kind {
             ModelKind::Nginx => {
-                let mut config = file.map(nginx::Config::read).transpose()?.unwrap_or_default();
+                let mut config = file
+                    .map(|file| nginx::Config::read_from(file, files))
+                    .transpose()?
+                    .unwrap_or_default();
+                config.log_only_headers.clone_from(&choice.log_only_headers);
                 config.block_size = choice.block_size.unwrap_or(config.block_size);
                 Self::Nginx(config)
             }
@@ -99,11 +172,18 @@ impl Server {
                 let wrong = |why| Error::Invalid(format!("--varnish-storage: {why}"));
                 let given =
                     || choice.varnish_storage.as_ref().map(|text| text.parse().map_err(wrong));
-                let config = file.map(varnish::Config::read).or_else(given);
+                let config =
+                    file.map(|file| varnish::Config::read_from(file, files)).or_else(given);
                 Self::Varnish(config.transpose()?.unwrap_or_default())
             }
             _ => {
-                let mut config = file.map(squid::Config::read).transpose()?.unwrap_or_default();
+                let mut config = file
+                    .map(|file| squid::Config::read_from(file, files))
+                    .transpose()?
+                    .unwrap_or_default();
+                let version = choice.squid_version.as_deref().map(str::parse).transpose();
+                let wrong = |why| Error::Invalid(format!("--squid-version: {why}"));
+                config.version = version.map_err(wrong)?.unwrap_or_default();
                 config.block_size = choice.block_size.unwrap_or(config.block_size);
                 Self::Squid(config)
             }

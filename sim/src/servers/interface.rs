@@ -56,6 +56,9 @@ pub(crate) struct Witness {
     pub is_kept_out: Vec<bool>,
     /// For each URL, the first that has the same cache key. Empty if all keys differ.
     pub same_as: Vec<u32>,
+    /// For each URL, whether an expired copy is revalidated if it can be, and logged as a plain
+    /// miss if it cannot. Empty if none is.
+    pub revalidates: Vec<bool>,
     /// How many misses in a row it takes to store an object.
     pub min_uses: u8,
     /// About how much of a logged size is headers.
@@ -78,6 +81,7 @@ impl Default for Witness {
             sizes: 0..=u64::MAX,
             is_kept_out: Vec::new(),
             same_as: Vec::new(),
+            revalidates: Vec::new(),
             min_uses: 1,
             header_bytes: 0,
             stores_on_partial: false,
@@ -118,6 +122,8 @@ pub(crate) struct Visit {
     pub nature: Nature,
     /// A copy is fresh while fewer clock seconds have passed since its fetch. `None` is for ever.
     pub lifetime_s: Option<u32>,
+    /// False if the log shows that it cannot be revalidated.
+    pub has_validator: bool,
     /// Rises with each change of the object.
     pub version: u16,
     /// What logged headers say.

@@ -4,12 +4,14 @@
 //! show of its objects, and makes each configuration a simulation that sees no tag.
 
 mod cached;
+pub(crate) mod comparison;
 mod interface;
 mod learn;
 mod modelled;
 mod recency;
 mod span;
 mod tally;
+mod unmodelled;
 mod unseen;
 
 pub(crate) mod nginx;

@@ -62,7 +62,7 @@ impl Learning {
         Ok(self.lessons(trace)?.caveats(trace.summary()))
     }
 
-    fn lessons(&self, trace: &Trace) -> Result<Arc<Lessons>> {
+    pub fn lessons(&self, trace: &Trace) -> Result<Arc<Lessons>> {
         self.learnt.of(trace, || {
             let catalog = self.catalog.of(trace, || Ok(trace.catalog()?))?;
             Lessons::learn(trace, catalog, &*self.logging, self.range.clone(), SEED)

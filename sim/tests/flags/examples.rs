@@ -53,6 +53,8 @@ pub const EXAMPLES: &[Example] = &[
     with("--varnish-storage", "malloc,2m"),
     with("--what-if", "other.conf").needs("--squid-conf"),
     with("--block-size", "32KB").needs("--squid-conf"),
+    with("--squid-version", "6.13").needs("--squid-conf"),
+    with("--log-only-headers", "X-Real-IP").needs("--nginx-conf"),
     with("--watermarks", "40,70"),
     with("--max-object-size", "100KB"),
     with("--reference-age", "2h").needs("--policy"),
@@ -80,6 +82,8 @@ pub const EXAMPLES: &[Example] = &[
     switch("--csv"),
     with("--plot", "chart.svg"),
     with("--output", "page.html"),
+    switch("--force"),
+    switch("--diff"),
     // Of one command
     with("--points", "3"),
     with("--target-hit-ratio", "20%"),
@@ -87,7 +91,7 @@ pub const EXAMPLES: &[Example] = &[
     with("--focus", "7%"),
     with("--goal", "bytes"),
     with("--max-disk", "1MB"),
-    with("--max-memory", "100KB"),
+    with("--max-memory", "4MB"),
     with("--top", "3"),
     with("--thresholds", "10KB,50KB"),
     with("--replica-size", "1%"),
@@ -100,7 +104,7 @@ pub const EXAMPLES: &[Example] = &[
     with("--seed", "7"),
 ];
 
-/// A flag that rightly has no effect. An empty list stands for all.
+/// A flag that rightly has no effect. An empty name or list stands for all.
 pub struct Harmless {
     pub flag: &'static str,
     pub commands: &'static [&'static str],
@@ -130,9 +134,12 @@ pub const HARMLESS: &[Harmless] = &[
     harmless("--keep-stripped-queries", &["run", "curve", "analyze", "threshold", "replicate"], &["--filter"], "the static filter drops every URL with a question mark"),
     harmless("--store-log", &["run", "curve", "analyze", "threshold"], &["--size-tolerance"], "under `any`, a later Last-Modified is no change"),
     harmless("--assume-age", &["replicate"], &["access.log", "access.trace"], "with no Last-Modified at all, it scales every fitness alike"),
+    harmless("--force", &["report"], &[], "no other file is in the way"),
+    harmless("--force", &["run", "curve", "threshold", "replicate"], &["--plot"], "no other file is in the chart's way"),
     harmless("--json", &["run"], &["--shard"], "a shard is JSON in any case"),
     harmless("--model", &["run", "curve"], &["--squid-conf"], "the configuration names the same model"),
     harmless("--model", &["report", "advise"], &["access.log", "access.trace"], "advice for a Squid's log is for Squid in any case"),
-    harmless("--max-memory", &["advise"], &["--max-disk"], "so small a disk is given no memory in any case"),
+    harmless("--max-memory", &["advise"], &["--nginx-conf"], "the keys_zone needs less in any case"),
+    harmless("", &["advise"], &["--diff"], "other figures may well lead to the same change"),
     harmless("--tiers", &["run", "curve"], SQUID, "Squid's tiers overlap in any case"),
 ];

@@ -161,7 +161,7 @@ impl Call {
 
 impl Harmless {
     fn excuses(&self, flag: &str, others: &Call) -> bool {
-        self.flag == flag && others.words().any(|word| is_among(word, self.beside))
+        ["", flag].contains(&self.flag) && others.words().any(|word| is_among(word, self.beside))
     }
 }
 
@@ -203,7 +203,8 @@ fn replicate() {
     Subject { command: "replicate", usual: &[SIZE, ["--generations", "3"]] }.check();
 }
 
-/// `merge` and `policies` have no flags but the formats, which the other commands share.
+/// `merge` and `policies` have no flags but the formats, which the other commands share. `man` has
+/// `--force`, which the tests of outputs try.
 #[test]
 fn no_command_is_left_out() {
     let help = String::from_utf8(Command::new(SIM).arg("--help").output().unwrap().stdout).unwrap();
@@ -214,7 +215,7 @@ fn no_command_is_left_out() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|name| !checked.contains(name))
     {
-        let plain = ["-h", "--help", "--json", "--csv"];
+        let plain = ["-h", "--help", "--json", "--csv", "--force"];
         assert!(flags_of(SIM, name).iter().all(|flag| plain.contains(&flag.as_str())), "{name}");
     }
 }

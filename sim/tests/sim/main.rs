@@ -1,6 +1,8 @@
 //! The simulator's tests, as one program so that it is compiled and linked once.
 
+mod advice;
 mod embedded;
+mod outputs;
 mod pictures;
 mod policies;
 mod replay;

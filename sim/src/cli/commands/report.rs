@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use crate::CacheSize;
+use cuttle_tracetool::cli_support::Replacing;
 
 use crate::cli::call::Call;
-use crate::cli::flags::{InputFlags, LimitFlags, Machine, SampleFlag, ServerFlags, WarmupFlag};
+use crate::cli::flags::{
+    InputFlags, LimitFlags, LogOnlyFlag, Machine, SampleFlag, ServerFlags, WarmupFlag,
+};
 use crate::cli::question::Topic;
 
 /// Write an HTML report: the best policy and size, with the charts behind them
@@ -17,6 +20,8 @@ pub struct Args {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
+    #[command(flatten)]
+    replacing: Replacing,
     /// Policies, each as name[:key=value]...; see `sim policies` [default: the main ones]
     #[arg(short, long, value_name = "P,P", value_delimiter = ',')]
     policy: Vec<String>,
@@ -35,6 +40,8 @@ pub struct Args {
     #[command(flatten)]
     server: ServerFlags,
     #[command(flatten)]
+    log_only: LogOnlyFlag,
+    #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
     machine: Machine,
@@ -45,10 +52,11 @@ impl From<Args> for Call {
         let mut run = args.input.into_run();
         (run.policies, run.sizes) = (args.policy, args.size);
         args.server.fill(&mut run);
+        args.log_only.fill(&mut run);
         args.sample.fill(&mut run);
         args.limits.fill(&mut run);
         args.warmup.fill(&mut run);
         let question = args.machine.ask(run, Topic::Report { focus: args.focus });
-        Self { output: Some(args.output), ..Self::new(question) }
+        Self { output: Some(args.output), replacing: args.replacing, ..Self::new(question) }
     }
 }

@@ -12,4 +12,4 @@ pub use input::InputFlags;
 pub use machine::Machine;
 pub use measure::{AgeFlag, MeasureFlags, SampleFlag, WarmupFlag};
 pub use plot::{PlotFlag, create_beside};
-pub use server::ServerFlags;
+pub use server::{LogOnlyFlag, ServerFlags};

@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::question::Answer;
 use crate::{Input, Run};
-use cuttle_tracetool::output::AtomicFile;
+use cuttle_tracetool::cli_support::{Replacing, warn};
+use cuttle_tracetool::output::{AtomicFile, Kind};
 
 #[derive(Default, clap::Args)]
 pub struct PlotFlag {
     /// Also draw the results, as SVG
     #[arg(long, value_name = "FILE.svg", value_parser = parse_svg_path)]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    replacing: Replacing,
 }
 
 fn parse_svg_path(text: &str) -> Result<PathBuf, &'static str> {
@@ -22,19 +25,28 @@ fn parse_svg_path(text: &str) -> Result<PathBuf, &'static str> {
 impl PlotFlag {
     /// Starts the file, if one is wanted. Call it before the work, so that a bad path fails early.
     pub fn open(&self, run: &Run) -> anyhow::Result<Plot> {
-        let file = self.plot.as_ref().map(|path| create_beside(path, run)).transpose()?;
+        if self.replacing.force && self.plot.is_none() {
+            warn("--force has no effect without --plot");
+        }
+        let create = |path: &PathBuf| create_beside(Kind::Chart, path, run, self.replacing);
+        let file = self.plot.as_ref().map(create).transpose()?;
         Ok(Plot { file, name: run.input.title() })
     }
 }
 
 /// A file that can replace none of those that are read.
-pub fn create_beside(path: &Path, run: &Run) -> std::io::Result<AtomicFile> {
+pub fn create_beside(
+    kind: Kind,
+    path: &Path,
+    run: &Run,
+    replacing: Replacing,
+) -> std::io::Result<AtomicFile> {
     let mut read = run.server.what_ifs.clone();
     if let Input::Files { paths, reading } = &run.input {
         read.extend(paths.iter().chain(&reading.store_log).cloned());
         read.extend(reading.squid_conf.iter().chain(&reading.nginx_conf).cloned());
     }
-    AtomicFile::create(path, &read)
+    replacing.create(kind, path, &read)
 }
 
 /// Where a chart goes, if anywhere.
@@ -48,8 +60,9 @@ impl Plot {
         self.file.is_some()
     }
 
-    pub fn draw(self, answer: &Answer) -> anyhow::Result<()> {
+    pub fn draw(self, answer: &Answer, configs: &[PathBuf]) -> anyhow::Result<()> {
         let Some(mut file) = self.file else { return Ok(()) };
+        file.spare(configs)?;
         answer.figure(&self.name).map_or(Ok(()), |figure| write!(file, "{figure}"))?;
         Ok(file.commit()?)
     }

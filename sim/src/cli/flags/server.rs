@@ -9,12 +9,16 @@ pub struct ServerFlags {
     /// The kind of cache [default: the server whose configuration is given]
     #[arg(long, value_enum)]
     model: Option<ModelKind>,
-    /// The storage of the Varnish that wrote the log, such as malloc,1g, or varnishd's options
+    /// The storage of the Varnish that wrote the log, such as malloc,1g, or varnishd's options, or
+    /// its unit or parameter file
     #[arg(long, value_name = "STORAGE", allow_hyphen_values = true)]
     varnish_storage: Option<String>,
     /// The block size of the file system under the server's cache [default: 4096]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     block_size: Option<u64>,
+    /// The release of Squid, such as 6.13 [default: 5.7]
+    #[arg(long, value_name = "RELEASE")]
+    squid_version: Option<String>,
 }
 
 impl ServerFlags {
@@ -22,5 +26,19 @@ impl ServerFlags {
         run.server.model = self.model;
         run.server.varnish_storage = self.varnish_storage;
         run.server.block_size = self.block_size;
+        run.server.squid_version = self.squid_version;
+    }
+}
+
+#[derive(clap::Args)]
+pub struct LogOnlyFlag {
+    /// Headers that nginx's origin only logs, such as X-Real-IP; a first cache leaves them out of its key
+    #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
+    log_only_headers: Vec<String>,
+}
+
+impl LogOnlyFlag {
+    pub fn fill(self, run: &mut Run) {
+        run.server.log_only_headers = self.log_only_headers;
     }
 }

@@ -9,10 +9,12 @@ use csv::print_csv;
 pub use terminal::Terminal;
 
 use std::fmt::Display;
-use std::io::{BufWriter, Write, stdout};
+use std::io::{BufWriter, IsTerminal, Write, stderr, stdout};
 
-use crate::Results;
+use crate::advice::Advice;
 use crate::cli::question::Answer;
+use crate::{Observer, Results};
+use cuttle_tracetool::text::escape_terminal;
 use serde::Serialize;
 
 #[derive(Default, clap::Args)]
@@ -64,6 +66,27 @@ pub fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
     }?;
     writeln!(out)?;
     Ok(out.flush()?)
+}
+
+/// Only the diff goes to standard output. A terminal gets it without control characters.
+pub fn print_diff(advice: &Advice, terminal: &Terminal) -> anyhow::Result<()> {
+    let [warnings, notes] = advice.beside_diff();
+    warnings.iter().for_each(|warning| terminal.warn(warning));
+    let mut out = stdout().lock();
+    if out.is_terminal() {
+        for line in advice.diff.lines() {
+            let cells: Vec<_> =
+                line.split('\t').map(|cell| escape_terminal(cell.as_bytes())).collect();
+            writeln!(out, "{}", cells.join("\t"))?;
+        }
+    } else {
+        out.write_all(&advice.patch.bytes)?;
+    }
+    out.flush()?;
+    for note in notes {
+        let _ = writeln!(stderr(), "note: {}", escape_terminal(note.as_bytes()));
+    }
+    Ok(())
 }
 
 fn print_text(value: &impl Display) -> anyhow::Result<()> {

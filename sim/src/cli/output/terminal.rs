@@ -1,6 +1,7 @@
 //! Progress and warnings, on standard error.
 
 use std::io::{Write, stderr};
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::Observer;
@@ -15,11 +16,19 @@ struct Stage {
 
 /// Shows a bar for the stage under way, until it is dropped.
 #[derive(Default)]
-pub struct Terminal(Mutex<Option<Stage>>);
+pub struct Terminal {
+    stage: Mutex<Option<Stage>>,
+    configs: Mutex<Vec<PathBuf>>,
+}
 
 impl Terminal {
     fn stage(&self) -> MutexGuard<'_, Option<Stage>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The files of the configurations that have been read.
+    pub fn configs(&self) -> Vec<PathBuf> {
+        self.configs.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn clear(&self) {
@@ -32,6 +41,10 @@ impl Observer for Terminal {
         let mut stage = self.stage();
         stage.take_if(|stage| stage.name != name);
         stage.get_or_insert_with(|| Stage { name, bar: Progress::new(name) }).bar.set(done, total);
+    }
+
+    fn read_configs(&self, paths: &[PathBuf]) {
+        self.configs.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(paths);
     }
 
     fn guessed(&self, guess: &Guess) {

@@ -1,11 +1,13 @@
 //! The parts that say what to do, and what it gains.
 
+use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::units::format_size;
 
 use super::part::{Block, Part};
 use super::phrases::{aim, edits, ranged, share};
 use crate::advice::{
-    Advice, Basis, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value, whole_counts,
+    Advice, Alternative, Basis, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value,
+    whole_counts,
 };
 use crate::present::table::Table;
 use crate::present::words::{count, count_of, duration};
@@ -23,20 +25,21 @@ impl Advice {
         let whole = whole_counts(&self.current.row);
         let title = format!(
             "Advice for {}, for {}, from {} ({}) over {}",
-            self.server,
+            if self.basis == Basis::Log { "a CDN" } else { self.server },
             aim(self.goal),
             count_of(whole.requests, "request"),
             format_size(whole.bytes),
             duration((1000.0 * self.seconds) as u64)
         );
-        let mut blocks = vec![Block::Text(self.recommendation())];
+        let mut blocks: Vec<_> =
+            self.as_logged().into_iter().chain([self.recommendation()]).map(Block::Text).collect();
         if !self.changes.is_empty() {
             blocks.push(Block::Table(self.outlook()));
             blocks.extend(self.daily().map(Block::Text));
         }
-        blocks.push(Block::Text(self.verdict().into()));
+        blocks.extend(self.withheld.is_none().then(|| Block::Text(self.verdict().into())));
         blocks.extend(self.findings.iter().map(|text| Block::Text(format!("Found: {text}."))));
-        for warning in &self.warnings {
+        for warning in self.warnings.iter().filter(|&text| Some(text) != self.withheld.as_ref()) {
             // Any further lines are to be pasted.
             let mut lines = warning.lines().map(String::from);
             blocks.extend(lines.next().map(Block::Warning));
@@ -45,27 +48,52 @@ impl Advice {
         Part { title, blocks }
     }
 
+    /// What the log's own tags show.
+    fn as_logged(&self) -> Option<String> {
+        let (log, origin) = self.whole_log.zip(self.origin)?;
+        Some(format!(
+            "The log shows {} hits and {} byte hits, and {} ({}) to the origin.",
+            share(log.hit_ratio),
+            share(log.byte_hit_ratio),
+            count_of(origin.requests, "request"),
+            format_size(origin.bytes)
+        ))
+    }
+
+    /// The log's own figure where it has one, and else the model's.
+    fn now(&self, figure: Figure) -> f64 {
+        match (self.whole_log, figure) {
+            (Some(log), Figure::Hits) => log.hit_ratio,
+            (Some(log), Figure::Bytes) => log.byte_hit_ratio,
+            (_, Figure::MemoryHits) if let Some(logged) = self.logged_memory_hit_ratio => logged,
+            _ => figure.of(&self.current.row),
+        }
+    }
+
     /// The advice in a few words.
     #[cfg(feature = "charts")]
     pub(in crate::present) fn headline(&self) -> String {
         if self.changes.is_empty() {
-            return "Change nothing".into();
+            return if self.withheld.is_some() { "No advice" } else { "Change nothing" }.into();
         }
         format!("{} points of hits", ranged(self.gain.whole_log.hit_ratio))
     }
 
     pub(in crate::present) fn recommendation(&self) -> String {
-        if self.changes.is_empty() {
-            let [hits, bytes] =
-                [Figure::Hits, Figure::Bytes].map(|f| share(f.of(&self.current.row)));
-            return format!(
-                "No other setting that was tried is sure to gain. As it is, the model gives {hits} \
-                 hits and {bytes} byte hits."
-            );
+        if let Some(why) = &self.withheld {
+            let but = if self.next_steps.is_some() { " but to mend a fault" } else { "" };
+            return format!("Nothing is advised{but}: {why}.");
+        } else if self.changes.is_empty() {
+            let [hits, bytes] = [Figure::Hits, Figure::Bytes].map(|figure| share(self.now(figure)));
+            let untagged = format!(" As it is, the model gives {hits} hits and {bytes} byte hits.");
+            let rest = if self.whole_log.is_none() { &*untagged } else { "" };
+            return format!("No other setting that was tried is sure to gain.{rest}");
         }
         let all: Vec<_> = self.changes.iter().map(|change| edits(&change.settings)).collect();
         let verb = if self.is_forced { "To keep within the room given, change" } else { "Change" };
-        format!("{verb} {}.", all.join(", "))
+        let needs = self.changes.iter().find_map(|change| change.needs);
+        let condition = needs.map(|needs| format!(" None of the gain is sure: it needs {needs}."));
+        format!("{verb} {}.{}", all.join(", "), condition.unwrap_or_default())
     }
 
     fn outlook(&self) -> Table {
@@ -81,8 +109,11 @@ impl Advice {
             figures.into_iter().filter_map(known).collect();
         Table::of(&figures)
             .left("", |(name, ..)| name.to_string())
-            .right("now", |(_, figure, _)| share(figure.of(&self.current.row)))
-            .right("advised", |(_, figure, _)| share(figure.of(&self.advised.row)))
+            .right("now", |(_, figure, _)| share(self.now(*figure)))
+            .right(
+                if self.whole_log.is_some() { "advised" } else { "at most" },
+                |&(_, figure, gain)| share((self.now(figure) + gain.value).clamp(0.0, 1.0)),
+            )
             .right("gain in points (range)", |&(.., gain)| ranged(gain))
             .finish()
     }
@@ -108,6 +139,7 @@ impl Advice {
         let is_close_in_hits = self.basis != Basis::Guessed
             && self.agreement.is_some_and(|agreement| agreement.is_close_in_hits());
         match self.agreement.map(|agreement| agreement.trust) {
+            _ if self.withheld.is_some() => "",
             Some(Trust::Close) => "The model matches this log closely.",
             Some(Trust::Rough) if is_close_in_hits => {
                 "The model matches this log's hits closely, and its bytes roughly."
@@ -119,7 +151,7 @@ impl Advice {
             Some(Trust::Rough) => {
                 "The model matches this log roughly: trust the ranking more than the figures."
             }
-            Some(Trust::Poor) => "The model does not match this log: treat the figures as a guess.",
+            Some(Trust::Poor) => "The model does not match this log.",
             Some(Trust::Unchecked) => "The log has too few hits to check the model against.",
             None => {
                 "The log has no hit tags to check the model against: the figures are a ceiling."
@@ -132,9 +164,35 @@ impl Advice {
         let blocks = self.next_steps.as_ref().map(|steps| {
             let has_blocks = self.lines.iter().any(|line| line.starts_with("if "));
             let care = if has_blocks { "Keep them out of any other `if` block. " } else { "" };
-            vec![Block::Lines(self.lines.clone()), Block::Text(format!("{care}Then {steps}."))]
+            let patching = self.patch_command().map(|command| {
+                format!(" With --diff the same change is a patch of your files, for `{command}`.")
+            });
+            let text = format!("{care}Then {steps}.{}", patching.unwrap_or_default());
+            vec![Block::Lines(self.lines.clone()), Block::Text(text)]
         });
         Part { title, blocks: blocks.unwrap_or_default() }
+    }
+
+    fn patch_command(&self) -> Option<&'static str> {
+        let command = if self.patch.is_from_root { "patch -d / -p0" } else { "patch -p0" };
+        (!self.diff.is_empty()).then_some(command)
+    }
+
+    /// What someone who gets only the diff must know too: warnings, and then notes.
+    #[cfg(feature = "cli")]
+    pub(crate) fn beside_diff(&self) -> [Vec<String>; 2] {
+        let steps = self.patch_command().zip(self.next_steps.as_ref());
+        let steps =
+            steps.map(|(command, steps)| format!("Apply this with `{command}`. Then {steps}."));
+        let summary = if self.withheld.is_some() {
+            "Nothing is advised.".into()
+        } else {
+            self.recommendation()
+        };
+        [
+            [&self.findings[..], &self.warnings].concat(),
+            [summary].into_iter().chain(steps).collect(),
+        ]
     }
 
     pub(super) fn each_change(&self) -> Part {
@@ -157,10 +215,13 @@ impl Advice {
                 format!("with no more space: {}", edits(&self.current.edits(&self.same_space)));
             lines.push(Gained { label, gain: &self.same_space_gain });
         }
-        lines.extend(self.what_ifs.iter().map(|other| Gained {
-            label: format!("what if {}", other.forecast.row.what_if.as_deref().unwrap_or_default()),
-            gain: &other.gain,
-        }));
+        let label = |other: &Alternative| {
+            let file = other.forecast.row.what_if.as_deref().unwrap_or_default();
+            format!("what if {}", escape_terminal(file.as_bytes()))
+        };
+        lines.extend(
+            self.what_ifs.iter().map(|other| Gained { label: label(other), gain: &other.gain }),
+        );
         let table = Table::of(&lines)
             .left("change", |line| line.label.clone())
             .right("hits", |line| ranged(line.gain.whole_log.hit_ratio))
@@ -169,6 +230,15 @@ impl Advice {
             .finish();
         let mut blocks: Vec<_> =
             (!table.is_empty()).then_some(Block::Table(table)).into_iter().collect();
+        blocks.extend(self.what_ifs.iter().filter_map(|other| {
+            let needs = other.needs.map(|needs| format!("is not sure: it needs {needs}"));
+            let remark =
+                other.unknown.as_ref().map(|why| format!("is unknown: {why}")).or(needs)?;
+            Some(Block::Text(format!(
+                "The gain of {} {remark}.",
+                label(other).replacen("what if ", "", 1)
+            )))
+        }));
         blocks.extend(is_apart.then(|| Block::Text(self.same_space_call())));
         blocks.extend(self.options.iter().map(|option| Block::Text(spell_option(option))));
         Part { title: "Gains in points, with their ranges".into(), blocks }

@@ -89,7 +89,7 @@ impl Advice {
                     "Without {flag}, \"now\" is {server}'s defaults with the sizes that match the \
                      tags best, so the match proves little. Give {flag} to be sure."
                 )),
-                Basis::SquidConf | Basis::Given => is_off.then(|| {
+                Basis::SquidConf | Basis::Given | Basis::Log => is_off.then(|| {
                     format!(
                         "Check that {flag} is what this {server} ran with throughout. A log that \
                          is short, or whose traffic changes, also matches less well."
@@ -98,6 +98,11 @@ impl Advice {
             }
             .map(Block::Text),
         );
+        blocks.extend(self.server_version.as_ref().map(|version| {
+            Block::Text(format!(
+                "The model is of {server} {version}; --squid-version names another release."
+            ))
+        }));
         Part { title: "How far to trust this".into(), blocks }
     }
 
@@ -161,9 +166,10 @@ impl Advice {
             0 => "No space adds as much as a point for this log.".into(),
             size => format!("Beyond {}, space adds under a point.", Value::Size(size)),
         };
+        let blocks = vec![Block::Table(table.finish()), Block::Text(enough)];
         Part {
             title: "Also tried".into(),
-            blocks: vec![Block::Table(table.finish()), Block::Text(enough)],
+            blocks: if lines.len() > 1 { blocks } else { Vec::new() },
         }
     }
 }

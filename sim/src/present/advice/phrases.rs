@@ -16,6 +16,9 @@ pub(super) fn signed(difference: f64) -> String {
 }
 
 pub(super) fn ranged(estimate: Estimate) -> String {
+    if estimate.value.is_nan() {
+        return "unknown".into();
+    }
     format!("{} ({} to {})", signed(estimate.value), signed(estimate.low), signed(estimate.high))
 }
 

@@ -5,7 +5,7 @@ mod page;
 
 use std::num::NonZeroU64;
 
-use cuttle_tracetool::trace::{Summary, Trace};
+use cuttle_tracetool::trace::{self, Summary, Trace};
 
 use super::panels::sweep::BOUND;
 use crate::advice::{Advice, Goal, Question, Room};
@@ -73,7 +73,11 @@ impl Outline {
             focus: None,
             options: CacheOptions::default(),
             warmup: Warmup::default(),
-            squid: trace.source.as_ref().filter(|log| log.is_squid).map(|_| Config::default()),
+            squid: trace
+                .source
+                .as_ref()
+                .filter(|log| log.server() == Some(trace::Server::Squid))
+                .map(|_| Config::default()),
             lists_urls: true,
         }
     }

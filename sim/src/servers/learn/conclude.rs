@@ -23,6 +23,7 @@ const LEAST_RELOAD_RATE: f32 = 0.002;
 #[derive(Clone, Copy)]
 pub(super) struct Traits {
     pub nature: Nature,
+    pub has_validator: bool,
     /// `u32::MAX` is for ever.
     pub lifetime_s: u32,
     /// In 65,536ths.
@@ -41,6 +42,7 @@ impl Default for Traits {
     fn default() -> Self {
         Self {
             nature: Nature::Storable,
+            has_validator: true,
             lifetime_s: u32::MAX,
             reload_rate: 0,
             reload_phase: 0,
@@ -101,6 +103,23 @@ impl<F: Fn(u32) -> f32> Question<3> for Natures<'_, F> {
     }
 }
 
+/// Whether a key has a validator, or else has none.
+struct Validators<'a>(&'a [Slot<Evidence>]);
+
+impl Question<2> for Validators<'_> {
+    fn usual(&self, _: u16) -> usize {
+        0
+    }
+
+    fn odds(&self, key: u32) -> Option<[f32; 2]> {
+        let Evidence { signs, refetched, .. } = self.0[key as usize].facts;
+        if signs.contains(Signs::REVALIDATED) {
+            return Some([1.0, 0.0]);
+        }
+        (refetched > 0).then(|| [MODIFIED_ODDS.powi(refetched.min(10).into()), 1.0])
+    }
+}
+
 pub(super) fn conclude(
     survey: Survey<'_>,
     catalog: &Catalog,
@@ -129,6 +148,8 @@ pub(super) fn conclude(
     let lifetime_answers = lifetimes
         .has_evidence()
         .then(|| groups.draw(&lifetimes, Chance::new(seed, "lifetime"), slots.len()));
+    let validators = (!witness.revalidates.is_empty())
+        .then(|| groups.draw(&Validators(slots), Chance::new(seed, "validator"), slots.len()));
     drop(groups);
 
     let spellings = variants.spellings();
@@ -166,6 +187,7 @@ pub(super) fn conclude(
             lifetime_answers.as_ref().map(|all| lifetimes.lifetime_s(head, all[head as usize]));
         let shared = Traits {
             nature: NATURES[usize::from(natures[head as usize])],
+            has_validator: validators.as_ref().is_none_or(|all| all[head as usize] == 0),
             lifetime_s: lifetime.unwrap_or(u32::MAX),
             reload_rate: (rate * 65_536.0) as u16,
             marker: add_keys(varies, 1)?,

@@ -36,6 +36,7 @@ bitflags::bitflags! {
         const FIRST_FOUND = 1 << 13;
         /// Its last fetch probably took the place of a copy.
         const REPLACED = 1 << 14;
+        const REVALIDATED = 1 << 15;
     }
 }
 
@@ -77,6 +78,8 @@ pub(super) struct Evidence {
     deferred_len: u8,
     /// How often it was found modified.
     pub modified: u8,
+    /// How often it expired unchanged, and was fetched whole by a server that revalidates.
+    pub refetched: u8,
     /// Its lifetime lies from the one to the other.
     pub least_lifetime_s: u32,
     pub most_lifetime_s: u32,
@@ -107,6 +110,7 @@ impl Default for Evidence {
             deferred: Default::default(),
             deferred_len: 0,
             modified: 0,
+            refetched: 0,
             least_lifetime_s: 0,
             most_lifetime_s: u32::MAX,
             sure: 0,
@@ -175,6 +179,7 @@ impl Evidence {
     pub fn pool(&mut self, other: &Self) {
         self.signs |= other.signs - Signs::FIRST_FOUND;
         self.modified = self.modified.saturating_add(other.modified);
+        self.refetched = self.refetched.saturating_add(other.refetched);
         self.least_lifetime_s = self.least_lifetime_s.max(other.least_lifetime_s);
         self.most_lifetime_s = self.most_lifetime_s.min(other.most_lifetime_s);
     }

@@ -28,6 +28,7 @@ pub(crate) use visits::Visits;
 
 use super::interface::{Server, Witness};
 use crate::Result;
+use crate::results::ratio;
 use conclude::Traits;
 use cuts::CutDownloads;
 use evidence::Evidence;
@@ -39,6 +40,7 @@ use variants::Spellings;
 
 /// From this share of the hits on, those on what was cached before the log are worth a warning.
 const NOTABLE_WARM_SHARE: f64 = 0.02;
+const NOTABLE_LATE_SHARE: f64 = 0.1;
 
 /// All that was learnt from one trace.
 pub(crate) struct Lessons {
@@ -107,7 +109,7 @@ impl Lessons {
     }
 
     pub fn caveats(&self, trace: &Summary) -> Vec<String> {
-        let Totals { hits, warm_hits, .. } = self.totals;
+        let hits = self.totals.hits;
         let skipped =
             trace.source.as_ref().map_or(0, |log| log.lines.saturating_sub(trace.requests));
         let mut caveats = Vec::new();
@@ -123,14 +125,38 @@ impl Lessons {
                 "the log {lack}, so replies are taken to be storable and to stay fresh unless \
                  logged headers say otherwise: the prediction is a ceiling"
             ));
-        } else if warm_hits as f64 >= NOTABLE_WARM_SHARE * hits as f64 {
+        } else if let Some(share) = self.unfetched_share() {
             caveats.push(format!(
                 "{:.0}% of the log's hits are on objects that were cached before it began, and \
                  the model starts empty, so it predicts too few; --warmup leaves the start out",
-                100.0 * warm_hits as f64 / hits as f64
+                100.0 * share
             ));
         }
+        caveats.extend(self.disorder());
         caveats
+    }
+
+    /// The share of the hits whose object the log does not show being fetched, if it is notable.
+    pub fn unfetched_share(&self) -> Option<f64> {
+        Some(ratio(self.totals.warm_hits, self.totals.hits))
+            .filter(|&share| share >= NOTABLE_WARM_SHARE)
+    }
+
+    /// A sentence on times that are out of order, if many are.
+    pub fn disorder(&self) -> Option<String> {
+        let share = ratio(self.totals.late_lines, self.totals.lines);
+        (share >= NOTABLE_LATE_SHARE).then(|| {
+            format!(
+                "{:.0}% of the lines are minutes older than one before them, and the model's clock \
+                 cannot go back; sort the log, or leave out wrong times with --until",
+                100.0 * share
+            )
+        })
+    }
+
+    /// The first URL with the cache key of `url`, in the server that wrote the log.
+    pub fn first_with_key_of(&self, url: u32) -> u32 {
+        self.witness.same_as.get(url as usize).copied().unwrap_or(url)
     }
 }
 

@@ -63,6 +63,7 @@ impl<'a> Survey<'a> {
 
     #[inline(always)]
     fn add(&mut self, line: &Line, position: u64, is_in_range: bool) -> Result<()> {
+        self.totals.add_time(line);
         let url = self.witness.same_as.get(line.url as usize).copied().unwrap_or(line.url);
         if !matches!(line.method, Method::Get | Method::Head) || line.marks.contains(Marks::BYPASS)
         {
@@ -76,8 +77,15 @@ impl<'a> Survey<'a> {
         let is_stripped = self.keys.slots[url as usize].form.contains(Form::STRIPPED);
         let slot = &mut self.keys.slots[found.key as usize];
         let was_sized = slot.form.contains(Form::SIZED);
-        slot.follow(line, !is_stripped);
+        let is_changed = slot.follow(line, !is_stripped);
         let evidence = &mut slot.facts;
+        if is_found && self.witness.revalidates.get(line.url as usize) == Some(&true) {
+            let is_refetched = line.verdict == Verdict::RefreshMiss && !is_changed;
+            evidence.refetched = evidence.refetched.saturating_add(is_refetched.into());
+            if line.verdict == Verdict::RefreshHit {
+                evidence.signs |= Signs::REVALIDATED;
+            }
+        }
         if !was_sized {
             (evidence.url, evidence.first_size) = (url, slot.size as f32);
         }

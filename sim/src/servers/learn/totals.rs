@@ -1,5 +1,9 @@
 //! What the log shows as a whole.
 
+use cuttle_tracetool::trace::Line;
+
+/// Servers log a slow request late, so times step back by this much in any log.
+const USUAL_LAG_MS: i64 = 120_000;
 /// From this size on, a transfer takes a time that can be told from the wait for it.
 const LARGE_BYTES: u64 = 64 << 10;
 
@@ -12,6 +16,10 @@ pub(super) struct Totals {
     /// The timed fetches of small and of large objects.
     fetches: [Fetches; 2],
     pub span_s: u32,
+    /// All lines, and those far behind the time of an earlier one.
+    pub lines: u64,
+    pub late_lines: u64,
+    latest_ms: i64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -24,6 +32,14 @@ struct Fetches {
 impl Totals {
     pub fn over(span_s: u32) -> Self {
         Self { span_s, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn add_time(&mut self, line: &Line) {
+        self.latest_ms = self.latest_ms.max(line.time_ms);
+        let lag_ms = USUAL_LAG_MS + i64::from(line.elapsed_ms.unwrap_or(0));
+        self.lines += 1;
+        self.late_lines += u64::from(self.latest_ms.saturating_sub(line.time_ms) > lag_ms);
     }
 
     #[inline(always)]

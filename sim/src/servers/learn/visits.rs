@@ -111,6 +111,7 @@ impl Visits {
             ask,
             nature: if found.fit == Fit::Missing { Nature::Unstorable } else { traits.nature },
             lifetime_s: known(traits.lifetime_s),
+            has_validator: traits.has_validator,
             version: traits.version,
             marks: line.marks & HEADER_MARKS,
             last_modified: line.last_modified,

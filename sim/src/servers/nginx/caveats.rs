@@ -1,15 +1,52 @@
 //! What a prediction for nginx leaves out or has to assume.
 
-use cuttle_tracetool::trace::{Columns, Summary};
+use cuttle_tracetool::trace::{Columns, Summary, Trace};
 
-use super::config::{Config, Rules};
+use super::config::{Config, Rules, Weight};
 use super::design::has_tags;
 use super::model::LONGEST_SLEEP_MS;
+use crate::Result;
+use crate::servers::comparison::Site;
+use crate::servers::unmodelled::Unmodelled;
 
 /// `combined`, and then what else the model reads of a request.
 const LOG_FORMAT: &str = "log_format cache '$remote_addr - $remote_user [$time_local] \"$request\" \
     $status $body_bytes_sent \"$http_referer\" \"$http_user_agent\" $host $upstream_cache_status \
     $request_time $msec \"$sent_http_content_range\"';";
+
+impl Site for Config {
+    const OTHER_KEYS: &str = "its key is not the URL that the log has";
+    const OTHER_SIZES: &str = "ssi or gunzip makes replies larger than their copies";
+
+    fn unmodelled(&self) -> Vec<Unmodelled> {
+        self.unmodelled_directives()
+    }
+
+    fn blind_spots(&self) -> Vec<String> {
+        let grave = self.omissions.iter().filter(|omission| omission.weight >= Weight::Placement);
+        let mut grave: Vec<_> = grave.filter(|_| !self.zones.is_empty()).collect();
+        grave.sort_by_key(|omission| !omission.directive.name.ends_with("_cache_key"));
+        grave.into_iter().map(|omission| omission.sentence()).collect()
+    }
+
+    fn obstacle(&self) -> Option<String> {
+        self.omissions
+            .iter()
+            .find(|omission| omission.weight == Weight::Zone)
+            .map(|omission| omission.sentence())
+    }
+
+    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+        let locks = |config: &Self| config.caching().any(|(_, rules)| rules.lock);
+        let is_blind = !trace.columns.contains(Columns::ELAPSED) && locks(self) != locks(logging);
+        let why = "the log lacks $request_time, so it does not show what proxy_cache_lock changes";
+        is_blind.then(|| self.in_own_words(why)).into_iter().collect()
+    }
+
+    fn breakage(&self, logging: &Self, trace: &Trace) -> Result<Option<String>> {
+        self.mixed_pages(logging, trace)
+    }
+}
 
 impl Config {
     /// What a prediction for this nginx leaves out or assumes, a sentence each, from a log that
@@ -37,6 +74,13 @@ impl Config {
                 ),
             ),
             (
+                !has_tags && any(self, |rules| rules.valid_s(200).is_none()),
+                "nginx stores only replies that have a lifetime, and the log does not show whether \
+                 the origin sends one (Cache-Control or Expires). Without it the gain is 0, unless \
+                 you add proxy_cache_valid for pages that are the same for everybody"
+                    .into(),
+            ),
+            (
                 !has_tags && any(self, |rules| rules.valid_s(200).is_some()),
                 "proxy_cache_valid is taken to set every lifetime, but the origin's headers win \
                  over it"
@@ -57,8 +101,8 @@ impl Config {
             ),
             (
                 is_new(|rules| rules.revalidate),
-                "revalidation is taken to succeed unless the object's size changed, so its gain \
-                 is too high if replies lack ETag and Last-Modified"
+                "revalidation gains only where replies have a validator (ETag or Last-Modified), \
+                 and the log does not show that: it is taken to succeed unless the size changed"
                     .into(),
             ),
             (
@@ -77,12 +121,6 @@ impl Config {
             (
                 is_new(|rules| rules.has_bypass || rules.has_no_cache),
                 "a new proxy_cache_bypass or proxy_no_cache has no effect on the prediction".into(),
-            ),
-            (
-                !trace.columns.contains(Columns::ELAPSED) && is_new(|rules| rules.lock),
-                "the log lacks $request_time, so no misses overlap and proxy_cache_lock gains \
-                 nothing"
-                    .into(),
             ),
             (
                 any(self, |rules| rules.slice.is_some() || rules.max_range_offset.is_some()),
@@ -108,8 +146,18 @@ impl Config {
                     .into(),
             ),
         ];
-        caveats.extend(assumptions.into_iter().filter_map(|(holds, text)| holds.then_some(text)));
+        let holding = assumptions.into_iter().filter(|(holds, _)| *holds);
+        caveats.extend(holding.map(|(_, text)| self.in_own_words(&text)));
+        caveats.extend(self.changes_left_out(logging, trace));
         caveats
+    }
+
+    /// `text` with the directives of this configuration's module for those of `proxy`.
+    pub(crate) fn in_own_words(&self, text: &str) -> String {
+        let mut modules = (self.caching().map(|(route, _)| route))
+            .chain(self.routes.all())
+            .filter_map(|route| route.module());
+        text.replace("proxy_", &format!("{}_", modules.next().unwrap_or("proxy")))
     }
 
     fn sets_accept_encoding(&self) -> bool {

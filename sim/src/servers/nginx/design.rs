@@ -63,7 +63,17 @@ impl Server for Setup {
         let min_uses = self.config.caching().map(|(_, rules)| rules.min_uses).max().unwrap_or(1);
         // A trace that cannot be placed is refused when the cache starts.
         let placement = Placement::new(&self.config, catalog);
+        let revalidates = |placement: &Placement| {
+            let rules = |url| self.config.rules[placement.route(url)].as_ref();
+            let urls = if self.config.caching().any(|(_, rules)| rules.revalidate) {
+                catalog.url_count()
+            } else {
+                0
+            };
+            (0..urls as u32).map(|url| rules(url).is_some_and(|rules| rules.revalidate)).collect()
+        };
         Witness {
+            revalidates: placement.as_ref().map(revalidates).unwrap_or_default(),
             same_as: placement.map(|placement| placement.same_as).unwrap_or_default(),
             min_uses: min_uses.try_into().unwrap_or(u8::MAX),
             stores_on_partial: true,

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::Config;
 use crate::{Error, Result};
 
-pub(super) struct Placement {
+pub(crate) struct Placement {
     /// Empty if all URLs have `only_route`.
     routes: Vec<u32>,
     only_route: usize,

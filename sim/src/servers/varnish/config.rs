@@ -1,12 +1,15 @@
 //! The options of a varnishd that decide what it caches.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::units::{parse_duration, parse_size};
 use serde::Serialize;
 
+use super::command::{self, Text};
+use crate::servers::unmodelled::Unmodelled;
 use crate::{Error, Result};
 
 /// Varnish has no other policy.
@@ -40,7 +43,34 @@ pub struct Config {
     pub(crate) omissions: Vec<String>,
     #[serde(skip)]
     pub(crate) is_given: bool,
+    #[serde(skip)]
+    pub(crate) source: Source,
 }
+
+/// Where a configuration is written. That is no part of what it is, so all are equal.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Source {
+    pub(super) file: Option<(PathBuf, ConfigFiles)>,
+    pub(super) words: Vec<Text>,
+    pub(super) options: Vec<CommandOption>,
+    pub(super) storage: Option<Text>,
+    pub(super) nuke_limit: Option<Text>,
+}
+
+/// One of varnishd's options, such as `-p` with `nuke_limit=500`.
+#[derive(Clone, Debug)]
+pub(super) struct CommandOption {
+    pub flag: Text,
+    value: Text,
+}
+
+impl PartialEq for Source {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Source {}
 
 impl Default for Config {
     fn default() -> Self {
@@ -53,6 +83,7 @@ impl Default for Config {
             storage_name: String::new(),
             omissions: Vec::new(),
             is_given: false,
+            source: Source::default(),
         }
     }
 }
@@ -61,55 +92,61 @@ impl FromStr for Config {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::from_command(text).map_err(|why| Error::invalid(escape_terminal(why.as_bytes())))
+        Self::from_words(&Text::given(text).words())
+            .map_err(|why| Error::invalid(escape_terminal(why.as_bytes())))
     }
 }
 
 impl Config {
-    /// Reads a file that holds a storage, varnishd's options or its command line, as a script or a
-    /// systemd unit does.
+    /// Reads a file that holds a storage, varnishd's options or its command line, as a script, a
+    /// systemd unit or a `varnish.params` does.
     ///
     /// # Errors
     ///
     /// If the file cannot be read, names no storage, or has an option that varnishd would refuse.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let file = path.as_ref().display();
-        let text = std::fs::read(&path)
-            .map_err(|cause| Error::invalid(format!("cannot read {file}: {cause}")))?;
-        let commands = commands(&String::from_utf8_lossy(&text));
-        let has_storage = |(_, command): &&(usize, String)| {
-            let is_option = |word: &str| word.trim_start_matches(['"', '\'']).starts_with("-s");
-            command.contains("malloc")
-                || command.contains("varnishd") && command.split(' ').any(is_option)
-        };
-        let (line, command) = commands.iter().rfind(has_storage).ok_or_else(|| {
-            Error::invalid(format!("{file} names no storage of Varnish's, such as `-s malloc,1g`"))
-        })?;
-        let options = command
-            .split_once("DAEMON_OPTS=")
-            .map_or(&command[..], |(_, options)| options.trim().trim_matches('"'));
-        options.parse().map_err(|error| Error::invalid(format!("{file}:{line}: {error}")))
+        Self::read_from(path.as_ref(), &ConfigFiles::default())
     }
 
-    fn from_command(text: &str) -> Result<Self, String> {
+    pub(crate) fn read_from(path: &Path, files: &ConfigFiles) -> Result<Self> {
+        let file = path.display();
+        let words = command::read(path, files)
+            .map_err(|cause| Error::invalid(format!("cannot read {file}: {cause}")))?
+            .ok_or_else(|| {
+                Error::invalid(format!(
+                    "{file} names no storage of Varnish's, such as `-s malloc,1g`"
+                ))
+            })?;
+        let mut config = Self::from_words(&words).map_err(|why| {
+            let written =
+                words.iter().find(|word| word.place().is_none_or(|place| place.file.path() != ""));
+            let place = written.map(Text::whereabouts).unwrap_or_default();
+            Error::invalid(escape_terminal(format!("{place}: {why}").as_bytes()))
+        })?;
+        config.source.file = Some((path.into(), files.clone()));
+        Ok(config)
+    }
+
+    fn from_words(words: &[Text]) -> Result<Self, String> {
         let mut config = Self { is_given: true, ..Self::default() };
-        let mut storages = Vec::new();
-        let words: Vec<_> =
-            text.split_whitespace().map(|word| word.trim_matches(['"', '\''])).collect();
-        let mut rest = words.iter().copied();
-        while let Some(word) = rest.next() {
+        let (mut storages, mut rest) = (Vec::new(), words.iter());
+        while let Some(flag) = rest.next() {
+            let word = flag.string();
             let Some((option @ ("-s" | "-p" | "-t" | "-f"), joined)) = word.split_at_checked(2)
             else {
                 continue;
             };
-            let value = Some(joined).filter(|joined| !joined.is_empty()).or_else(|| rest.next());
-            let value = value.ok_or_else(|| format!("{option} needs a value"))?;
+            let text = if joined.is_empty() { rest.next().cloned() } else { Some(flag.after(2)) };
+            let text = text.ok_or_else(|| format!("{option} needs a value"))?;
+            let value = text.string();
             match (option, value.split_once('=')) {
-                ("-s", _) => storages.push(value),
-                ("-t", _) => config.set("default_ttl", value).map(drop)?,
+                ("-s", _) => storages.push(text.clone()),
+                ("-t", _) => config.set("default_ttl", &value).map(drop)?,
                 ("-p", Some((name, value))) => {
                     if !config.set(name, value)? && UNMODELLED.contains(&name) {
                         config.omissions.push(format!("the parameter {name} is not modelled"));
+                    } else if name == "nuke_limit" {
+                        config.source.nuke_limit = text.after_mark('=');
                     }
                 }
                 ("-p", None) => return Err(format!("-p takes NAME=VALUE, not '{value}'")),
@@ -118,24 +155,42 @@ impl Config {
                     escape_terminal(value.as_bytes())
                 )),
             }
+            config.source.options.push(CommandOption { flag: flag.clone(), value: text });
         }
-        if !words.iter().any(|word| word.starts_with('-')) {
-            storages.push(text.trim());
+        if !words.iter().any(|word| word.string().starts_with('-')) {
+            storages.extend(words.iter().cloned().chain(words.is_empty().then(Text::default)));
         }
-        config.set_storages(&storages).map(|()| config)
+        config.source.words = words.into();
+        config.set_storages(storages).map(|()| config)
     }
 
-    fn set_storages(&mut self, storages: &[&str]) -> Result<(), String> {
-        let (transient, others): (Vec<&str>, _) =
-            storages.iter().partition(|storage| storage.starts_with("Transient="));
-        if transient.iter().any(|storage| storage.contains(',')) {
+    /// Each option that the model does not follow.
+    pub(super) fn unmodelled_options(&self) -> Vec<Unmodelled> {
+        let of_option = |CommandOption { flag, value }: &CommandOption| {
+            let (flag, text) = (flag.string(), value.string());
+            let name = text.split('=').next().unwrap_or_default().to_owned();
+            let is_modelled = match &flag[..2] {
+                "-p" => self.parameters().iter().any(|(known, _)| *known == name),
+                "-s" => name != "Transient",
+                other => other == "-t",
+            };
+            let bears_on_hits = UNMODELLED.contains(&&*name);
+            (!is_modelled).then_some(Unmodelled { name, text, bears_on_hits })
+        };
+        self.source.options.iter().filter_map(of_option).collect()
+    }
+
+    fn set_storages(&mut self, storages: Vec<Text>) -> Result<(), String> {
+        let (transient, mut others): (Vec<_>, _) =
+            storages.into_iter().partition(|storage| storage.string().starts_with("Transient="));
+        if transient.iter().any(|storage| storage.string().contains(',')) {
             self.omissions.push("the limit on Transient storage is not modelled".into());
         }
-        let storage = match others[..] {
-            [] => return Ok(()),
-            [storage] => storage,
-            _ => return Err("the model has one storage; give it the size of all together".into()),
-        };
+        if others.len() > 1 {
+            return Err("the model has one storage; give it the size of all together".into());
+        }
+        self.source.storage = others.pop();
+        let Some(storage) = self.source.storage.as_ref().map(Text::string) else { return Ok(()) };
         let (name, storage) = storage.split_at(storage.find('=').map_or(0, |at| at + 1));
         let (kind, size) = storage.split_once(',').unwrap_or((storage, ""));
         if !matches!(kind, "malloc" | "default" | "umem") {
@@ -225,12 +280,22 @@ impl Config {
         ]
     }
 
+    pub(super) fn spell_size(&self) -> Option<String> {
+        self.storage_size.map(|size| match size % LEAST_STORAGE {
+            0 => format!("{}m", size / LEAST_STORAGE),
+            _ => format!("{size}b"),
+        })
+    }
+
+    /// Whether it was read from a file that `systemctl daemon-reload` reads.
+    pub(crate) fn is_from_unit(&self) -> bool {
+        let file = self.source.file.as_ref().and_then(|(path, files)| files.read(path).ok());
+        file.is_some_and(|file| file.text().contains("[Service]"))
+    }
+
     /// The options of varnishd that advice is about.
     pub(crate) fn options(&self) -> Vec<String> {
-        let size = self.storage_size.map(|size| match size % LEAST_STORAGE {
-            0 => format!(",{}m", size / LEAST_STORAGE),
-            _ => format!(",{size}b"),
-        });
+        let size = self.spell_size().map(|size| format!(",{size}"));
         let storage = format!("-s {}malloc{}", self.storage_name, size.unwrap_or_default());
         let is_usual = self.nuke_limit == Self::default().nuke_limit;
         let nuke_limit = (!is_usual).then(|| format!("-p nuke_limit={}", self.nuke_limit));
@@ -247,22 +312,4 @@ impl Config {
 /// Whether `policy` is the name of a result of this model.
 pub(crate) fn is_named_by(policy: &str) -> bool {
     policy.split(':').any(|part| part.trim() == MARK)
-}
-
-/// The lines of a script or unit, with continued ones joined, each with the number of its first.
-fn commands(text: &str) -> Vec<(usize, String)> {
-    let mut commands: Vec<(usize, String)> = Vec::new();
-    let mut is_continued = false;
-    for (number, line) in (1..).zip(text.lines().map(str::trim)) {
-        if line.starts_with(['#', ';']) {
-            continue;
-        }
-        let words = line.trim_end_matches('\\');
-        match commands.last_mut().filter(|_| is_continued) {
-            Some((_, command)) => *command = format!("{command} {words}"),
-            None => commands.push((number, words.into())),
-        }
-        is_continued = line.ends_with('\\');
-    }
-    commands
 }

@@ -4,9 +4,11 @@ use cuttle_tracetool::trace::{Catalog, Columns, Summary};
 
 use super::Config;
 use super::model::{Shown, Varnish};
+use crate::servers::comparison::Site;
 use crate::servers::interface::{Cache, Scene, Server, Witness};
 use crate::servers::modelled::Learning;
 use crate::servers::span::timed_span_s;
+use crate::servers::unmodelled::Unmodelled;
 use crate::{Result, Row, Simulation};
 
 /// varnishncsa's default, and then what else the model reads of a request.
@@ -66,6 +68,19 @@ impl Config {
         let has_tags = trace.columns.contains(Columns::VERDICT);
         let shown = Shown { logging: logging.clone(), has_tags, span_s };
         Ok(learning.simulation(Setup { config: self.clone(), shown }))
+    }
+}
+
+impl Site for Config {
+    const OTHER_KEYS: &str = "the VCL rewrites URLs, as when it drops a parameter";
+    const OTHER_SIZES: &str = "ESI or unpacking makes replies larger than their copies";
+
+    fn unmodelled(&self) -> Vec<Unmodelled> {
+        self.unmodelled_options()
+    }
+
+    fn blind_spots(&self) -> Vec<String> {
+        Vec::new()
     }
 }
 

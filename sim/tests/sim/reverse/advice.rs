@@ -4,12 +4,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use super::common::*;
 use super::servers::{free_port, program, server_folder, standalone_nginx_conf};
-
-fn texts(advice: &Value, field: &str) -> Vec<String> {
-    serde_json::from_value(advice[field].clone()).unwrap()
-}
+use crate::advice::common::*;
 
 /// 300 objects, each asked for twice in each of 8 minutes.
 fn log_of_rounds() -> Log {
@@ -49,9 +45,7 @@ fn the_classic_mistakes_are_found_and_mended() {
     }
     assert_eq!(texts(&advise(&nginx_conf("keys_zone=z:1m max_size=8m", "")), "findings"), [""; 0]);
     let unbuffered = advise(&nginx_conf("keys_zone=z:1m", "proxy_buffering off;"));
-    assert!(
-        texts(&unbuffered, "findings").concat().contains("0.conf:3: proxy_buffering off turns")
-    );
+    assert!(texts(&unbuffered, "findings")[0].contains("proxy_buffering at 0.conf:3 is off"));
 }
 
 #[test]
@@ -97,15 +91,16 @@ fn advised_lines_pass_nginx_and_give_what_was_promised() {
 
 #[test]
 fn a_first_cache_stays_away_from_logins() {
-    let locations = "location / { proxy_pass http://a; auth_request /auth; }
+    let locations = "location / { proxy_pass http://a; }
+                     location /staff/ { proxy_pass http://a; auth_request /auth; }
                      location /auth { proxy_pass http://b; }
                      location /account/ { proxy_pass http://a; proxy_cache off; }";
     let config = with_locations("fastcgi_cache_path /php keys_zone=php:1m;", locations);
     let lines = texts(&advise(&config), "lines");
     assert!(lines[0].starts_with("proxy_cache_path /var/cache/nginx-cache "), "{lines:?}");
-    assert!(lines.contains(&"proxy_no_cache $http_authorization;".into()), "{lines:?}");
-    let switch = "# Add `proxy_cache web_cache;` to these locations, and to no other: 0.conf:5";
-    assert_eq!(lines.last().unwrap(), switch);
+    let all = lines.join("\n");
+    assert!(all.contains("proxy_no_cache $http_authorization $http_cookie;"), "{all}");
+    assert!(all.contains("0.conf:5") && all.matches("0.conf:").count() == 1, "{all}");
 }
 
 #[test]

@@ -54,6 +54,10 @@ impl Log {
         writeln!(self.0, "{:.3} {took:.3} a.example {rest}", START_S as f64 + end).unwrap();
     }
 
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+
     /// A folder with this log, and `configs` as 0.conf, 1.conf and so on.
     pub fn folder(&self, configs: &[&str]) -> TempDir {
         let folder = tempfile::tempdir().unwrap();

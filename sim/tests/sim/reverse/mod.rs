@@ -1,10 +1,10 @@
 //! The models of nginx and Varnish.
 
 mod advice;
-mod common;
+pub mod common;
 mod configs;
 mod live;
 mod nginx;
 mod recordings;
-mod servers;
+pub mod servers;
 mod varnish;

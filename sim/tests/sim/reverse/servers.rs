@@ -5,6 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
@@ -31,8 +32,15 @@ pub fn server_folder() -> TempDir {
     folder
 }
 
+/// A port that stays free while its server restarts: it is below those that the system hands out,
+/// and no other test gets it.
 pub fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    static TAKEN: AtomicU32 = AtomicU32::new(0);
+    let next =
+        || (10_000 + (std::process::id() * 211 + TAKEN.fetch_add(1, Relaxed)) % 20_000) as u16;
+    std::iter::repeat_with(next)
+        .find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok())
+        .unwrap()
 }
 
 /// A server's process. It is ended when this is dropped, or else ends by itself.
@@ -77,6 +85,8 @@ pub fn start_origin() -> u16 {
             let control = if folder == "private" { "no-store" } else { "max-age=3600" };
             let head =
                 format!("Cache-Control: {control}\r\nContent-Length: {size}\r\nConnection: close");
+            // Without a date, Squid takes a reply for stale. One that is long past counts as now.
+            let head = format!("{head}\r\nDate: Tue, 14 Nov 2023 22:13:20 GMT");
             let reply =
                 format!("HTTP/1.1 200 OK\r\n{head}\r\n\r\n{}", "x".repeat(size.parse().unwrap()));
             let _ = stream.write_all(reply.as_bytes());
@@ -86,8 +96,9 @@ pub fn start_origin() -> u16 {
 }
 
 /// Asks 4,500 times for one of 500 objects, some much more often than others, one after another.
-pub fn send_requests(port: u16) {
-    let mut state = 1_u64;
+/// Gives the length of each reply's body.
+pub fn send_requests(port: u16) -> Vec<usize> {
+    let (mut state, mut lengths) = (1_u64, Vec::new());
     for _ in 0..4500 {
         state =
             state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
@@ -102,7 +113,9 @@ pub fn send_requests(port: u16) {
         let mut reply = Vec::new();
         stream.read_to_end(&mut reply).unwrap();
         assert!(reply.starts_with(b"HTTP/1.1 200"), "{path}");
+        lengths.push(reply.iter().rev().take_while(|&&byte| byte == b'x').count());
     }
+    lengths
 }
 
 /// A whole nginx.conf that keeps all its files in `folder`.

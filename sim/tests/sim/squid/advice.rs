@@ -57,7 +57,8 @@ fn the_advised_disk_is_the_smallest_within_a_point_of_any() {
 fn advice_keeps_within_the_room_given() {
     let mut room = Room::default();
     (room.disk, room.memory) = (Some(20 * MB + 5), Some(3 * MB));
-    let advice = advise_within(&TRACE, &config(""), Goal::Hits, room, &Resources::default());
+    let advice =
+        advise_within(&untagged_example(250), &config(""), Goal::Hits, room, &Resources::default());
     let advised = advice.unwrap().advised;
     assert_eq!((advised.disk_size, advised.cache_mem), (20 * MB, 3 * MB));
 }
@@ -94,7 +95,8 @@ fn a_log_that_begins_with_a_warm_cache_is_compared_in_its_second_half() {
 #[test]
 fn a_log_too_short_to_fill_the_cache_gets_a_warning_and_no_smaller_disk() {
     let is_warned = |advice: &Advice| advice.to_string().contains("too short to fill the cache");
-    let advice = advice_for(&config("cache_dir ufs /a 1000 1 1"), Goal::Hits);
+    let (trace, large) = (untagged_example(250), config("cache_dir ufs /a 1000 1 1"));
+    let advice = advise(&trace, &large, Goal::Hits, &Resources::default()).unwrap();
     assert!(is_warned(&advice));
     assert_eq!(advice.advised.disk_size, 1000 * MB);
     assert!(!is_warned(&FOR_HITS));

@@ -80,5 +80,5 @@ fn advice_starts_with_the_answer_and_has_the_same_lines_as_text_and_json() {
     let lines: Vec<String> = serde_json::from_value(json["squid_conf"].clone()).unwrap();
     assert_eq!(lines.last().unwrap(), "cache_dir ufs /var/spool/squid 32 4 16");
     assert!(text.contains(&lines.join("\n")));
-    assert!(text.lines().nth(1).unwrap().starts_with("  Change policy lru to heap GDSF"), "{text}");
+    assert!(text.lines().nth(2).unwrap().starts_with("  Change policy lru to heap GDSF"), "{text}");
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use cuttle_sim::squid::Config;
 use cuttle_sim::{Measure, Resources, Row};
-use cuttle_tracetool::trace::{Request, Trace};
+use cuttle_tracetool::trace::{Columns, Request, Trace};
 use tempfile::NamedTempFile;
 
 pub use crate::support::*;
@@ -34,6 +34,18 @@ pub fn config(text: &str) -> Config {
 /// A request so many milliseconds after the start.
 pub fn at(ms: i64, id: u32, size: u64) -> Request {
     Request::new(START_MS + ms, id, size)
+}
+
+/// The requests of the bundled recording's first `seconds`. Without their tags, they speak against
+/// no configuration.
+pub fn untagged_example(seconds: i64) -> Trace {
+    let trace = load_log(example("access.log.gz"));
+    let end_ms = trace.summary().first_time_ms + 1000 * seconds;
+    let (mut reader, mut requests) = (trace.reader(Columns::TIME | Columns::ELAPSED), Vec::new());
+    while let Some(block) = reader.next_block().unwrap() {
+        requests.extend(block.requests());
+    }
+    trace_of(requests.into_iter().take_while(|request| request.time_ms < end_ms))
 }
 
 pub fn simulate(config: &Config, trace: &Trace) -> Row {

@@ -5,18 +5,11 @@ use std::sync::LazyLock;
 
 use cuttle_sim::Resources;
 use cuttle_sim::squid::{Advice, Goal, advise};
-use cuttle_tracetool::convert::{InputArgs, load};
 use cuttle_tracetool::trace::Trace;
 
 use super::common::*;
 
-/// The first 40 seconds of the bundled recording.
-static SHORT_LOG: LazyLock<Trace> = LazyLock::new(|| {
-    let log = example("access.log.gz");
-    let mut args = InputArgs::default();
-    args.until = Some((load_log(log.clone()).summary().first_time_ms / 1000 + 40).to_string());
-    load(&[log], &args, |_, _| {}).unwrap().trace
-});
+static SHORT_LOG: LazyLock<Trace> = LazyLock::new(|| untagged_example(40));
 
 const SEVERAL_DIRS: &str = "cache_mem 1500 KB\ncache_dir aufs /a 3 16 256 max-size=9000\n\
                             cache_dir diskd /b 7 16 256 Q1=64 Q2=72\ncache_dir rock /c 1";
@@ -72,9 +65,12 @@ fn macros_blocks_and_quotes_are_kept() {
 
 #[test]
 fn workers_in_one_folder_are_parted_even_with_nothing_to_gain() {
-    let advice = advice_for(ONE_FOLDER, Goal::Hits);
-    assert_eq!(shape(&advice), "cache_dir ufs /spool/${process_number} N 4 16");
-    assert!(advice.next_steps.unwrap().contains("squid -z"));
+    // The recording's tags speak against this configuration.
+    for trace in [&SHORT_LOG, &load_log(example("access.log.gz"))] {
+        let advice = advise(trace, &config(ONE_FOLDER), Goal::Hits, &Resources::default()).unwrap();
+        assert_eq!(shape(&advice), "cache_dir ufs /spool/${process_number} N 4 16");
+        assert!(advice.next_steps.unwrap().contains("squid --foreground -z"));
+    }
 }
 
 #[test]

@@ -1,26 +1,31 @@
 //! The settings of an nginx that decide what it caches.
 
+mod first_cache;
 mod lines;
 mod rules;
 mod settings;
 mod units;
 mod unmodelled;
+pub(crate) mod variables;
 mod zone;
 
-pub(crate) use lines::whereabouts;
+pub(crate) use first_cache::FirstCache;
+pub(crate) use lines::{insert_in_http, whereabouts};
 pub(crate) use rules::Rules;
 pub(crate) use settings::is_named_by;
 pub(crate) use units::{spell_offset, spell_seconds, spell_size};
-pub(crate) use unmodelled::Omission;
-pub(crate) use zone::Zone;
+pub(crate) use unmodelled::{Omission, Weight};
+pub(crate) use zone::{Zone, quote};
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::nginx_conf::{self, Directive, Route, Routes};
 use serde::Serialize;
 
 use crate::{Error, Result};
+use variables::Definitions;
 
 /// What an nginx.conf says about caching. The default is a proxy that has no cache yet.
 #[derive(Clone, Debug, Serialize)]
@@ -42,14 +47,33 @@ pub struct Config {
     /// A zone that is declared although nothing is cached.
     #[serde(skip)]
     pub(crate) spare_zone: Option<Zone>,
+    /// The main file, unless it is the default.
     #[serde(skip)]
-    pub(crate) is_from_file: bool,
+    pub(crate) path: Option<PathBuf>,
+    /// The headers and parameters that the origin only logs, by the operator's word.
+    #[serde(skip)]
+    pub(crate) log_only_headers: Vec<String>,
+    #[serde(skip)]
+    pub(crate) scope: Arc<Scope>,
+}
+
+/// What advice fits its changes to.
+#[derive(Debug, Default)]
+pub(crate) struct Scope {
+    /// The log's distinct URLs.
+    pub urls: u64,
+    pub mean_file_size: u64,
+    /// The `keys_zone` of each zone as it is written, and the most that each is allowed.
+    pub keys_zones: Vec<u64>,
+    pub most_keys_zone: Option<u64>,
+    /// For a configuration that has no cache.
+    pub first_cache: Option<FirstCache>,
 }
 
 impl Default for Config {
     fn default() -> Self {
         let proxy = Self::parse("nginx.conf", "server { location / { proxy_pass http://$host; } }");
-        Self { is_from_file: false, ..proxy.expect("this text is sound") }
+        Self { path: None, ..proxy.expect("this text is sound") }
     }
 }
 
@@ -61,7 +85,11 @@ impl Config {
     /// If a file cannot be read, or nginx would refuse a line that bears on its cache. The message
     /// has the file and the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::new(path.as_ref(), nginx_conf::read(&path))
+        Self::read_from(path.as_ref(), &ConfigFiles::default())
+    }
+
+    pub(crate) fn read_from(path: &Path, files: &ConfigFiles) -> Result<Self> {
+        Self::new(path, nginx_conf::read_from(path, files))
     }
 
     /// As [`read`](Self::read), for text that is at hand. `name` is for messages.
@@ -81,7 +109,7 @@ impl Config {
                 "has no server block; give the main nginx.conf, or the output of `nginx -T`";
             return Err(Error::invalid(format!("{} {problem}", path.display())));
         }
-        Ok(config)
+        Ok(Self { path: Some(path.into()), ..config })
     }
 
     fn of(routes: Routes) -> Result<Self, nginx_conf::Error> {
@@ -93,7 +121,8 @@ impl Config {
             }
             declared.push(zone);
         }
-        let rules = routes.all().iter().map(|route| Rules::read(route, &declared));
+        let definitions = Definitions::new(&routes);
+        let rules = routes.all().iter().map(|route| Rules::read(route, &declared, &definitions));
         let mut rules = rules.collect::<Result<Vec<_>, _>>()?;
 
         let mut used: Vec<usize> = rules.iter().flatten().map(|rules| rules.zone).collect();
@@ -104,7 +133,7 @@ impl Config {
         }
         let spare_zone = declared.first().filter(|_| used.is_empty()).cloned();
         let zones = used.into_iter().map(|zone| declared[zone].clone()).collect();
-        let omissions = unmodelled::find(&routes, rules.iter().map(Option::is_some)).into();
+        let omissions = unmodelled::find(&routes, &rules, &declared, &definitions).into();
         let (routes, written) = (Arc::new(routes), rules.clone().into());
         Ok(Self {
             block_size: 4096,
@@ -114,7 +143,9 @@ impl Config {
             omissions,
             written,
             spare_zone,
-            is_from_file: true,
+            path: None,
+            log_only_headers: Vec::new(),
+            scope: Arc::default(),
         })
     }
 
@@ -135,7 +166,7 @@ impl Config {
             let module = self.routes.all().iter().find_map(Route::module);
             let name = module.unwrap_or("proxy");
             let zone = self.spare_zone.clone().filter(|zone| zone.belongs_to(name));
-            let mut zone = zone.unwrap_or_else(|| Zone::first(name, total));
+            let mut zone = zone.unwrap_or_else(|| Zone::first(name, "web_cache", total));
             zone.max_size = Some(total);
             config.zones.push(zone);
             let directives = self.routes.all().iter().flat_map(Route::directives);

@@ -4,6 +4,7 @@ use cuttle_tracetool::nginx_conf::{Directive, Error, Route};
 use serde::Serialize;
 
 use super::units::{parse_milliseconds, parse_offset, parse_seconds, parse_size};
+use super::variables::{Definitions, named_in};
 use super::zone::Zone;
 
 /// The default of both `proxy_cache_lock_timeout` and `proxy_cache_lock_age`.
@@ -29,6 +30,8 @@ pub(crate) struct Rules {
     pub has_no_cache: bool,
     /// Whether a HEAD has a key of its own.
     pub keeps_heads_apart: bool,
+    /// Whether ranges and conditional requests go on as if there were no cache.
+    pub passes_partial: bool,
     /// False in a cache that is only proposed, where each URL gets a key of its own.
     pub is_from_file: bool,
     valid: Vec<Valid>,
@@ -66,18 +69,49 @@ impl Rules {
             has_bypass: false,
             has_no_cache: false,
             keeps_heads_apart: false,
+            passes_partial: false,
             is_from_file: false,
             valid: Vec::new(),
         }
     }
 
+    /// Those that advice writes for a location that had no cache.
+    pub(crate) fn of_first_cache(module: &str) -> Self {
+        Self {
+            keeps_heads_apart: module != "proxy",
+            passes_partial: true,
+            ..Self::with_defaults(0)
+        }
+    }
+
+    /// The positions of the zones that a `proxy_cache` with variables can name.
+    pub(super) fn zones_named_by(
+        word: &str,
+        module: &str,
+        zones: &[Zone],
+        definitions: &Definitions<'_>,
+    ) -> Vec<usize> {
+        let variable = named_in(word).next().filter(|name| word.len() <= name.len() + "${}".len());
+        let values = variable.map(|name| definitions.values(&name)).unwrap_or_default();
+        let is_open = values.is_empty() || values.iter().any(|value| value.contains('$'));
+        let is_named =
+            |zone: &Zone| zone.belongs_to(module) && (is_open || values.contains(&&*zone.name));
+        (0..zones.len()).filter(|&at| is_named(&zones[at])).collect()
+    }
+
     /// `None` for a route that does not cache.
-    pub(super) fn read(route: &Route, zones: &[Zone]) -> Result<Option<Self>, Error> {
+    pub(super) fn read(
+        route: &Route,
+        zones: &[Zone],
+        definitions: &Definitions<'_>,
+    ) -> Result<Option<Self>, Error> {
         let Some(module) = route.module() else { return Ok(None) };
         let settings = Settings { route, module };
         let zone = settings.one("cache", |name| match name {
             "off" => Ok(None),
-            _ if name.contains('$') && !zones.is_empty() => Ok(Some(0)),
+            _ if name.contains('$') => {
+                Ok(Self::zones_named_by(name, module, zones, definitions).first().copied())
+            }
             _ => (zones.iter().position(|zone| zone.name == name).map(Some))
                 .ok_or_else(|| format!("no {module}_cache_path has keys_zone={name}")),
         })?;
@@ -113,6 +147,9 @@ impl Rules {
             has_bypass: !settings.all("cache_bypass").is_empty(),
             has_no_cache: !settings.all("no_cache").is_empty(),
             keeps_heads_apart: route.key().has_method(),
+            passes_partial: (settings.all("cache").iter().flat_map(|cache| &cache.args))
+                .flat_map(|word| named_in(word))
+                .any(|switch| definitions.sources(&switch).contains("http_range")),
             is_from_file: true,
             valid,
         }))

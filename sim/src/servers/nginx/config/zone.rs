@@ -7,6 +7,7 @@ use super::units::{
     parse_milliseconds, parse_offset, parse_seconds, parse_size, spell_offset, spell_seconds,
     spell_size,
 };
+use crate::patch::Patch;
 
 const PAGE: u64 = 4096;
 const KEYS_PER_PAGE: u64 = 32;
@@ -40,21 +41,28 @@ pub(crate) struct Zone {
     /// Its line's name, path and other parameters, which advice must keep.
     #[serde(skip)]
     kept_words: Vec<String>,
+    /// Its line in the file, if it has one.
+    #[serde(skip)]
+    written: Option<Directive>,
 }
 
 impl Zone {
     /// For a server that has no cache yet, with room for the keys of files of one block.
-    pub(super) fn first(module: &str, max_size: u64) -> Self {
-        // nginx deletes whatever else is under the path, and makes no more than its last folder.
-        let name = format!("{module}_cache_path");
-        let words = [&name, "/var/cache/nginx-cache", "levels=1:2", "use_temp_path=off"];
+    pub(crate) fn first(module: &str, name: &str, max_size: u64) -> Self {
+        let (directive, folder) = (format!("{module}_cache_path"), Self::first_folder(name));
+        let words = [&directive, &folder, "levels=1:2", "use_temp_path=off"];
         Self {
-            name: "web_cache".into(),
+            name: name.into(),
             keys_zone: Self::keys_zone_for(max_size / (2 * PAGE)),
             max_size: Some(max_size),
             inactive_s: 30 * 86_400,
             ..Self::with_defaults(words.map(String::from).into())
         }
+    }
+
+    /// nginx deletes whatever else is under the path, and makes no more than its last folder.
+    pub(crate) fn first_folder(name: &str) -> String {
+        format!("/var/cache/{}", name.replace("web_", "nginx-"))
     }
 
     fn with_defaults(kept_words: Vec<String>) -> Self {
@@ -67,6 +75,7 @@ impl Zone {
             manager_files: 100,
             manager_sleep_ms: 50,
             kept_words,
+            written: None,
         }
     }
 
@@ -80,7 +89,7 @@ impl Zone {
         if zone.name.is_empty() {
             return Err(fail("keys_zone=NAME:SIZE is missing"));
         }
-        Ok(zone)
+        Ok(Self { written: Some(directive.clone()), ..zone })
     }
 
     fn read_parameter(&mut self, parameter: &str) -> Result<(), String> {
@@ -136,17 +145,37 @@ impl Zone {
 
     /// Its line for nginx.conf.
     pub(crate) fn line(&self) -> String {
-        let mut words = self.kept_words.clone();
-        words.push(format!("keys_zone={}:{}", self.name, spell_size(self.keys_zone)));
+        let words = self.kept_words.iter().cloned().chain(self.advised_words());
+        words.map(|word| quote(&word)).collect::<Vec<_>>().join(" ") + ";"
+    }
+
+    /// The parameters that advice may change.
+    fn advised_words(&self) -> Vec<String> {
+        let mut words = vec![format!("keys_zone={}:{}", self.name, spell_size(self.keys_zone))];
         words.extend(self.max_size.map(|size| format!("max_size={}", spell_offset(size))));
         words.push(format!("inactive={}", spell_seconds(self.inactive_s)));
-        words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ") + ";"
+        words
+    }
+
+    /// Changes the parameters of its line that differ, and adds those that it lacks.
+    pub(super) fn patch(&self, patch: &mut Patch) {
+        let Some(line) = &self.written else { return };
+        let (span, old) =
+            (&line.span, Self::read(line).map(|old| old.advised_words()).unwrap_or_default());
+        for word in self.advised_words().into_iter().filter(|word| !old.contains(word)) {
+            let name = word.split_inclusive('=').next().unwrap_or_default();
+            let end = span.args.last().map_or(0, |last| last.end);
+            match line.args.iter().rposition(|old| old.starts_with(name)) {
+                Some(at) => patch.replace(&span.file, span.args[at].clone(), &quote(&word)),
+                None => patch.replace(&span.file, end..end, &format!(" {word}")),
+            }
+        }
     }
 }
 
 /// A word that nginx reads back as it is.
-pub(super) fn quote(word: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "/_-.=:,+@%".contains(c);
+pub(crate) fn quote(word: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "/_-.=:,+@%$".contains(c);
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.into();
     }

@@ -89,6 +89,9 @@ impl Cache for Nginx {
         self.zones.advance(visit.end_ms);
         let is_lookup = matches!(visit.method, Method::Get | Method::Head);
         let Some(rules) = self.own.rules(visit.url).filter(|_| is_lookup) else { return PASSED };
+        if rules.passes_partial && matches!(visit.reply, Reply::Range | Reply::NotModified) {
+            return PASSED;
+        }
         let logged = self.logging.as_ref().and_then(|logging| logging.rules(visit.url));
         // What went past a cache that was off, or by a rule that is gone, is looked up now.
         let is_bypass = visit.ask == Ask::Bypass
@@ -171,7 +174,9 @@ impl Lookup<'_> {
             }
             let cause = match node.lost_until_s {
                 _ if self.lifetime_s.is_none() => Some(Cause::CannotBeStored),
-                Some(stale_at_s) if now_s >= stale_at_s && !rules.revalidate => {
+                Some(stale_at_s)
+                    if now_s >= stale_at_s && !(rules.revalidate && visit.has_validator) =>
+                {
                     Some(Cause::Expired)
                 }
                 _ => node.lost_to,
@@ -192,7 +197,7 @@ impl Lookup<'_> {
             return hit(Hit::Fresh);
         }
         let is_unchanged = file.version == visit.version && object_status(visit) == 200;
-        let arrival = if rules.revalidate && is_unchanged {
+        let arrival = if rules.revalidate && is_unchanged && visit.has_validator {
             Arrival::Revalidated
         } else {
             Arrival::Replacing

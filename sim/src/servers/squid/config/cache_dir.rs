@@ -1,6 +1,7 @@
 //! One `cache_dir` line.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use cuttle_tracetool::squid_conf::{Branch, Directive};
 use serde::Serialize;
@@ -58,6 +59,17 @@ pub(crate) struct CacheDir {
     pub(super) path: String,
     #[serde(skip)]
     pub(super) written: Written,
+    /// `None` if it is in no file.
+    #[serde(skip)]
+    pub(super) line: Option<Arc<Line>>,
+}
+
+/// A `cache_dir` in its file, and the policy that is in force there.
+#[derive(Debug)]
+pub(super) struct Line {
+    pub directive: Directive,
+    pub policy: Removal,
+    pub policy_line: Option<Directive>,
 }
 
 /// How a line stood in its file, to be written out again.
@@ -93,6 +105,7 @@ impl CacheDir {
             worker: None,
             path,
             written,
+            line: None,
         }
     }
 
@@ -182,8 +195,32 @@ impl CacheDir {
         self.rewrite_option("slot-size", bytes);
     }
 
-    /// Makes a rock store an aufs one, with the same limits.
-    pub(super) fn make_aufs(&mut self) {
+    /// Its folder as the file has it, safe for a terminal.
+    pub(crate) fn folder(&self) -> String {
+        cuttle_tracetool::text::escape_terminal(self.written.path.as_bytes())
+    }
+
+    /// Its line's words after `cache_dir`.
+    pub(super) fn words(&self) -> Vec<String> {
+        let start = [
+            self.storage.name().into(),
+            self.written.path.clone(),
+            (self.size / MEGABYTE).to_string(),
+        ];
+        [&start[..], &self.written.rest].concat()
+    }
+
+    /// Makes it a folder inside its own, where Squid's user may create one.
+    pub(super) fn move_into(&mut self, folder: &str) {
+        let path = &mut self.written.path;
+        let end = path.trim_end_matches(['"', '\'']).len();
+        let start = path[..end].trim_end_matches('/').len();
+        path.replace_range(start..end, &format!("/{folder}"));
+    }
+
+    /// Makes a rock store an aufs one, with the same limits. Without `policy`, it has its line's.
+    pub(super) fn make_aufs(&mut self, policy: Option<Removal>) {
+        self.policy = policy.or(self.line.as_ref().map(|line| line.policy)).unwrap_or_default();
         let is_general = |option: &&String| {
             ["min-size", "max-size", "no-store", "read-only"].iter().any(|s| option.starts_with(s))
         };

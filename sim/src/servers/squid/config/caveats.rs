@@ -6,7 +6,10 @@ use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::trace::{Columns, Summary};
 
 use super::Config;
+use super::read::OWN_OBJECTS;
 use super::rules::Refresh;
+use crate::servers::comparison::Site;
+use crate::servers::unmodelled::Unmodelled;
 
 impl Config {
     /// Whether a log that is converted without this squid.conf should keep its URLs, so that the
@@ -34,17 +37,46 @@ impl Config {
             "with rock and one worker, memory is modelled as under `squid -N`; a daemon shares it, \
              which `memory_cache_shared on` models",
         );
-        let of_rock = self.pins_rock().then_some(
-            "rock is modelled as in Squid 5.7, which with several processes never frees an object \
-             that it has read from there; other releases may differ",
+        let of_rock = (self.pins_rock() && !self.version.is_given()).then_some(
+            "Squid 5.7 is assumed, which with several processes never frees an object that it has \
+             read from rock; 6.0.1 mends that, so give --squid-version",
         );
-        let of_model = of_refresh.into_iter().chain(of_memory).chain(of_rock).map(String::from);
+        let of_version = (!self.version.is_known()).then_some(
+            "the model follows Squid 5 to 7, and the release of --squid-version may differ",
+        );
+        let of_model =
+            [of_refresh, of_memory, of_rock, of_version].into_iter().flatten().map(String::from);
         of_lines.chain(of_file).chain(of_model).collect()
     }
 
     /// As [`caveats`](Self::caveats), and what the log of `logging` cannot tell of this one.
     pub(crate) fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = self.caveats(trace);
+        let by_minimum = |line: &Refresh| (line.pattern.min, line.pattern.override_expire);
+        if !logging.logs_reply_headers && self.refreshes_otherwise(logging, by_minimum) {
+            let what = "another MIN or override-expire in refresh_pattern may gain less: the log \
+                        does not say which replies forbid it (log_mime_hdrs adds that)";
+            caveats.push(what.into());
+        }
+        [caveats, self.changes_left_out(logging, trace)].concat()
+    }
+}
+
+impl Site for Config {
+    const OTHER_KEYS: &str = "a helper gives URLs other keys";
+    const OTHER_SIZES: &str = "ESI or ICAP makes replies larger than their copies";
+
+    fn unmodelled(&self) -> Vec<Unmodelled> {
+        self.unmodelled_directives()
+    }
+
+    fn blind_spots(&self) -> Vec<String> {
+        let is_of_keys = |warning: &&Warning| warning.what.ends_with(OWN_OBJECTS);
+        self.warnings.iter().filter(is_of_keys).map(Warning::to_string).collect()
+    }
+
+    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+        let mut caveats = Vec::new();
         let by_age = |line: &Refresh| {
             let RefreshPattern { percent, max, override_lastmod, .. } = line.pattern;
             (percent, max, override_lastmod)
@@ -52,12 +84,6 @@ impl Config {
         if !has_object_times(trace) && self.refreshes_otherwise(logging, by_age) {
             let what = "another PERCENT, MAX or override-lastmod in refresh_pattern is left out: \
                         the log has no Last-Modified times (--store-log adds them)";
-            caveats.push(what.into());
-        }
-        let by_minimum = |line: &Refresh| (line.pattern.min, line.pattern.override_expire);
-        if !logging.logs_reply_headers && self.refreshes_otherwise(logging, by_minimum) {
-            let what = "another MIN or override-expire in refresh_pattern may gain less: the log \
-                        does not say which replies forbid it (log_mime_hdrs adds that)";
             caveats.push(what.into());
         }
         let overrides = |line: &Refresh| (line.ignore_no_store, line.ignore_private);
@@ -68,7 +94,9 @@ impl Config {
         }
         caveats
     }
+}
 
+impl Config {
     /// Whether the two differ in an `aspect` of their `refresh_pattern`s, the default's aside.
     fn refreshes_otherwise<T: PartialEq>(&self, other: &Self, aspect: fn(&Refresh) -> T) -> bool {
         let [own, others] = [self, other].map(|config| {

@@ -1,7 +1,13 @@
 //! The changes that advice tries. Each gives a configuration that squid.conf can spell.
 
+use super::read::MAX_CACHE_DIRS;
 use super::{CacheDir, Config, Storage};
 use crate::servers::squid::{MEGABYTE, Removal};
+
+/// Squid aborts when a ufs, aufs or diskd store needs more files.
+const MAX_FILES: u64 = 1 << 24;
+/// The objects that stay are often smaller than the log's mean.
+const FILES_PER_PART: u64 = MAX_FILES / 4 * 3;
 
 impl Config {
     /// With about `total` bytes of disk. Each `cache_dir` has whole megabytes, and at least one.
@@ -74,10 +80,49 @@ impl Config {
     pub(crate) fn without_rock(&self) -> Self {
         let mut config = self.clone();
         if self.workers == 1 {
+            let policy = self.policies().into_iter().flatten().next();
             let is_rock = |dir: &&mut CacheDir| dir.storage == Storage::Rock;
-            config.dirs.iter_mut().filter(is_rock).for_each(CacheDir::make_aufs);
+            config.dirs.iter_mut().filter(is_rock).for_each(|dir| dir.make_aufs(policy));
         }
         config
+    }
+
+    /// How many folders `dir` needs if its objects have this mean size.
+    pub(crate) fn folders_needed(&self, dir: &CacheDir, mean_size: u64) -> u64 {
+        let mean_size = mean_size.min(dir.max_size.unwrap_or(self.maximum_object_size));
+        let on_disk = mean_size
+            .max(dir.min_size.unwrap_or(1))
+            .max(1)
+            .next_multiple_of(self.block_size.max(1));
+        let files = dir.size / on_disk;
+        if dir.storage == Storage::Rock || files <= MAX_FILES {
+            1
+        } else {
+            files.div_ceil(FILES_PER_PART)
+        }
+    }
+
+    /// With each `cache_dir` that would hold too many files split into several.
+    pub(crate) fn with_split_dirs(&self, mean_size: u64) -> Self {
+        let parts_of = |dir: &CacheDir| {
+            let count = self.folders_needed(dir, mean_size);
+            let part = |number: u64| {
+                let size = (dir.size / MEGABYTE + count - number) / count * MEGABYTE;
+                let mut part = CacheDir { size, ..dir.clone() };
+                if number > 1 {
+                    part.move_into(&format!("part{number}"));
+                }
+                part
+            };
+            (1..=count.min(MAX_CACHE_DIRS as u64 + 1)).map(part).collect::<Vec<_>>()
+        };
+        let dirs: Vec<_> = self.dirs.iter().flat_map(parts_of).collect();
+        let of_one_worker = dirs.iter().filter(|dir| dir.worker.is_none_or(|worker| worker == 1));
+        if of_one_worker.count() > MAX_CACHE_DIRS {
+            self.clone()
+        } else {
+            Self { dirs, ..self.clone() }
+        }
     }
 }
 

@@ -3,10 +3,12 @@
 mod cache_dir;
 mod caveats;
 mod change;
+mod patch;
 mod read;
 mod rules;
 mod settings;
 mod values;
+mod version;
 mod workers;
 mod write;
 
@@ -14,6 +16,7 @@ pub(crate) use cache_dir::{CacheDir, Storage};
 pub(crate) use rules::{Reloads, UrlRules};
 pub(crate) use settings::{DirChoice, MemoryMode};
 pub(crate) use values::spell_size;
+pub(crate) use version::Version;
 
 use std::sync::Arc;
 
@@ -21,6 +24,7 @@ use cuttle_tracetool::squid_conf::Warning;
 use serde::Serialize;
 
 use super::{MEGABYTE, Removal, Replacement};
+use read::Source;
 use rules::RuleSet;
 
 /// What a squid.conf says about caching. The default is Squid's own: 256 MB of memory and no disk.
@@ -65,7 +69,10 @@ pub struct Config {
     pub(crate) quick_abort_pct: u8,
     #[serde(serialize_with = "serialize_shared")]
     rule_set: Arc<RuleSet>,
-    pub(crate) is_from_file: bool,
+    pub(crate) version: Version,
+    /// `None` for the default.
+    #[serde(skip)]
+    source: Option<Arc<Source>>,
     logs_reply_headers: bool,
     /// `configuration_includes_quoted_values`, at the end of the file.
     reads_quotes: bool,
@@ -111,7 +118,8 @@ impl Default for Config {
             quick_abort_max: 16 << 10,
             quick_abort_pct: 95,
             rule_set: Arc::default(),
-            is_from_file: false,
+            version: Version::default(),
+            source: None,
             logs_reply_headers: false,
             reads_quotes: false,
             has_shared_folder: false,
@@ -142,9 +150,17 @@ impl Config {
             && self.memory_cache_shared.is_none()
     }
 
-    /// Whether what is once read from rock stays there for good. With several processes, Squid 5.7
-    /// locks such an entry twice and unlocks it once.
+    pub(crate) fn is_from_file(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// Whether what is once read from rock stays there for good.
     pub(crate) fn pins_rock(&self) -> bool {
+        self.shares_rock() && self.version.locks_rock_twice()
+    }
+
+    /// Whether several processes use a rock store.
+    pub(crate) fn shares_rock(&self) -> bool {
         self.has_rock() && (self.workers > 1 || self.shares_memory())
     }
 

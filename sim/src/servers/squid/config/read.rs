@@ -1,16 +1,20 @@
 //! Gives the directives that one worker reads their meaning.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::squid_conf::{self, Directive, Reading, Rules};
 
+use super::cache_dir::Line;
 use super::rules::{Refresh, RuleSet};
 use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
 use crate::servers::squid::Removal;
+use crate::servers::unmodelled::Unmodelled;
 
 /// Squid's own limit.
-const MAX_CACHE_DIRS: usize = 64;
+pub(super) const MAX_CACHE_DIRS: usize = 64;
 /// More than any machine runs. The file is read once for each.
 const MAX_WORKERS: u32 = 256;
 const SIZES: [&str; 4] =
@@ -18,19 +22,64 @@ const SIZES: [&str; 4] =
 const RULES: [&str; 6] =
     ["cache", "no_cache", "store_miss", "send_hit", "refresh_pattern", "range_offset_limit"];
 
+const STORES: [&str; 3] = ["cache_dir", "cache_replacement_policy", "workers"];
+pub(super) const OWN_OBJECTS: &str = "each logged URL is an object of its own";
+
+/// What a configuration was read from.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub path: PathBuf,
+    pub files: ConfigFiles,
+    /// The directives of each worker.
+    pub directives: Vec<Vec<Directive>>,
+}
+
+impl Config {
+    /// Each directive that the model does not follow.
+    pub(super) fn unmodelled_directives(&self) -> Vec<Unmodelled> {
+        let unevaluated = self.rule_set.rules.warnings(&|_| true);
+        let of_directive = |directive: &Directive| {
+            let (name, value) = (directive.name.as_str(), directive.args.join(" "));
+            let is_unevaluated = unevaluated
+                .iter()
+                .any(|at| (&at.file, at.line) == (&directive.file, directive.line));
+            let is_setting = Self::default().set(name, &value) != Ok(false);
+            let is_modelled =
+                is_setting || STORES.contains(&name) || RULES.contains(&name) && !is_unevaluated;
+            let bears_on_hits = is_unevaluated || surprise(name, &value).is_some();
+            (!is_modelled).then(|| Unmodelled {
+                name: name.into(),
+                text: format!("{name} {value}"),
+                bears_on_hits,
+            })
+        };
+        let first_worker = self.source.iter().flat_map(|source| &source.directives[0]);
+        first_worker.filter_map(of_directive).collect()
+    }
+}
+
 /// A configuration under way.
 struct Reader {
     config: Config,
     rule_set: RuleSet,
+    /// The last `cache_replacement_policy` so far.
+    policy_line: Option<Directive>,
     /// What Squid takes otherwise than it looks, or the model lacks, of the directive at hand.
     surprises: Vec<String>,
 }
 
 /// The configuration of the worker that made `reading`.
-pub(super) fn interpret(reading: Reading) -> Result<Config, squid_conf::Error> {
+pub(super) fn interpret(
+    reading: &Reading,
+    files: &ConfigFiles,
+) -> Result<Config, squid_conf::Error> {
     let mut reader = Reader {
-        config: Config { is_from_file: true, warnings: reading.warnings, ..Config::default() },
-        rule_set: RuleSet { rules: Rules::new(&reading.directives), ..RuleSet::default() },
+        config: Config { warnings: reading.warnings.clone(), ..Config::default() },
+        rule_set: RuleSet {
+            rules: Rules::from_files(&reading.directives, files),
+            ..RuleSet::default()
+        },
+        policy_line: None,
         surprises: Vec::new(),
     };
     if reading.directives.is_empty() {
@@ -56,6 +105,7 @@ impl Reader {
             "cache_dir" => self.add_dir(directive)?,
             "cache_replacement_policy" => {
                 self.config.cache_replacement_policy = self.policy(directive)?;
+                self.policy_line = Some(directive.clone());
             }
             "memory_replacement_policy" => {
                 let policy = self.policy(directive)?;
@@ -95,6 +145,9 @@ impl Reader {
             return Ok(());
         };
         let mut dir = CacheDir::parse(storage, directive, &mut self.surprises)?;
+        let (policy, policy_line) =
+            (self.config.cache_replacement_policy, self.policy_line.clone());
+        dir.line = Some(Arc::new(Line { directive: directive.clone(), policy, policy_line }));
         if dir.written.path.starts_with(['"', '\'']) && !self.config.reads_quotes {
             let what = "Squid takes these quotes as part of the path: it needs \
                         configuration_includes_quoted_values on before this line";
@@ -156,13 +209,13 @@ fn surprise(name: &str, value: &str) -> Option<String> {
             "proxy-only is not modelled: what comes from that peer looks as if it cannot be stored"
         }
         "store_id_program" | "storeurl_rewrite_program" => {
-            "Store-ID is not modelled: each logged URL is an object of its own"
+            return Some(format!("Store-ID is not modelled: {OWN_OBJECTS}"));
         }
         "http_port" | "https_port" if value.split(' ').any(|word| word == "ignore-cc") => {
             "ignore-cc is not modelled: reloads are as frequent as the log shows them"
         }
         "url_rewrite_program" => {
-            "rewriting is not modelled: each logged URL is an object of its own"
+            return Some(format!("rewriting is not modelled: {OWN_OBJECTS}"));
         }
         "offline_mode" if value == "on" => "offline_mode is not modelled",
         _ if !name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_')) => {

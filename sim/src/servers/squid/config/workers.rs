@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::squid_conf::{self, Reading};
 
-use super::read::interpret;
+use super::read::{Source, interpret};
 use super::{CacheDir, Config, Storage};
 
 impl Config {
@@ -15,7 +16,15 @@ impl Config {
     ///
     /// If a file cannot be read, or a directive about caching is malformed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, squid_conf::Error> {
-        let read_by = |worker| interpret(Reading::by_process(&path, worker)?);
+        Self::read_from(path.as_ref(), &ConfigFiles::default())
+    }
+
+    pub(crate) fn read_from(path: &Path, files: &ConfigFiles) -> Result<Self, squid_conf::Error> {
+        let mut directives = Vec::new();
+        let mut read_by = |worker| {
+            let reading = Reading::from_files(path, worker, files)?;
+            interpret(&reading, files).inspect(|_| directives.push(reading.directives))
+        };
         let mut config = read_by(1)?;
         if config.workers > 1 {
             config.dirs.iter_mut().for_each(|dir| dir.worker = Some(1));
@@ -25,6 +34,7 @@ impl Config {
             config.share_rock();
             config.separate_folders();
         }
+        config.source = Some(Source { path: path.into(), files: files.clone(), directives }.into());
         Ok(config)
     }
 
@@ -76,10 +86,7 @@ impl Config {
                 dir.written.path
             ));
             self.has_shared_folder = true;
-            let path = &mut self.dirs[index].written.path;
-            let end = path.trim_end_matches(['"', '\'']).len();
-            let start = path[..end].trim_end_matches('/').len();
-            path.replace_range(start..end, "/${process_number}");
+            self.dirs[index].move_into("${process_number}");
         }
     }
 }

@@ -4,7 +4,7 @@ use cuttle_tracetool::squid_conf::Branch;
 use cuttle_tracetool::text::escape_terminal;
 
 use super::{CacheDir, Config, Storage, spell_size};
-use crate::servers::squid::{MEGABYTE, Removal};
+use crate::servers::squid::Removal;
 
 const QUOTES: &str = "configuration_includes_quoted_values";
 
@@ -84,9 +84,7 @@ fn write_dir(dir: &CacheDir, in_force: &mut Option<Removal>, lines: &mut Vec<Str
     if dir.storage != Storage::Rock && in_force.replace(dir.policy) != Some(dir.policy) {
         lines.push(format!("cache_replacement_policy {}", dir.policy));
     }
-    let (kind, megabytes) = (dir.storage.name(), dir.size / MEGABYTE);
-    let start = format!("cache_dir {kind} {} {megabytes}", dir.written.path);
-    let line = dir.written.rest.iter().fold(start, |line, word| line + " " + word);
+    let line = format!("cache_dir {}", dir.words().join(" "));
     let is_harmless = !line.contains(char::is_control);
     lines.push(if is_harmless { line } else { escape_terminal(line.as_bytes()) });
 }
