@@ -4,6 +4,7 @@ mod advice;
 mod embedded;
 mod outputs;
 mod pictures;
+mod pinned;
 mod policies;
 mod replay;
 mod reverse;
