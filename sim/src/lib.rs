@@ -47,10 +47,10 @@ mod servers;
 
 pub use budget::Resources;
 pub use describe::{
-    CacheSize, Input, Layout, Measure, ModelKind, Replication, Run, ServerChoice, Warmup,
-    parse_share, parse_watermarks,
+    CacheSize, Input, Layout, Measure, Replication, Run, ServerChoice, Warmup, parse_share,
+    parse_watermarks,
 };
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use load::Sample;
 pub use measure::{analysis, run, shard, threshold};
 pub use observer::Observer;
@@ -58,6 +58,7 @@ pub use replay::layout::{CacheOptions, Freshness, MemoryTier, RefreshRule, Tieri
 pub use replay::policy::PolicySpec;
 pub use replay::{Simulation, dense, genetic, policy};
 pub use results::{Baseline, Counts, Results, Row};
+pub use servers::registry::ModelKind;
 
 pub mod nginx {
     //! A model of a real nginx. `docs/nginx-varnish.md` has the rules.

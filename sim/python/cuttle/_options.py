@@ -75,6 +75,7 @@ class _Replay(_Question, total=False):
 
 class _Server(TypedDict, total=False):
     model: Literal["textbook", "squid", "nginx", "varnish"]
+    server_conf: File
     varnish_storage: str | File
     block_size: Size
     squid_version: str

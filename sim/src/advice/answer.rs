@@ -8,12 +8,11 @@ use super::forecast::Forecast;
 use super::gain::Gain;
 use super::logged::Origin;
 use super::losses::Loss;
-use super::question::Goal;
-use super::setting::Edit;
 use super::start::Basis;
 use crate::Counts;
 use crate::patch::Diff;
 use crate::results::{Coverage, Totals, ratio};
+use crate::servers::tuning::{Edit, Goal};
 
 /// What to set, what that gains, and how far to trust it. It prints as text for people, and
 /// serialises as `sim advise --json`.

@@ -3,40 +3,45 @@
 use cuttle_tracetool::trace::{Server, Summary, Trace};
 use cuttle_tracetool::units::format_size;
 
-use super::adviser::Adviser;
 use super::agreement::{Agreement, Trust};
 use super::answer::{Advice, Alternative, Change};
 use super::forecast::{Forecast, whole_counts};
 use super::gain::{Gain, Winnable};
 use super::logged::Logged;
 use super::losses::losses;
-use super::question::{Goal, Question};
+use super::question::Question;
 use super::search::{Step, search};
-use super::start::Start;
+use super::start::{Basis, Start};
 use super::trials::{Trial, Trials};
 use crate::results::{WholeLog, ratio};
-use crate::servers::comparison::{mismatch, unknown_gain};
+use crate::servers::key::KeyRule;
+use crate::servers::tuning::{Goal, Tunable};
 use crate::{Counts, Error, Resources, Result, Row, Warmup};
 
 /// The condition of every gain on a log without hits.
 const STORABLE: &str = "replies that can be stored and have a lifetime";
+/// From this share of the requests on, a guess about them is worth a warning.
+const NOTABLE_SHARE: f64 = 0.1;
 
-pub(super) fn answer<A: Adviser>(
+/// Advice for the site that wrote the log, with the gain of each of the `what_ifs`.
+pub(crate) fn answer<S: Tunable>(
     trace: &Trace,
-    question: &Question<'_, A>,
+    logging: &S,
+    what_ifs: &[S],
+    question: Question,
     resources: &Resources<'_>,
 ) -> Result<Advice> {
-    let (summary, &Question { logging, what_ifs, goal, room, warmup }) =
-        (trace.summary(), question);
+    let (summary, Question { goal, room, warmup }) = (trace.summary(), question);
     if room.memory.is_some_and(|most| logging.within_memory(most).is_none()) {
         return Err(Error::invalid(format!(
             "this {} has no cache_mem for --max-memory to limit",
-            A::NAME
+            S::PROFILE.name
         )));
     }
-    let Start { config, basis, agreement, mut trials } = Start::find(trace, question, resources)?;
-    let lessons = trials.learning().lessons(trace)?;
-    let logged = Logged::count(trace, warmup, |url| lessons.first_with_key_of(url))?;
+    let Start { config, basis, agreement, mut trials } =
+        Start::find(trace, logging, question, resources)?;
+    let facts = trials.predictor().facts(trace)?;
+    let logged = Logged::count(trace, warmup, &facts.key_rule)?;
     trials.winnable = logged.map(|log| Winnable { likely: log.missed_again, most: log.missed });
     let now = trials.run_one(config.clone())?;
     let withheld = reason_to_withhold(&now, agreement, &trials)?;
@@ -47,12 +52,12 @@ pub(super) fn answer<A: Adviser>(
         origin: logged.map(|logged| logged.origin),
         basis,
         agreement,
-        warnings: withheld.iter().cloned().chain(trials.learning().caveats(trace)?).collect(),
+        warnings: withheld.iter().cloned().chain(facts.caveats(summary)).collect(),
         findings: config.findings(withheld.is_none().then_some(&now.row), summary),
         withheld,
-        place: A::PLACE,
-        flag: A::FLAG,
-        ..Advice::to_keep(A::NAME, now.forecast(), goal, summary)
+        place: S::PROFILE.place,
+        flag: S::PROFILE.flag,
+        ..Advice::to_keep(S::PROFILE.name, now.forecast(), goal, summary)
     };
     let mut judge = Judge {
         trials,
@@ -65,21 +70,26 @@ pub(super) fn answer<A: Adviser>(
     };
     add_instructions(&mut advice, &config, &advised, summary);
     let tried = [&config, &advised].into_iter().chain(what_ifs);
-    for caveat in tried.flat_map(|one| one.caveats(&config, trace)) {
+    for caveat in tried.flat_map(|one| one.caveats_beside(&config, summary)) {
         advice.warnings.extend((!advice.warnings.contains(&caveat)).then_some(caveat));
     }
+    advice.warnings.extend(stripped_queries(summary));
     // Another key can win a URL's first request too.
     judge.trials.winnable = logged.map(|log| Winnable { likely: log.missed, most: log.missed });
     for other in judge.trials.run(what_ifs.into())? {
         let alternative = judge.alternative(&now, &other, advice.withheld.is_some())?;
         advice.what_ifs.push(alternative);
     }
+    if advice.server == Server::Squid.name() {
+        advice.squid_conf.clone_from(&advice.lines);
+        advice.basis = if basis == Basis::Given { Basis::SquidConf } else { basis };
+    }
     Ok(advice)
 }
 
 /// What the log of a CDN shows. Its owner runs none of the servers that have a model.
 pub(crate) fn for_cdn(trace: &Trace, goal: Goal, warmup: Warmup) -> Result<Advice> {
-    let (summary, logged) = (trace.summary(), Logged::count(trace, warmup, |url| url)?);
+    let (summary, logged) = (trace.summary(), Logged::count(trace, warmup, &KeyRule::default())?);
     let measure = crate::Measure { warmup, ..Default::default() };
     let baseline = crate::measure::run(trace, &[], &measure, &Resources::default())?.baseline;
     let Counts { requests, bytes, .. } = baseline.infinite;
@@ -100,10 +110,10 @@ pub(crate) fn for_cdn(trace: &Trace, goal: Goal, warmup: Warmup) -> Result<Advic
 }
 
 /// Why the model of the server as it is `now` cannot carry advice, if it cannot.
-fn reason_to_withhold<A: Adviser>(
-    now: &Trial<A>,
+fn reason_to_withhold<S: Tunable>(
+    now: &Trial<S>,
     agreement: Option<Agreement>,
-    trials: &Trials<'_, A>,
+    trials: &Trials<'_, S>,
 ) -> Result<Option<String>> {
     let unchecked = |spot| format!("the log cannot show that the model is right, and {spot}");
     Ok(match agreement {
@@ -114,7 +124,7 @@ fn reason_to_withhold<A: Adviser>(
                 && (trials.goal == Goal::Bytes || !found.is_close_in_hits()) =>
         {
             let counts = [&found.whole_log, &found.whole_model];
-            Some(mismatch(&now.config, counts, &now.row, trials.learning(), trials.trace)?)
+            Some(trials.predictor().mismatch(counts, &now.row, trials.trace)?)
         }
         Some(found) if found.trust != Trust::Unchecked => None,
         _ => now.config.blind_spots().into_iter().next().map(unchecked),
@@ -122,25 +132,25 @@ fn reason_to_withhold<A: Adviser>(
 }
 
 /// Puts gains to configurations.
-struct Judge<'a, A> {
-    trials: Trials<'a, A>,
+struct Judge<'a, S> {
+    trials: Trials<'a, S>,
     /// The time that the log spans.
     seconds: f64,
     /// Without a hit, the log does not show that anything can be stored.
     has_hits: bool,
 }
 
-impl<A: Adviser> Judge<'_, A> {
-    fn condition(&self, before: &A, after: &A) -> Option<&'static str> {
+impl<S: Tunable> Judge<'_, S> {
+    fn condition(&self, before: &S, after: &S) -> Option<&'static str> {
         after.condition(before).or((!self.has_hits).then_some(STORABLE))
     }
 
-    fn gain(&mut self, before: &A, after: &A) -> Result<Gain> {
+    fn gain(&mut self, before: &S, after: &S) -> Result<Gain> {
         let gain = self.trials.compare(before, after)?.gain(self.seconds);
         Ok(if self.condition(before, after).is_some() { gain.unsure() } else { gain })
     }
 
-    fn change(&mut self, before: &A, after: &A) -> Result<Change> {
+    fn change(&mut self, before: &S, after: &S) -> Result<Change> {
         let tried = self.trials.run(vec![before.clone(), after.clone()])?;
         Ok(Change {
             settings: tried[0].forecast().edits(&tried[1].forecast()),
@@ -152,12 +162,15 @@ impl<A: Adviser> Judge<'_, A> {
 
     fn alternative(
         &mut self,
-        now: &Trial<A>,
-        other: &Trial<A>,
+        now: &Trial<S>,
+        other: &Trial<S>,
         is_withheld: bool,
     ) -> Result<Alternative> {
         let is_alike = whole_counts(&now.row) == whole_counts(&other.row);
-        let unknown = unknown_gain(&now.config, &other.config, is_alike, self.trials.trace)?
+        let unknown = self
+            .trials
+            .predictor()
+            .unknown_gain(&other.config, is_alike, self.trials.trace)?
             .or(is_withheld.then(|| "the model cannot be trusted for this log".into()));
         let needs = self.condition(&now.config, &other.config).filter(|_| unknown.is_none());
         let gain = if unknown.is_some() {
@@ -169,12 +182,7 @@ impl<A: Adviser> Judge<'_, A> {
     }
 
     /// Searches, fills in `advice`, and gives the advised configuration.
-    fn advise(
-        &mut self,
-        now: &Trial<A>,
-        question: &Question<'_, A>,
-        advice: &mut Advice,
-    ) -> Result<A> {
+    fn advise(&mut self, now: &Trial<S>, question: Question, advice: &mut Advice) -> Result<S> {
         let (config, summary) = (&now.config, self.trials.trace.summary());
         let found = search(&mut self.trials, config, question.room)?;
         let advised = self.trials.run_one(found.steps.last().unwrap_or(config).clone())?;
@@ -189,7 +197,7 @@ impl<A: Adviser> Judge<'_, A> {
         advice.gain = self.gain(config, &advised.config)?;
         (advice.same_space, advice.advised) = (found.same_space.forecast(), advised.forecast());
         advice.losses = losses(config, &self.trials.by_place(config)?.rows[0], &advised.row);
-        let forecasts = |trials: &[Trial<A>]| trials.iter().map(Trial::forecast).collect();
+        let forecasts = |trials: &[Trial<S>]| trials.iter().map(Trial::forecast).collect();
         (advice.policies, advice.disk_sizes) =
             (forecasts(&found.policies), forecasts(&found.sizes));
         (advice.enough_disk, advice.memory_sizes) = (found.enough, forecasts(&found.memory_sizes));
@@ -209,7 +217,7 @@ impl<A: Adviser> Judge<'_, A> {
 }
 
 /// Adds the lines, the diff and the steps that turn `now` into `advised`.
-fn add_instructions<A: Adviser>(advice: &mut Advice, now: &A, advised: &A, trace: &Summary) {
+fn add_instructions<S: Tunable>(advice: &mut Advice, now: &S, advised: &S, trace: &Summary) {
     // What would take the server down is mended whatever the model says.
     let mended = advised.mended(trace);
     if advice.withheld.is_some() && mended.is_none() {
@@ -259,4 +267,17 @@ fn too_short(trace: &Summary, now: &Row, advised: &Row) -> Option<String> {
             )
         })
     }
+}
+
+fn stripped_queries(trace: &Summary) -> Option<String> {
+    let mut skipped = trace.source.as_ref()?.skipped.iter();
+    let lines = skipped.find(|skipped| skipped.reason == "stripped-query")?.lines;
+    let share = ratio(lines, trace.whole_log.as_ref()?.requests);
+    (share >= NOTABLE_SHARE).then(|| {
+        format!(
+            "Squid stripped the query from {:.0}% of the requests, so their objects are told apart \
+             by size alone; `strip_query_terms off` in squid.conf logs whole URLs",
+            100.0 * share
+        )
+    })
 }

@@ -2,10 +2,8 @@
 
 use serde::Serialize;
 
-use super::adviser::Adviser;
-use super::question::Goal;
-use super::setting::{Edit, Setting, Value, as_map};
 use crate::results::ratio;
+use crate::servers::tuning::{Edit, Goal, Setting, Tunable, Value, as_map};
 use crate::{Counts, Row};
 
 /// What the model predicts for one configuration.
@@ -33,7 +31,7 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub(super) fn new(config: &impl Adviser, row: &Row) -> Self {
+    pub(super) fn new(config: &impl Tunable, row: &Row) -> Self {
         Self::of(config.settings(), config.size(), row)
     }
 

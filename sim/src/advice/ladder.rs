@@ -4,7 +4,8 @@ use std::iter::successors;
 
 use cuttle_tracetool::trace::Summary;
 
-pub(super) const MEGABYTE: u64 = 1 << 20;
+pub(super) use crate::servers::site::MEGABYTE;
+
 /// What an object may take beyond its bytes: the rest of a block or slot.
 const OVERHEAD: f64 = 16.0 * 1024.0;
 /// Room for variants, for replies that the filter skips, and above a low mark.

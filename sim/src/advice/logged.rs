@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use cuttle_tracetool::trace::{Columns, Line, Marks, Method, Trace, Verdict};
 use serde::Serialize;
 
+use crate::servers::key::{KeyRule, UrlId};
 use crate::{Counts, Result, Warmup};
 
 /// What reached the origin: misses, revalidations, and the fetches behind stale replies.
@@ -32,12 +33,8 @@ pub(super) struct Logged {
 }
 
 impl Logged {
-    /// `None` for a log without tags. `key_of` gives the first URL with the cache key of a URL.
-    pub fn count(
-        trace: &Trace,
-        warmup: Warmup,
-        key_of: impl Fn(u32) -> u32,
-    ) -> Result<Option<Self>> {
+    /// `None` for a log without tags.
+    pub fn count(trace: &Trace, warmup: Warmup, keys: &KeyRule) -> Result<Option<Self>> {
         let summary = trace.summary();
         if !summary.columns.contains(Columns::VERDICT) {
             return Ok(None);
@@ -48,7 +45,8 @@ impl Logged {
         let (mut reader, mut per_second) = (trace.lines(&catalog), HashMap::<i64, u64>::new());
         while let Some(lines) = reader.next_lines()? {
             for line in lines {
-                let is_repeat = std::mem::replace(&mut is_seen[key_of(line.url) as usize], true);
+                let is_repeat =
+                    std::mem::replace(&mut is_seen[keys.primary(UrlId(line.url)).0 as usize], true);
                 if warming == 0 && line.is_client_request() {
                     let one = |is_hit: bool| {
                         Counts::new(1, is_hit.into(), line.bytes, u64::from(is_hit) * line.bytes)

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::adviser::Adviser;
 use super::forecast::whole_counts;
 use crate::Row;
 use crate::results::{Cause, Place, ratio};
+use crate::servers::tuning::Tunable;
 
 /// The misses of one cause.
 #[derive(Clone, Debug, Serialize)]
@@ -50,13 +50,8 @@ impl Lost {
     }
 }
 
-/// The share of all requests that miss for `cause`.
-pub(super) fn share_lost_to(row: &Row, cause: Cause) -> f64 {
-    Lost::of(row, cause).request_share
-}
-
 /// Each cause that has misses under either configuration. `now` is the result of `config`.
-pub(super) fn losses(config: &impl Adviser, now: &Row, advised: &Row) -> Vec<Loss> {
+pub(super) fn losses(config: &impl Tunable, now: &Row, advised: &Row) -> Vec<Loss> {
     let all = now.misses.iter().map(|misses| Loss {
         cause: misses.cause,
         now: Lost::of(now, misses.cause),

@@ -1,8 +1,7 @@
 //! The settings that would serve a log best, and how far the model can be trusted for it.
 //!
-//! The search is the same for every server. What differs is behind `Adviser`.
+//! The search is the same for every server. What differs is behind `Tunable`.
 
-mod adviser;
 mod agreement;
 mod answer;
 mod assemble;
@@ -11,35 +10,29 @@ mod gain;
 mod ladder;
 mod logged;
 mod losses;
-mod nginx;
 mod question;
 mod search;
-mod setting;
-mod squid;
 mod start;
 mod trials;
-mod varnish;
 
+pub use crate::servers::tuning::{Edit, Goal, Room, Setting, Value};
 pub use agreement::{Agreement, Trust};
 pub use answer::{Advice, Alternative, Change};
 pub use forecast::Forecast;
 pub use gain::{Estimate, Estimates, Gain};
 pub use logged::Origin;
 pub use losses::{Loss, Lost};
-pub use question::{Goal, Room};
-pub use setting::{Edit, Setting, Value};
 pub use start::Basis;
 
 pub(crate) use agreement::ROUGH;
-pub(crate) use assemble::for_cdn;
+pub(crate) use assemble::{answer, for_cdn};
 pub(crate) use forecast::{Figure, whole_counts};
 pub(crate) use question::Question;
 
 use cuttle_tracetool::trace::Trace;
 
-use crate::load::Server;
 use crate::servers::squid::Config;
-use crate::{Resources, Result, Warmup};
+use crate::{Resources, Result};
 
 /// Finds the best of Squid's settings for the traffic in `trace`, which `config` served.
 ///
@@ -71,35 +64,5 @@ pub fn advise_within(
     room: Room,
     resources: &Resources<'_>,
 ) -> Result<Advice> {
-    let logging = &Server::Squid(config.clone());
-    Question { logging, what_ifs: &[], goal, room, warmup: Warmup::default() }
-        .answer(trace, resources)
-}
-
-impl Question<'_, Server> {
-    pub(crate) fn answer(&self, trace: &Trace, resources: &Resources<'_>) -> Result<Advice> {
-        /// The answer for the servers of one kind.
-        macro_rules! answer {
-            ($kind:path, $logging:expr) => {{
-                let of_kind = |server: &Server| match server {
-                    $kind(config) => Some(config.clone()),
-                    _ => None,
-                };
-                let what_ifs = &self.what_ifs.iter().filter_map(of_kind).collect::<Vec<_>>();
-                let Self { goal, room, warmup, .. } = *self;
-                let question = Question { logging: $logging, what_ifs, goal, room, warmup };
-                assemble::answer(trace, &question, resources)
-            }};
-        }
-        match self.logging {
-            Server::Squid(config) => answer!(Server::Squid, config).map(with_squids_fields),
-            Server::Nginx(config) => answer!(Server::Nginx, config),
-            Server::Varnish(config) => answer!(Server::Varnish, config),
-        }
-    }
-}
-
-fn with_squids_fields(advice: Advice) -> Advice {
-    let basis = if advice.basis == Basis::Given { Basis::SquidConf } else { advice.basis };
-    Advice { basis, squid_conf: advice.lines.clone(), ..advice }
+    answer(trace, config, &[], Question { goal, room, ..Question::default() }, resources)
 }

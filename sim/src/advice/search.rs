@@ -4,12 +4,11 @@
 //! for it. Memory comes last, as it changes where hits come from more than their number. A step is
 //! taken only if the whole range of its gain is above zero.
 
-use super::adviser::{Adviser, Extension, MEMORY_FACTOR};
 use super::forecast::Figure;
 use super::ladder::{MEGABYTE, halvings, in_order, space_for_everything};
-use super::question::Room;
 use super::trials::{Trial, Trials, identity};
 use crate::Result;
+use crate::servers::tuning::{Extension, MEMORY_FACTOR, Room, Tunable};
 
 /// The phase of a server's timers alone moves a ratio this far, so less tells nothing apart.
 const NOISE: f64 = 0.001;
@@ -22,32 +21,32 @@ const MEMORY_SIZES: usize = 6;
 /// One setting may pay only once another has changed.
 const ROUNDS: usize = 2;
 
-pub(super) struct Found<A> {
-    pub same_space: Trial<A>,
+pub(super) struct Found<S> {
+    pub same_space: Trial<S>,
     /// From the present configuration to the advised one. Each is a sure gain over the one before,
     /// but for a first that only keeps within the room.
-    pub steps: Vec<A>,
+    pub steps: Vec<S>,
     /// Whether there is such a first step.
     pub is_forced: bool,
     /// Sure gains that are not advised: they are beside the goal, or need more than settings.
-    pub options: Vec<Step<A>>,
-    pub policies: Vec<Trial<A>>,
-    pub sizes: Vec<Trial<A>>,
+    pub options: Vec<Step<S>>,
+    pub policies: Vec<Trial<S>>,
+    pub sizes: Vec<Trial<S>>,
     pub enough: u64,
-    pub memory_sizes: Vec<Trial<A>>,
+    pub memory_sizes: Vec<Trial<S>>,
 }
 
-pub(super) struct Step<A> {
-    pub before: A,
-    pub after: A,
+pub(super) struct Step<S> {
+    pub before: S,
+    pub after: S,
     pub needs: Option<&'static str>,
 }
 
-pub(super) fn search<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    now: &A,
+pub(super) fn search<S: Tunable>(
+    trials: &mut Trials<'_, S>,
+    now: &S,
     room: Room,
-) -> Result<Found<A>> {
+) -> Result<Found<S>> {
     let figure = Figure::from(trials.goal);
     let same_space = tune(trials, now)?.pop().unwrap_or_else(|| now.clone());
     let mut policies = Vec::new();
@@ -83,7 +82,7 @@ pub(super) fn search<A: Adviser>(
 }
 
 /// The first of `bases` that surely gains from what takes more than a setting.
-fn beyond_stock<A: Adviser>(trials: &mut Trials<'_, A>, bases: [&A; 2]) -> Result<Option<Step<A>>> {
+fn beyond_stock<S: Tunable>(trials: &mut Trials<'_, S>, bases: [&S; 2]) -> Result<Option<Step<S>>> {
     for before in bases {
         if let Some(Extension { config, needs }) = before.extension()
             && trials.is_sure(before, &config, trials.goal.into())?
@@ -94,22 +93,22 @@ fn beyond_stock<A: Adviser>(trials: &mut Trials<'_, A>, bases: [&A; 2]) -> Resul
     Ok(None)
 }
 
-fn within<A: Adviser>(config: &A, most: u64, room: Room) -> A {
-    let config = if config.size() > most { config.with_size(most) } else { config.clone() };
+fn within<S: Tunable>(config: &S, most: u64, room: Room) -> S {
+    let config = if config.size() > most { config.resized(most) } else { config.clone() };
     room.memory.and_then(|most| config.within_memory(most)).unwrap_or(config)
 }
 
 /// The steps from `start`: with `size` of space if that surely adds to the best without.
 ///
 /// Space that the operator already has is not taken away: the log may be too short to use it.
-fn improve<A: Adviser>(trials: &mut Trials<'_, A>, start: &A, size: u64) -> Result<Vec<A>> {
+fn improve<S: Tunable>(trials: &mut Trials<'_, S>, start: &S, size: u64) -> Result<Vec<S>> {
     let (figure, in_place) = (trials.goal.into(), tune(trials, start)?);
     let is_first_limit =
         start.size() == u64::MAX && size < u64::MAX && start.may_be_bounded(trials.trace.summary());
     if size <= start.size() && !is_first_limit {
         return Ok(in_place);
     }
-    let mut grown = vec![start.with_size(size)];
+    let mut grown = vec![start.resized(size)];
     grown.extend(tune(trials, &grown[0])?);
     let last = grown[grown.len() - 1].clone();
     if !trials.is_sure(in_place.last().unwrap_or(start), &last, figure)? {
@@ -127,10 +126,10 @@ fn improve<A: Adviser>(trials: &mut Trials<'_, A>, start: &A, size: u64) -> Resu
 /// The steps from `start` that turn one knob each to its best value.
 ///
 /// A cache without a limit gets none, since whatever gains would make it keep more.
-fn tune<A: Adviser>(trials: &mut Trials<'_, A>, start: &A) -> Result<Vec<A>> {
+fn tune<S: Tunable>(trials: &mut Trials<'_, S>, start: &S) -> Result<Vec<S>> {
     let (figure, mut steps) = (trials.goal.into(), Vec::new());
     let rounds = if start.size() == u64::MAX { 0 } else { ROUNDS };
-    for knob in A::KNOBS.iter().cycle().take(rounds * A::KNOBS.len()) {
+    for knob in S::KNOBS.iter().cycle().take(rounds * S::KNOBS.len()) {
         let present = steps.last().unwrap_or(start).clone();
         let mut rivals = knob(&present, trials.trace.summary());
         rivals.insert(0, present.clone());
@@ -142,13 +141,13 @@ fn tune<A: Adviser>(trials: &mut Trials<'_, A>, start: &A) -> Result<Vec<A>> {
     Ok(steps)
 }
 
-fn top_score<A>(candidates: &[Trial<A>], figure: Figure) -> f64 {
+fn top_score<S>(candidates: &[Trial<S>], figure: Figure) -> f64 {
     candidates.iter().map(|candidate| figure.of(&candidate.row)).fold(0.0, f64::max)
 }
 
 /// Of the candidates that are as good as any in `figure`, the best by hits and bytes together.
 /// Among equals it is the earliest, so that what is in use stays unless something beats it.
-fn best<A>(mut candidates: Vec<Trial<A>>, figure: Figure) -> Trial<A> {
+fn best<S>(mut candidates: Vec<Trial<S>>, figure: Figure) -> Trial<S> {
     let top = top_score(&candidates, figure);
     let overall =
         |at: usize| Figure::Hits.of(&candidates[at].row) + Figure::Bytes.of(&candidates[at].row);
@@ -159,18 +158,18 @@ fn best<A>(mut candidates: Vec<Trial<A>>, figure: Figure) -> Trial<A> {
 }
 
 /// The better of `config` as it is and unhindered, at sizes up to one that holds everything.
-fn try_sizes<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    config: &A,
+fn try_sizes<S: Tunable>(
+    trials: &mut Trials<'_, S>,
+    config: &S,
     most: u64,
-) -> Result<Vec<Trial<A>>> {
+) -> Result<Vec<Trial<S>>> {
     let (summary, goal) = (trials.trace.summary(), trials.goal);
     let top = space_for_everything(summary);
     let mut sizes = halvings(top, SIZES);
     // A disk's victims leave memory too, so a disk that is smaller than memory does harm.
     sizes.retain(|&size| size >= config.memory().unwrap_or(0));
     let pair = |size| {
-        let resized = if size == config.size() { config.clone() } else { config.with_size(size) };
+        let resized = if size == config.size() { config.clone() } else { config.resized(size) };
         let unhindered =
             if size == u64::MAX { resized.clone() } else { resized.unhindered(goal, summary) };
         [resized, unhindered]
@@ -182,11 +181,11 @@ fn try_sizes<A: Adviser>(
     Ok(rungs)
 }
 
-fn try_memory<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    config: &A,
+fn try_memory<S: Tunable>(
+    trials: &mut Trials<'_, S>,
+    config: &S,
     room: Room,
-) -> Result<Vec<Trial<A>>> {
+) -> Result<Vec<Trial<S>>> {
     let Some(memory) = config.memory() else { return Ok(Vec::new()) };
     // It also stays as many times smaller than the disk.
     let grown = memory.saturating_mul(MEMORY_FACTOR);
@@ -197,13 +196,13 @@ fn try_memory<A: Adviser>(
 }
 
 /// The last rung above `tuned` that pays for the step up to it, without harm to the goal.
-fn more_memory<'a, A: Adviser>(
-    rungs: &'a [Trial<A>],
-    tuned: &Trial<A>,
+fn more_memory<'a, S: Tunable>(
+    rungs: &'a [Trial<S>],
+    tuned: &Trial<S>,
     figure: Figure,
-) -> Option<&'a A> {
-    let memory = |trial: &Trial<A>| trial.config.memory().unwrap_or(0);
-    let pays = |[lower, upper]: &&[Trial<A>; 2]| {
+) -> Option<&'a S> {
+    let memory = |trial: &Trial<S>| trial.config.memory().unwrap_or(0);
+    let pays = |[lower, upper]: &&[Trial<S>; 2]| {
         let growth = memory(upper).checked_div(memory(lower)).unwrap_or(0);
         let doublings = f64::from(growth.max(2).ilog2());
         let rise = |figure: Figure| (figure.of(&upper.row) - figure.of(&lower.row)) / doublings;

@@ -3,12 +3,12 @@
 use cuttle_tracetool::trace::{Columns, Trace, Verdict};
 use serde::Serialize;
 
-use super::adviser::Adviser;
 use super::agreement::{Agreement, Trust};
 use super::ladder::{MEGABYTE, space_for_everything};
 use super::question::Question;
-use super::trials::{Lesson, Trials};
+use super::trials::{Training, Trials};
 use crate::replay::{Cuts, for_each_batch};
+use crate::servers::tuning::Tunable;
 use crate::{Resources, Result};
 
 /// A guess is good to one part in this many.
@@ -31,24 +31,25 @@ pub enum Basis {
     Log,
 }
 
-pub(super) struct Start<'a, A> {
-    pub config: A,
+pub(super) struct Start<'a, S> {
+    pub config: S,
     pub basis: Basis,
     pub agreement: Option<Agreement>,
     /// With `config` as the server that wrote the log.
-    pub trials: Trials<'a, A>,
+    pub trials: Trials<'a, S>,
 }
 
-impl<'a, A: Adviser> Start<'a, A> {
+impl<'a, S: Tunable> Start<'a, S> {
     pub(super) fn find(
         trace: &'a Trace,
-        question: &Question<'_, A>,
+        logging: &S,
+        question: Question,
         resources: &'a Resources<'a>,
     ) -> Result<Self> {
-        let given = &question.logging.prepared(trace, question.room)?;
-        let check = |config: A, basis| {
+        let given = &logging.prepared(trace, question.room)?;
+        let check = |config: S, basis| {
             let mut trials = Trials::new(trace, &config, question, resources);
-            let agreement = agreement(&mut trials, Lesson::FirstHalf, &config)?;
+            let agreement = agreement(&mut trials, Training::FirstHalf, &config)?;
             trials.misfit = agreement.as_ref().map(Agreement::misfit).unwrap_or_default();
             Result::Ok(Self { config, basis, agreement, trials })
         };
@@ -61,7 +62,7 @@ impl<'a, A: Adviser> Start<'a, A> {
             return Ok(start);
         }
         let most = space_for_everything(trace.summary());
-        let widest = given.with_size(if tiers.main { most } else { 0 });
+        let widest = given.resized(if tiers.main { most } else { 0 });
         let mut trials = Trials::new(trace, &widest, question, resources);
         let mut start = check(guess_sizes(&mut trials, given, tiers, most)?, Basis::Guessed)?;
         for agreement in start.agreement.iter_mut().filter(|found| found.trust == Trust::Close) {
@@ -71,13 +72,13 @@ impl<'a, A: Adviser> Start<'a, A> {
     }
 }
 
-fn agreement<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    lesson: Lesson,
-    config: &A,
+fn agreement<S: Tunable>(
+    trials: &mut Trials<'_, S>,
+    training: Training,
+    config: &S,
 ) -> Result<Option<Agreement>> {
     let warmup = trials.trace.summary().requests / 2;
-    Ok(Agreement::of(&trials.second_half(lesson, config)?, warmup))
+    Ok(Agreement::of(&trials.second_half(training, config)?, warmup))
 }
 
 /// Which parts of a cache the log has hits from.
@@ -101,15 +102,15 @@ impl Tiers {
 }
 
 /// `defaults` with the space and memory that match the tags, each no larger than `most` bytes.
-fn guess_sizes<A: Adviser>(
-    trials: &mut Trials<'_, A>,
-    defaults: &A,
+fn guess_sizes<S: Tunable>(
+    trials: &mut Trials<'_, S>,
+    defaults: &S,
     tiers: Tiers,
     most: u64,
-) -> Result<A> {
-    let sized = |size, memory| defaults.with_size(size).with_memory(memory);
+) -> Result<S> {
+    let sized = |size, memory| defaults.resized(size).with_memory(memory);
     let mut excess = |config, of: fn(Agreement) -> f64| {
-        Ok(agreement(trials, Lesson::WholeLog, &config)?.map_or(0.0, of))
+        Ok(agreement(trials, Training::WholeLog, &config)?.map_or(0.0, of))
     };
     // The tiers overlap, so the main one alone decides the number of hits.
     let hits = |found: Agreement| found.whole_model.hit_ratio - found.whole_log.hit_ratio;

@@ -5,12 +5,12 @@ use std::num::NonZeroU64;
 
 use cuttle_tracetool::trace::Trace;
 
-use super::adviser::Adviser;
 use super::agreement::Misfit;
 use super::forecast::{Figure, Forecast};
 use super::gain::{Comparison, Pair, Winnable};
-use super::question::{Goal, Question};
-use crate::servers::Learning;
+use super::question::Question;
+use crate::servers::predict::Predictor;
+use crate::servers::tuning::{Goal, Tunable};
 use crate::{Measure, Resources, Result, Results, Row, Warmup};
 
 /// About as many replays as a search takes, and the steps that each has in the progress bar.
@@ -21,95 +21,94 @@ const WINDOWS: u64 = 16;
 
 /// What the model learns from.
 #[derive(Clone, Copy)]
-pub(super) enum Lesson {
+pub(super) enum Training {
     WholeLog,
     FirstHalf,
     SecondHalf,
 }
 
-/// One lesson, and the results under it by configuration.
-struct View {
-    learning: Learning,
+/// One part to train on, and the results under it by configuration.
+struct View<S> {
+    predictor: Predictor<S>,
     rows: HashMap<String, Row>,
 }
 
 /// A configuration and its result.
 #[derive(Clone)]
-pub(super) struct Trial<A> {
-    pub config: A,
+pub(super) struct Trial<S> {
+    pub config: S,
     pub row: Row,
 }
 
-impl<A: Adviser> Trial<A> {
+impl<S: Tunable> Trial<S> {
     pub(super) fn forecast(&self) -> Forecast {
         Forecast::new(&self.config, &self.row)
     }
 }
 
-pub(super) struct Trials<'a, A> {
+pub(super) struct Trials<'a, S> {
     pub trace: &'a Trace,
     pub goal: Goal,
     /// How far the model misses the log's own hits. It widens every range.
     pub misfit: Misfit,
     pub winnable: Option<Winnable>,
-    logging: A,
     warmup: Warmup,
-    /// In the order of [`Lesson`].
-    views: [View; 3],
+    /// In the order of [`Training`].
+    views: [View<S>; 3],
     resources: &'a Resources<'a>,
     replays: u64,
 }
 
-pub(super) fn identity(config: &impl Adviser) -> String {
+pub(super) fn identity(config: &impl Tunable) -> String {
     serde_json::to_string(config).unwrap_or_default()
 }
 
-impl<'a, A: Adviser> Trials<'a, A> {
+impl<'a, S: Tunable> Trials<'a, S> {
     pub(super) fn new(
         trace: &'a Trace,
-        logging: &A,
-        question: &Question<'_, A>,
+        logging: &S,
+        question: Question,
         resources: &'a Resources<'a>,
     ) -> Self {
         let requests = trace.summary().requests;
-        let whole = logging.learning();
+        let whole = Predictor::new(logging.clone());
         let [first, second] =
             [0..requests / 2, requests / 2..requests].map(|half| whole.clone().within(half));
-        let views = [whole, first, second].map(|learning| View { learning, rows: HashMap::new() });
-        let &Question { goal, warmup, .. } = question;
+        let views =
+            [whole, first, second].map(|predictor| View { predictor, rows: HashMap::new() });
+        let Question { goal, warmup, .. } = question;
         Self {
             trace,
             goal,
             warmup,
             misfit: Misfit::default(),
             winnable: None,
-            logging: logging.clone(),
             views,
             resources,
             replays: 0,
         }
     }
 
-    pub(super) fn learning(&self) -> &Learning {
-        &self.views[Lesson::WholeLog as usize].learning
+    pub(super) fn predictor(&self) -> &Predictor<S> {
+        &self.views[Training::WholeLog as usize].predictor
     }
 
     /// Each configuration with its result, in order.
-    pub(super) fn run(&mut self, configs: Vec<A>) -> Result<Vec<Trial<A>>> {
-        self.replay_new(Lesson::WholeLog, &configs.iter().collect::<Vec<_>>())?;
-        let rows = &self.views[Lesson::WholeLog as usize].rows;
+    pub(super) fn run(&mut self, configs: Vec<S>) -> Result<Vec<Trial<S>>> {
+        self.replay_new(Training::WholeLog, &configs.iter().collect::<Vec<_>>())?;
+        let rows = &self.views[Training::WholeLog as usize].rows;
         let trial = |config| Trial { row: rows[&identity(&config)].clone(), config };
         Ok(configs.into_iter().map(trial).collect())
     }
 
-    pub(super) fn run_one(&mut self, config: A) -> Result<Trial<A>> {
+    pub(super) fn run_one(&mut self, config: S) -> Result<Trial<S>> {
         Ok(self.run(vec![config])?.remove(0))
     }
 
-    /// The difference between two configurations, under every lesson.
-    pub(super) fn compare(&mut self, before: &A, after: &A) -> Result<Comparison<'_>> {
-        for lesson in [Lesson::WholeLog, Lesson::FirstHalf, Lesson::SecondHalf] {
-            self.replay_new(lesson, &[before, after])?;
+    /// The difference between two configurations, whichever part is trained on.
+    pub(super) fn compare(&mut self, before: &S, after: &S) -> Result<Comparison<'_>> {
+        for training in [Training::WholeLog, Training::FirstHalf, Training::SecondHalf] {
+            self.replay_new(training, &[before, after])?;
         }
         let (before, after) = (identity(before), identity(after));
         let [main, others @ ..] = (self.views.each_ref())
@@ -118,25 +117,25 @@ impl<'a, A: Adviser> Trials<'a, A> {
     }
 
     /// Whether the whole range of the gain in `figure` is above zero.
-    pub(super) fn is_sure(&mut self, before: &A, after: &A, figure: Figure) -> Result<bool> {
+    pub(super) fn is_sure(&mut self, before: &S, after: &S, figure: Figure) -> Result<bool> {
         Ok(self.compare(before, after)?.estimate(figure).low > 0.0)
     }
 
     /// The model beside the log's tags, over the log's second half.
-    pub(super) fn second_half(&mut self, lesson: Lesson, config: &A) -> Result<Results> {
+    pub(super) fn second_half(&mut self, training: Training, config: &S) -> Result<Results> {
         let warmup = Warmup::Requests(self.trace.summary().requests / 2);
-        let learning = self.views[lesson as usize].learning.clone();
-        self.replay(&learning, &[config], &Measure { warmup, ..Measure::default() })
+        let predictor = self.views[training as usize].predictor.clone();
+        self.replay(&predictor, &[config], &Measure { warmup, ..Measure::default() })
     }
 
     /// The result of `config`, with its misses by place.
-    pub(super) fn by_place(&mut self, config: &A) -> Result<Results> {
-        let learning = self.learning().clone().by_place();
-        self.replay(&learning, &[config], &Measure { warmup: self.warmup, ..Measure::default() })
+    pub(super) fn by_place(&mut self, config: &S) -> Result<Results> {
+        let predictor = self.predictor().clone().by_place();
+        self.replay(&predictor, &[config], &Measure { warmup: self.warmup, ..Measure::default() })
     }
 
-    fn replay_new(&mut self, lesson: Lesson, configs: &[&A]) -> Result<()> {
-        let view = &self.views[lesson as usize];
+    fn replay_new(&mut self, training: Training, configs: &[&S]) -> Result<()> {
+        let view = &self.views[training as usize];
         let keyed = configs.iter().map(|&config| (identity(config), config));
         let new: HashMap<_, _> = keyed.filter(|(key, _)| !view.rows.contains_key(key)).collect();
         if new.is_empty() {
@@ -148,19 +147,19 @@ impl<'a, A: Adviser> Trials<'a, A> {
             every: NonZeroU64::new(self.trace.summary().requests.div_ceil(WINDOWS)),
             ..Measure::default()
         };
-        let (learning, configs) = (view.learning.clone(), new.values().copied());
-        let rows = self.replay(&learning, &configs.collect::<Vec<_>>(), &measure)?.rows;
-        self.views[lesson as usize].rows.extend(new.into_keys().zip(rows));
+        let (predictor, configs) = (view.predictor.clone(), new.values().copied());
+        let rows = self.replay(&predictor, &configs.collect::<Vec<_>>(), &measure)?.rows;
+        self.views[training as usize].rows.extend(new.into_keys().zip(rows));
         Ok(())
     }
 
     fn replay(
         &mut self,
-        learning: &Learning,
-        configs: &[&A],
+        predictor: &Predictor<S>,
+        configs: &[&S],
         measure: &Measure,
     ) -> Result<Results> {
-        let simulation = |config: &&A| config.simulation(&self.logging, learning, self.trace);
+        let simulation = |config: &&S| predictor.simulation(config, self.trace.summary());
         let simulations = configs.iter().map(simulation).collect::<Result<Vec<_>>>()?;
         let count = simulations.len() as u64;
         let progress = |done: u64, total: u64| {

@@ -9,7 +9,7 @@ use super::call::Call;
 use super::commands::{advise, analyze, curve, merge, policies, replicate, report, run, threshold};
 use super::output::guess;
 use super::question::Question;
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 /// Replays web cache traces and logs, to learn which policy and size to use
 #[derive(Parser)]
@@ -77,8 +77,8 @@ impl Command {
             Job::ListPolicies(args) => args.run(),
             Job::Merge(args) => args.run(),
         };
-        outcome.map(|()| guess::print()).map_err(|error| match error.downcast_ref() {
-            Some(Error::Invalid(_)) => UsageError(format!("{error:#}")).into(),
+        outcome.map(|()| guess::print()).map_err(|error| match error.downcast_ref::<Error>() {
+            Some(own) if own.kind() == ErrorKind::Usage => UsageError(format!("{error:#}")).into(),
             _ => error,
         })
     }

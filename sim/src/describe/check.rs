@@ -2,8 +2,8 @@
 
 use cuttle_tracetool::trace::{Columns, Summary};
 
-use super::{Measure, ModelKind, Run};
-use crate::{Error, PolicySpec, Result, Tiering};
+use super::{Measure, Run};
+use crate::{Error, ModelKind, PolicySpec, Result, Tiering};
 
 /// A question that a run can be asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,53 +36,69 @@ struct Setting {
     flag: &'static str,
     is_given: bool,
     tasks: &'static [Task],
-    models: &'static [ModelKind],
+    models: Models,
+}
+
+/// The models that honour a flag, beside the servers that list it in their profile.
+#[derive(Clone, Copy, PartialEq)]
+enum Models {
+    All,
+    Servers,
+    Textbook,
+    Listing,
 }
 
 /// A table, with a line for each part of a run.
 #[rustfmt::skip]
 fn settings(run: &Run) -> Vec<Setting> {
-    use ModelKind::{Nginx, Squid, Textbook, Varnish};
+    use Models::{All, Listing, Servers, Textbook};
     use Task::{Advice, Curve, Replication, Report, Sweep, Threshold};
-    const ANY_MODEL: &[ModelKind] = &[Textbook, Squid, Nginx, Varnish];
-    const SERVERS: &[ModelKind] = &[Squid, Nginx, Varnish];
 
     let Run { input: _, server, layout, policies, own_policies, sizes, sample, measure, shard, memory_budget: _ } = run;
-    let line = |flag, is_given, tasks: &'static [Task], models: &'static [ModelKind]| Setting { flag, is_given, tasks, models };
+    let line = |flag, is_given, tasks: &'static [Task], models| Setting { flag, is_given, tasks, models };
     vec![
-        line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], ANY_MODEL),
-        line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], SERVERS),
-        line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], &[Squid, Nginx]),
-        line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], &[Varnish]),
-        line("--squid-version", server.squid_version.is_some(), &[Sweep, Curve, Report, Advice], &[Squid]),
-        line("--log-only-headers", !server.log_only_headers.is_empty(), &[Report, Advice], &[Nginx]),
-        line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], ANY_MODEL),
-        line("a policy of your own", !own_policies.is_empty(), &[Sweep, Curve, Report], &[Textbook]),
-        line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], ANY_MODEL),
-        line("--sample", sample.is_some(), &[Sweep, Curve, Report], &[Textbook]),
-        line("--shard", shard.is_some(), &[Sweep], ANY_MODEL),
-        line("--watermarks", layout.watermarks.is_some(), &[Sweep, Curve, Report, Threshold, Replication], &[Textbook, Squid]),
-        line("--max-object-size", layout.max_object_size.is_some(), &[Sweep, Curve, Report, Threshold], &[Textbook, Squid]),
-        line("--reference-age", layout.reference_age.is_some(), &[Sweep, Curve], &[Textbook]),
-        line("--memory-size", layout.memory_size.is_some(), &[Sweep, Curve], &[Textbook, Squid]),
-        line("--memory-policy", layout.memory_policy.is_some(), &[Sweep, Curve], &[Textbook, Squid]),
-        line("--memory-watermarks", layout.memory_watermarks.is_some(), &[Sweep, Curve], &[Textbook]),
-        line("--memory-max-object-size", layout.memory_max_object_size.is_some(), &[Sweep, Curve], &[Textbook, Squid]),
-        line("--tiers exclusive", layout.tiering == Some(Tiering::Exclusive), &[Sweep, Curve], &[Textbook]),
-        line("--tiers overlapping", layout.tiering == Some(Tiering::Overlapping), &[Sweep, Curve], &[Textbook, Squid]),
-        line("--freshness", layout.freshness.is_some(), &[Sweep, Curve], &[Textbook]),
-        line("--refresh-pattern", !layout.refresh_rules.is_empty(), &[Sweep, Curve], &[Textbook]),
-        line("--warmup", measure.warmup != Measure::default().warmup, &[Sweep, Curve, Report, Advice, Threshold, Replication], ANY_MODEL),
-        line("--every", measure.every.is_some(), &[Sweep, Curve, Replication], ANY_MODEL),
-        line("--by-class", measure.by_class, &[Sweep, Curve, Replication], ANY_MODEL),
-        line("--latency", measure.latency, &[Sweep, Curve, Replication], ANY_MODEL),
-        line("--strength", measure.strength, &[Sweep, Replication], ANY_MODEL),
-        line("--bound", measure.bound, &[Sweep, Curve, Replication], &[Textbook, Squid]),
-        line("--assume-age", measure.assumes_another_age(), &[Sweep, Curve, Replication], ANY_MODEL),
+        line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], All),
+        line("--server-conf", server.server_conf.is_some(), &[Sweep, Curve, Report, Advice], Servers),
+        line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], Servers),
+        line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], Listing),
+        line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], Listing),
+        line("--squid-version", server.squid_version.is_some(), &[Sweep, Curve, Report, Advice], Listing),
+        line("--log-only-headers", !server.log_only_headers.is_empty(), &[Report, Advice], Listing),
+        line("--policy", !policies.is_empty(), &[Sweep, Curve, Report], All),
+        line("a policy of your own", !own_policies.is_empty(), &[Sweep, Curve, Report], Textbook),
+        line("--size", !sizes.is_empty(), &[Sweep, Curve, Report, Threshold, Replication], All),
+        line("--sample", sample.is_some(), &[Sweep, Curve, Report], Textbook),
+        line("--shard", shard.is_some(), &[Sweep], All),
+        line("--watermarks", layout.watermarks.is_some(), &[Sweep, Curve, Report, Threshold, Replication], Textbook),
+        line("--max-object-size", layout.max_object_size.is_some(), &[Sweep, Curve, Report, Threshold], Textbook),
+        line("--reference-age", layout.reference_age.is_some(), &[Sweep, Curve], Textbook),
+        line("--memory-size", layout.memory_size.is_some(), &[Sweep, Curve], Textbook),
+        line("--memory-policy", layout.memory_policy.is_some(), &[Sweep, Curve], Textbook),
+        line("--memory-watermarks", layout.memory_watermarks.is_some(), &[Sweep, Curve], Textbook),
+        line("--memory-max-object-size", layout.memory_max_object_size.is_some(), &[Sweep, Curve], Textbook),
+        line("--tiers exclusive", layout.tiering == Some(Tiering::Exclusive), &[Sweep, Curve], Textbook),
+        line("--tiers overlapping", layout.tiering == Some(Tiering::Overlapping), &[Sweep, Curve], Textbook),
+        line("--freshness", layout.freshness.is_some(), &[Sweep, Curve], Textbook),
+        line("--refresh-pattern", !layout.refresh_rules.is_empty(), &[Sweep, Curve], Textbook),
+        line("--warmup", measure.warmup != Measure::default().warmup, &[Sweep, Curve, Report, Advice, Threshold, Replication], All),
+        line("--every", measure.every.is_some(), &[Sweep, Curve, Replication], All),
+        line("--by-class", measure.by_class, &[Sweep, Curve, Replication], All),
+        line("--latency", measure.latency, &[Sweep, Curve, Replication], All),
+        line("--strength", measure.strength, &[Sweep, Replication], All),
+        line("--bound", measure.bound, &[Sweep, Curve, Replication], Textbook),
+        line("--assume-age", measure.assumes_another_age(), &[Sweep, Curve, Replication], All),
     ]
 }
 
 impl Setting {
+    fn is_honoured_by(&self, kind: ModelKind) -> bool {
+        let Some(server) = kind.profile() else {
+            return matches!(self.models, Models::All | Models::Textbook);
+        };
+        matches!(self.models, Models::All | Models::Servers)
+            || server.flags.split(' ').any(|flag| flag.replace('=', " ") == self.flag)
+    }
+
     fn is_of_memory_tier(&self) -> bool {
         self.flag.starts_with("--memory-") || self.flag.starts_with("--tiers")
     }
@@ -116,26 +132,32 @@ impl Run {
     }
 
     fn problem_with(&self, setting: &Setting, task: Task) -> Option<String> {
-        let Setting { flag, tasks, models, .. } = setting;
+        let Setting { flag, tasks, .. } = setting;
         let (model, server) = (self.model(task), self.modelled_server(task));
-        let is_honoured = server.into_iter().chain([model]).any(|kind| models.contains(&kind));
+        let is_honoured =
+            server.into_iter().chain([model]).any(|kind| setting.is_honoured_by(kind));
         Some(if !tasks.contains(&task) {
             format!("{flag} does not apply to {}", task.name())
         } else if is_honoured {
             let lacks_tier = model == ModelKind::Textbook && self.layout.memory_size.is_none();
             (lacks_tier && setting.is_of_memory_tier())
                 .then(|| format!("{flag} needs --memory-size"))?
-        } else if let Some(server) = server {
+        } else if let Some(server) = server.and_then(ModelKind::profile) {
             let hint =
-                models.contains(&ModelKind::Textbook).then_some(" (or use --model textbook)");
-            format!("{flag} does not apply to the {} model{}", server.name(), hint.unwrap_or(""))
+                setting.is_honoured_by(ModelKind::Textbook).then_some(" (or use --model textbook)");
+            format!("{flag} does not apply to the {} model{}", server.name, hint.unwrap_or(""))
         } else {
             format!("{flag} needs a server's model, such as --squid-conf or --model squid")
         })
     }
 
     fn problem_with_values(&self, task: Task) -> Option<&'static str> {
-        if task == Task::Advice && self.model(task) == ModelKind::Textbook {
+        let named = self.server.model.and_then(ModelKind::profile);
+        if self.server.server_conf.is_some()
+            && named.is_none_or(|server| self.server.own_source(server).is_some())
+        {
+            Some("--server-conf goes with --model, in the place of that server's own flag")
+        } else if task == Task::Advice && self.model(task) == ModelKind::Textbook {
             Some("advice is for a real server; `sim report` compares the textbook's policies")
         } else if matches!(task, Task::Threshold | Task::Replication) && self.sizes.len() != 1 {
             Some("--size takes one size here")

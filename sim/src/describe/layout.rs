@@ -8,6 +8,7 @@ use cuttle_tracetool::trace::Summary;
 use serde::Serialize;
 
 use super::{CacheSize, spelling};
+use crate::servers::site::Overrides;
 use crate::{CacheOptions, Freshness, MemoryTier, PolicySpec, RefreshRule, Result, Tiering};
 
 /// Everything about a run's caches but their policy and size. The default is a plain cache.
@@ -52,6 +53,16 @@ impl Layout {
     }
 
     /// The textbook's cache, for the trace that has these totals.
+    pub(crate) fn overrides(&self, trace: &Summary) -> Overrides<'_> {
+        Overrides {
+            watermarks: self.watermarks.map(spelling::basis_points),
+            max_object_size: self.max_object_size,
+            memory_size: self.memory_size.map(|size| size.bytes(trace)),
+            memory_policy: self.memory_policy.as_ref(),
+            memory_max_object_size: self.memory_max_object_size,
+        }
+    }
+
     pub(crate) fn options(&self, trace: &Summary) -> Result<CacheOptions> {
         let memory_policy = self.memory_policy.clone().map_or_else(|| "lru".parse(), Ok)?;
         Ok(CacheOptions {

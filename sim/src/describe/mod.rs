@@ -14,7 +14,6 @@ pub use layout::Layout;
 pub use measure::Measure;
 pub use quantity::{CacheSize, Warmup, parse_share, parse_watermarks};
 pub use replication::Replication;
-pub use run::{ModelKind, Run, ServerChoice};
+pub use run::{Run, ServerChoice};
 
 pub(crate) use check::Task;
-pub(crate) use spelling::basis_points;

@@ -1,40 +1,13 @@
 //! The one description that every command fills in.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::{CacheSize, Input, Layout, Measure};
 use crate::results::stamp::Shard;
-use crate::servers::squid::WhatIf;
-use crate::servers::{nginx, varnish};
-use crate::{Error, PolicySpec, Result};
-
-/// A kind of cache.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum ModelKind {
-    /// A cache that evicts just enough for each object
-    Textbook,
-    /// A real Squid, as --squid-conf sets it up, or else with its defaults
-    Squid,
-    /// A real nginx, as --nginx-conf sets it up, or else one that has no cache yet
-    Nginx,
-    /// A real Varnish with its built-in VCL, and the storage of --varnish-storage
-    Varnish,
-}
-
-impl ModelKind {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Textbook => "textbook",
-            Self::Squid => "Squid",
-            Self::Nginx => "nginx",
-            Self::Varnish => "Varnish",
-        }
-    }
-}
+use crate::servers::site::{Profile, Source};
+use crate::{Error, ModelKind, PolicySpec, Result};
 
 /// The server that wrote the log, and others to try in its place. The default is none.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -52,6 +25,9 @@ pub struct ServerChoice {
     /// or the name of a systemd unit or parameter file that has them.
     #[serde(skip)]
     pub varnish_storage: Option<String>,
+    /// The configuration of the server that `model` names, in the place of the three above.
+    #[serde(skip)]
+    pub server_conf: Option<PathBuf>,
     /// Whole other configurations of the same kind of server. Each adds a row after all others.
     #[serde(skip)]
     pub what_ifs: Vec<PathBuf>,
@@ -64,6 +40,32 @@ pub struct ServerChoice {
     /// them out of its key.
     #[serde(skip)]
     pub log_only_headers: Vec<String>,
+}
+
+impl ServerChoice {
+    /// The configuration that is given for a server.
+    pub(crate) fn source(&self, server: &Profile) -> Source<'_> {
+        let is_named =
+            self.model.and_then(ModelKind::profile).is_some_and(|named| named.name == server.name);
+        let file = self.server_conf.as_deref().filter(|_| is_named).map(Source::File);
+        self.own_source(server).or(file).unwrap_or(Source::Defaults)
+    }
+
+    /// The same by a flag of the server's own.
+    pub(super) fn own_source(&self, server: &Profile) -> Option<Source<'_>> {
+        // A storage or an option is no name of a file.
+        let is_file = |text: &str| {
+            text.contains(['/', '.']) && !text.contains([' ', '\t', ','])
+                || Path::new(text).is_file()
+        };
+        match (server.flag, self.varnish_storage.as_deref()) {
+            ("--squid-conf", _) => self.squid_conf.as_deref().map(Source::File),
+            ("--nginx-conf", _) => self.nginx_conf.as_deref().map(Source::File),
+            ("--varnish-storage", Some(text)) if is_file(text) => Some(Source::File(text.as_ref())),
+            ("--varnish-storage", text) => text.map(Source::Options),
+            _ => None,
+        }
+    }
 }
 
 /// All that a run is given. Each of its methods asks one question, and refuses, with the reason,
@@ -148,16 +150,12 @@ impl Run {
 
     /// The kind of cache that is named, outright or by its configuration.
     pub(crate) fn named_model(&self) -> Option<ModelKind> {
-        let server = &self.server;
-        let is_named = |test: fn(&str) -> bool| self.policies.iter().any(|policy| test(policy));
-        let signs = [
-            (ModelKind::Squid, server.squid_conf.is_some() || is_named(WhatIf::is_named_by)),
-            (
-                ModelKind::Varnish,
-                server.varnish_storage.is_some() || is_named(varnish::is_named_by),
-            ),
-            (ModelKind::Nginx, server.nginx_conf.is_some() || is_named(nginx::is_named_by)),
-        ];
-        server.model.or(signs.into_iter().find_map(|(kind, is_given)| is_given.then_some(kind)))
+        let is_named = |(_, server): &&(ModelKind, Profile)| {
+            self.server.own_source(server).is_some()
+                || self.policies.iter().any(|policy| server.is_named_by(policy))
+        };
+        let named = ModelKind::SERVERS.iter().filter(is_named).map(|(kind, _)| *kind);
+        // An nginx.conf may be there only to say how the log is laid out.
+        self.server.model.or(named.min_by_key(|&kind| kind == ModelKind::Nginx))
     }
 }

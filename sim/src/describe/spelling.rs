@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use crate::PolicySpec;
 
 /// The low and the high mark, in hundredths of a percent.
-pub(crate) fn basis_points(marks: Watermarks) -> [u64; 2] {
+pub(super) fn basis_points(marks: Watermarks) -> [u64; 2] {
     let limits = Limits::new(10_000).with_watermarks(marks);
     [limits.low_mark(), limits.high_mark()]
 }

@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::Trace;
 
 use super::Driver;
-use crate::load::{Server, Servers};
+use super::servers::{Servers, Variation};
 use crate::measure::Meter;
 use crate::measure::analysis::Line;
 use crate::{CacheOptions, CacheSize, PolicySpec, Resources, Result, Simulation};
@@ -21,20 +21,23 @@ impl Driver<'_> {
         Ok(meter.scale(&self.run.layout.options(meter.whole.summary())?))
     }
 
-    /// Warns of what the model of `server` leaves out.
-    fn simulation_of(&self, server: &Server, among: &Servers, trace: &Trace) -> Result<Simulation> {
-        let simulation = among.simulation(server, trace.summary())?;
-        // The caveats come from learning, which takes much of the simulation's memory.
+    /// Warns of what the model of `site` leaves out.
+    fn simulation_of(
+        &self,
+        site: Variation<'_>,
+        among: &dyn Servers,
+        trace: &Trace,
+    ) -> Result<Simulation> {
         let resources = Resources { memory_budget: self.run.memory_budget, progress: None };
-        resources.how_many_fit(simulation.0.needs().memory(trace.summary()), 0)?;
-        among.caveats(server, trace)?.iter().for_each(|caveat| self.warn(caveat));
-        Ok(simulation)
+        let prediction = among.predict(site, trace, &resources)?;
+        prediction.caveats.iter().for_each(|caveat| self.warn(caveat));
+        Ok(prediction.simulation)
     }
 
     /// The rows of a sweep, in order.
     pub(super) fn simulations(&self, meter: &Meter<'_>) -> Result<Vec<Simulation>> {
         if let Some(servers) = &self.servers {
-            return self.server_simulations(servers, meter.whole);
+            return self.server_simulations(&**servers, meter.whole);
         }
         let (options, mut policies) = (self.options(meter)?, self.policies.clone());
         if policies.is_empty() {
@@ -52,22 +55,22 @@ impl Driver<'_> {
     }
 
     /// The server itself if it is described, each policy at each size, and the what-ifs.
-    fn server_simulations(&self, servers: &Servers, trace: &Trace) -> Result<Vec<Simulation>> {
-        let server = servers.logging.with_layout(&self.run.layout, trace.summary())?;
+    fn server_simulations(&self, servers: &dyn Servers, trace: &Trace) -> Result<Vec<Simulation>> {
+        let (overrides, what_ifs) =
+            (&self.run.layout.overrides(trace.summary()), self.run.server.what_ifs.len());
         let (mut capacities, mut rows) = (self.capacities(trace.summary()), Vec::new());
-        if server.lacks_cache() && capacities.is_empty() && servers.what_ifs.is_empty() {
+        if servers.lacks_cache() && capacities.is_empty() && what_ifs == 0 {
             capacities = DEFAULT_SIZES.map(|size| size.bytes(trace.summary())).into();
         }
-        if servers.is_described && !(self.run.policies.is_empty() && capacities.is_empty()) {
-            rows.push(server.clone());
+        if servers.is_described() && !(self.run.policies.is_empty() && capacities.is_empty()) {
+            rows.push(Variation::Logging { policy: None, size: None, overrides });
         }
-        for policy in each_or_none(&self.run.policies) {
-            for capacity in each_or_none(&capacities) {
-                rows.push(server.varied(policy.map(String::as_str), capacity.copied())?);
-            }
+        for policy in each_or_none(&self.run.policies).map(|policy| policy.map(String::as_str)) {
+            let sizes = each_or_none(&capacities).map(Option::<&u64>::copied);
+            rows.extend(sizes.map(|size| Variation::Logging { policy, size, overrides }));
         }
-        let rows = rows.iter().chain(&servers.what_ifs);
-        rows.map(|row| self.simulation_of(row, servers, trace)).collect()
+        rows.extend((0..what_ifs).map(Variation::WhatIf));
+        rows.into_iter().map(|row| self.simulation_of(row, servers, trace)).collect()
     }
 
     /// A line for each policy of a curve: by default LRU, or else the server's own.
@@ -82,12 +85,13 @@ impl Driver<'_> {
             return each_or_none(&self.policies).map(line).collect();
         };
         let trace = meter.whole;
-        let server = servers.logging.with_layout(&self.run.layout, trace.summary())?;
         let line = |policy: Option<&'s String>| -> Line<'s> {
-            let server = server.clone();
+            let (policy, overrides) =
+                (policy.map(String::as_str), self.run.layout.overrides(trace.summary()));
             Box::new(move |capacity| {
-                let varied = server.varied(policy.map(String::as_str), Some(capacity))?;
-                self.simulation_of(&varied, servers, trace)
+                let site =
+                    Variation::Logging { policy, size: Some(capacity), overrides: &overrides };
+                self.simulation_of(site, &**servers, trace)
             })
         };
         Ok(each_or_none(&self.run.policies).map(line).collect())

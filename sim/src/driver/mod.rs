@@ -2,6 +2,7 @@
 
 mod caches;
 mod questions;
+mod servers;
 mod sweep;
 
 use std::sync::{Mutex, PoisonError};
@@ -9,10 +10,12 @@ use std::sync::{Mutex, PoisonError};
 use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::trace::{Server, Summary, Trace};
 
+use crate::advice::{Advice, Question};
 use crate::describe::Task;
-use crate::load::{Loaded, Servers, Wanted};
+use crate::load::{Loaded, Wanted};
 use crate::measure::Meter;
 use crate::{ModelKind, Observer, PolicySpec, Resources, Result, Row, Run, Sample};
+use servers::Servers;
 
 /// A run that has been checked, with all that it names read.
 pub(crate) struct Driver<'a> {
@@ -20,7 +23,7 @@ pub(crate) struct Driver<'a> {
     observer: &'a dyn Observer,
     /// The policies that were named, for the textbook's cache.
     pub(crate) policies: Vec<PolicySpec>,
-    pub(crate) servers: Option<Servers>,
+    servers: Option<Box<dyn Servers>>,
     /// At least one. Only a sweep has more.
     pub(crate) inputs: Vec<Loaded>,
     warned: Mutex<Vec<String>>,
@@ -33,12 +36,8 @@ fn logging_server(trace: &Summary) -> Option<Server> {
 
 /// The model for a log, of which a CDN's has none.
 fn model_for(trace: &Summary) -> Option<ModelKind> {
-    match logging_server(trace) {
-        Some(Server::Cdn) => None,
-        Some(Server::Nginx) => Some(ModelKind::Nginx),
-        Some(Server::Varnish) => Some(ModelKind::Varnish),
-        _ => Some(ModelKind::Squid),
-    }
+    let name = logging_server(trace).unwrap_or(Server::Squid).name();
+    ModelKind::SERVERS.iter().find(|(_, server)| server.name == name).map(|(kind, _)| *kind)
 }
 
 impl<'a> Driver<'a> {
@@ -52,13 +51,13 @@ impl<'a> Driver<'a> {
         let (remarks, configs) = (run.check(task)?, ConfigFiles::default());
         // Unless a flag names the server that advice is for, its log has to.
         let is_open = task == Task::Advice && run.named_model().is_none();
-        let kind = run.modelled_server(task).filter(|_| !is_open);
-        let mut servers = kind.map(|kind| Servers::read(run, kind, &configs)).transpose()?;
+        let kind = run.modelled_server(task).filter(|_| !is_open).unwrap_or(ModelKind::Textbook);
+        let mut servers = servers::read(kind, &run.server, &configs)?;
         let mut policies = Vec::new();
         // A wrong policy is told before a long log is read.
         for policy in &run.policies {
             match servers.as_ref().filter(|_| run.model(task) != ModelKind::Textbook) {
-                Some(servers) => drop(servers.logging.varied(Some(policy), None)?),
+                Some(servers) => servers.check_policy(policy)?,
                 None => policies.push(run.textbook_policy(policy)?),
             }
         }
@@ -71,15 +70,25 @@ impl<'a> Driver<'a> {
             let mut named = run.clone();
             named.server.model = Some(kind);
             named.check(task)?;
-            servers = Some(Servers::read(run, kind, &configs)?);
+            servers = servers::read(kind, &run.server, &configs)?;
         }
         observer.read_configs(&configs.paths());
         let is_advice = matches!(task, Task::Advice | Task::Report);
-        let idle = servers.as_ref().and_then(|all| all.idle_settings(&run.server, is_advice));
+        let idle = servers.as_ref().and_then(|all| all.idle_flag(is_advice));
         let driver = Self { run, observer, policies, servers, inputs, warned: Mutex::default() };
         remarks.iter().for_each(|remark| driver.warn(remark));
         idle.inspect(|remark| driver.warn(remark));
         Ok(driver)
+    }
+
+    /// `None` if no server is modelled.
+    pub(crate) fn advise(
+        &self,
+        question: Question,
+        trace: &Trace,
+        resources: &Resources<'_>,
+    ) -> Result<Option<Advice>> {
+        self.servers.as_ref().map(|servers| servers.advise(question, trace, resources)).transpose()
     }
 
     /// Warns once, however many traces or rows it is true of.

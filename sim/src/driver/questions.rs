@@ -3,7 +3,6 @@
 use super::{Driver, logging_server};
 use crate::advice::{Advice, Goal, Question, Room, for_cdn};
 use crate::describe::Task;
-use crate::load::Servers;
 use crate::measure::analysis::{Analysis, Curves, Target, analyze, spread_sizes};
 use crate::measure::threshold::{Search, default_thresholds, search_with};
 use crate::{Observer, Replication, Resources, Result, Results, Run};
@@ -57,13 +56,15 @@ impl Run {
                     .warn(&format!("{flag} has no effect, since nothing is advised from a model"));
             }
         };
-        let Some(Servers { logging, what_ifs, .. }) = &driver.servers else {
+        let question = Question { goal, room, warmup: self.measure.warmup };
+        let answer =
+            |trace: &_, resources: &Resources<'_>| driver.advise(question, trace, resources);
+        let Some(mut advice) =
+            driver.with_resources(&driver.inputs[0], "trying settings", answer)?
+        else {
             warn_of_flags();
             return driver.inputs[0].with(|trace| for_cdn(trace, goal, self.measure.warmup));
         };
-        let question = Question { logging, what_ifs, goal, room, warmup: self.measure.warmup };
-        let answer = |trace: &_, resources: &Resources<'_>| question.answer(trace, resources);
-        let mut advice = driver.with_resources(&driver.inputs[0], "trying settings", answer)?;
         for (other, file) in advice.what_ifs.iter_mut().zip(&self.server.what_ifs) {
             other.forecast.row.what_if = Some(file.display().to_string());
         }

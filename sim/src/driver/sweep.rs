@@ -7,7 +7,6 @@ use serde::Serialize;
 use super::Driver;
 use crate::advice::ROUGH;
 use crate::describe::Task;
-use crate::load::Servers;
 use crate::measure::Meter;
 use crate::{Error, Layout, Observer, Result, Results, Run, Simulation};
 
@@ -17,7 +16,7 @@ struct Identity<'a> {
     /// A digest of each trace's content.
     traces: Vec<u128>,
     run: &'a Run,
-    servers: &'a Option<Servers>,
+    servers: Option<String>,
 }
 
 impl Run {
@@ -46,7 +45,8 @@ impl Run {
         let mut results = Results::join(parts.into_iter());
         if let Some(shard) = self.shard {
             let traces = driver.inputs.iter().map(|input| input.trace.digest()).collect();
-            let identity = Identity { traces, run: self, servers: &driver.servers };
+            let servers = driver.servers.as_ref().map(|servers| servers.identity());
+            let identity = Identity { traces, run: self, servers };
             results.shard = Some(shard.stamp_with(rows, &identity)?);
         }
         Ok(results)
@@ -99,9 +99,10 @@ impl Driver<'_> {
         self.warn_of_sample(&results.rows);
         if let Some(servers) = &self.servers {
             let first = results.rows.first().filter(|_| own.first() == Some(&0));
-            let what_ifs = results.rows.iter().zip(own).filter_map(|(row, at)| {
-                Some((row, &servers.what_ifs[(at + files.len()).checked_sub(all.len())?]))
-            });
+            let what_ifs =
+                results.rows.iter().zip(own).filter_map(|(row, at)| {
+                    Some((row, (at + files.len()).checked_sub(all.len())?))
+                });
             for (row, other) in what_ifs {
                 let is_alike = first.is_some_and(|first| first.whole_log == row.whole_log);
                 if let Some(why) = servers.unknown_gain(other, is_alike, meter.whole)? {
@@ -111,7 +112,7 @@ impl Driver<'_> {
                     ));
                 }
             }
-            let is_as_logged = servers.is_described
+            let is_as_logged = servers.is_described()
                 && serde_json::json!(self.run.layout) == serde_json::json!(Layout::default());
             if let Some((row, log)) = first.zip(results.baseline.whole_log).filter(|_| is_as_logged)
                 && (row.headline().hit_ratio - log.counts.hit_ratio).abs() > ROUGH

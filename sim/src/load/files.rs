@@ -7,7 +7,8 @@ use cuttle_tracetool::convert::{self, InputArgs, Report};
 use cuttle_tracetool::trace::{self, Trace};
 
 use super::{Loaded, Wanted};
-use crate::{Observer, Result, ServerChoice};
+use crate::servers::site::Source;
+use crate::{ModelKind, Observer, Result, ServerChoice};
 
 fn is_trace(path: &Path) -> bool {
     path.is_file() && !matches!(Trace::open(path), Err(trace::Error::NotATrace))
@@ -24,8 +25,12 @@ pub(super) fn load(
     let mut reading = given.clone();
     reading.config_files = Some(configs.clone());
     reading.keep_urls |= wanted.urls;
-    reading.squid_conf = reading.squid_conf.or_else(|| server.squid_conf.clone());
-    reading.nginx_conf = reading.nginx_conf.or_else(|| server.nginx_conf.clone());
+    let conf_of = |kind: ModelKind| match server.source(kind.profile()?) {
+        Source::File(path) => Some(path.into()),
+        _ => None,
+    };
+    reading.squid_conf = reading.squid_conf.or_else(|| conf_of(ModelKind::Squid));
+    reading.nginx_conf = reading.nginx_conf.or_else(|| conf_of(ModelKind::Nginx));
     let load = |paths: &[PathBuf]| {
         let progress = |done, total| observer.progress("reading", done, total);
         let convert::Loaded { trace, report, .. } = convert::load(paths, &reading, progress)?;

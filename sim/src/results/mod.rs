@@ -163,6 +163,12 @@ impl Row {
         self.whole_log.as_ref().map_or(&self.counts, |whole| &whole.counts)
     }
 
+    /// The share of all requests that miss for `cause`.
+    pub(crate) fn share_lost_to(&self, cause: Cause) -> f64 {
+        let misses = self.misses.iter().find(|misses| misses.cause == cause);
+        ratio(misses.map_or(0, |misses| misses.requests), self.headline().requests)
+    }
+
     /// The capacity in words. A server without a limit has the largest there is.
     pub(crate) fn size_name(&self) -> String {
         if self.capacity == u64::MAX { "no limit".into() } else { format_size(self.capacity) }

@@ -1,23 +1,31 @@
 //! Models of real caches.
 //!
-//! A server is one module behind [`Server`] and [`Cache`]. A [`Learning`] reads what the log's tags
-//! show of its objects, and makes each configuration a simulation that sees no tag.
+//! A prediction goes through these stages, each of which hands a value to the next:
+//!
+//! | stage | its job |
+//! |---|---|
+//! | `site` | a server's configuration, read once |
+//! | `key` | from a request and a site to a cache key |
+//! | `infer` | from the log's tags to facts that hold under any configuration |
+//! | `scenario` | a site, its key rule and its first state, and the requests that it gets |
+//! | `model` | one server at work, which sees no tag |
+//! | `fleet` | routes each request to a cache |
+//!
+//! `predict` runs them as a simulation, and `tuning` is what advice may change. A server is a folder
+//! that implements [`Site`](site::Site), [`Model`](model::Model) and [`Tunable`](tuning::Tunable),
+//! and a line in `registry`.
 
-mod cached;
-pub(crate) mod comparison;
-mod interface;
-mod learn;
-mod modelled;
-mod recency;
-mod span;
-mod tally;
-mod unmodelled;
-mod unseen;
+mod fleet;
+mod infer;
+pub(crate) mod key;
+mod model;
+pub(crate) mod predict;
+mod random;
+pub(crate) mod registry;
+mod scenario;
+pub(crate) mod site;
+pub(crate) mod tuning;
 
 pub(crate) mod nginx;
 pub(crate) mod squid;
 pub(crate) mod varnish;
-
-pub(crate) use interface::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Server, Visit, Witness};
-pub(crate) use learn::Chance;
-pub(crate) use modelled::Learning;

@@ -9,6 +9,9 @@ pub struct ServerFlags {
     /// The kind of cache [default: the server whose configuration is given]
     #[arg(long, value_enum)]
     model: Option<ModelKind>,
+    /// The configuration of the server that --model names
+    #[arg(long, value_name = "FILE")]
+    server_conf: Option<std::path::PathBuf>,
     /// The storage of the Varnish that wrote the log, such as malloc,1g, or varnishd's options, or
     /// its unit or parameter file
     #[arg(long, value_name = "STORAGE", allow_hyphen_values = true)]
@@ -24,6 +27,7 @@ pub struct ServerFlags {
 impl ServerFlags {
     pub fn fill(self, run: &mut Run) {
         run.server.model = self.model;
+        run.server.server_conf = self.server_conf;
         run.server.varnish_storage = self.varnish_storage;
         run.server.block_size = self.block_size;
         run.server.squid_version = self.squid_version;

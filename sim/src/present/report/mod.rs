@@ -8,10 +8,9 @@ use std::num::NonZeroU64;
 use cuttle_tracetool::trace::{self, Summary, Trace};
 
 use super::panels::sweep::BOUND;
-use crate::advice::{Advice, Goal, Question, Room};
+use crate::advice::{self, Advice, Question};
 use crate::describe::Task;
 use crate::driver::Driver;
-use crate::load::{Server, Servers};
 use crate::measure::Meter;
 use crate::measure::analysis::{Analysis, analyze, doublings, spread_sizes};
 use crate::measure::threshold::{self, Search};
@@ -97,7 +96,7 @@ impl Outline {
         self.measure_with(&Meter::new(trace, sample, &measure, resources)?, None)
     }
 
-    fn measure_with(mut self, meter: &Meter<'_>, servers: Option<&Servers>) -> Result<Report> {
+    fn measure_with(mut self, meter: &Meter<'_>, driver: Option<&Driver<'_>>) -> Result<Report> {
         let (trace, resources) = (meter.whole, meter.resources);
         self.capacities.extend(self.focus);
         self.capacities.sort_unstable();
@@ -114,7 +113,7 @@ impl Outline {
         let thresholds = threshold::default_thresholds(trace)?;
         let mut search = threshold::search_with(meter, options.plain_limits(focus), &thresholds)?;
         search.capacity = focus;
-        let advice = self.advice(meter, servers)?;
+        let advice = self.advice(meter, driver)?;
         let top = if self.lists_urls && trace.summary().has_urls { TOP_OBJECTS } else { 0 };
         Ok(Report {
             focus,
@@ -126,16 +125,16 @@ impl Outline {
         })
     }
 
-    /// For `servers`, or else for [`squid`](Self::squid).
-    fn advice(&self, meter: &Meter<'_>, servers: Option<&Servers>) -> Result<Option<Advice>> {
-        let own = self.squid.clone().map(Server::Squid);
-        let Some(logging) = servers.map(|servers| &servers.logging).or(own.as_ref()) else {
-            return Ok(None);
-        };
-        let (goal, room, warmup) = (Goal::default(), Room::default(), self.warmup);
-        let question = Question { logging, what_ifs: &[], goal, room, warmup };
-        let advice = question.answer(meter.whole, meter.resources)?;
-        Ok(Some(if self.lists_urls { advice } else { advice.without_names() }))
+    /// For the server of `driver`, or else for [`squid`](Self::squid).
+    fn advice(&self, meter: &Meter<'_>, driver: Option<&Driver<'_>>) -> Result<Option<Advice>> {
+        let (trace, question) =
+            (meter.whole, Question { warmup: self.warmup, ..Question::default() });
+        let mut advice =
+            driver.map_or(Ok(None), |driver| driver.advise(question, trace, meter.resources))?;
+        if let (None, Some(squid)) = (&advice, &self.squid) {
+            advice = Some(advice::answer(trace, squid, &[], question, meter.resources)?);
+        }
+        Ok(advice.map(|advice| if self.lists_urls { advice } else { advice.without_names() }))
     }
 
     fn sweep(&self, meter: &Meter<'_>, options: &CacheOptions) -> Result<Results> {
@@ -182,7 +181,7 @@ impl Run {
                 outline.squid = None;
             }
             outline.lists_urls = !driver.inputs[0].hides_urls;
-            outline.measure_with(meter, driver.servers.as_ref())
+            outline.measure_with(meter, Some(&driver))
         })?;
         driver.warn_of_sample(&report.results.rows);
         Ok(report)

@@ -1,52 +1,15 @@
 //! What a prediction for nginx leaves out or has to assume.
 
-use cuttle_tracetool::trace::{Columns, Summary, Trace};
+use cuttle_tracetool::trace::{Columns, Summary};
 
-use super::config::{Config, Rules, Weight};
-use super::design::has_tags;
+use super::config::{Config, Rules};
 use super::model::LONGEST_SLEEP_MS;
-use crate::Result;
-use crate::servers::comparison::Site;
-use crate::servers::unmodelled::Unmodelled;
+use crate::servers::site::Site;
 
 /// `combined`, and then what else the model reads of a request.
 const LOG_FORMAT: &str = "log_format cache '$remote_addr - $remote_user [$time_local] \"$request\" \
     $status $body_bytes_sent \"$http_referer\" \"$http_user_agent\" $host $upstream_cache_status \
     $request_time $msec \"$sent_http_content_range\"';";
-
-impl Site for Config {
-    const OTHER_KEYS: &str = "its key is not the URL that the log has";
-    const OTHER_SIZES: &str = "ssi or gunzip makes replies larger than their copies";
-
-    fn unmodelled(&self) -> Vec<Unmodelled> {
-        self.unmodelled_directives()
-    }
-
-    fn blind_spots(&self) -> Vec<String> {
-        let grave = self.omissions.iter().filter(|omission| omission.weight >= Weight::Placement);
-        let mut grave: Vec<_> = grave.filter(|_| !self.zones.is_empty()).collect();
-        grave.sort_by_key(|omission| !omission.directive.name.ends_with("_cache_key"));
-        grave.into_iter().map(|omission| omission.sentence()).collect()
-    }
-
-    fn obstacle(&self) -> Option<String> {
-        self.omissions
-            .iter()
-            .find(|omission| omission.weight == Weight::Zone)
-            .map(|omission| omission.sentence())
-    }
-
-    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
-        let locks = |config: &Self| config.caching().any(|(_, rules)| rules.lock);
-        let is_blind = !trace.columns.contains(Columns::ELAPSED) && locks(self) != locks(logging);
-        let why = "the log lacks $request_time, so it does not show what proxy_cache_lock changes";
-        is_blind.then(|| self.in_own_words(why)).into_iter().collect()
-    }
-
-    fn breakage(&self, logging: &Self, trace: &Trace) -> Result<Option<String>> {
-        self.mixed_pages(logging, trace)
-    }
-}
 
 impl Config {
     /// What a prediction for this nginx leaves out or assumes, a sentence each, from a log that
@@ -62,7 +25,7 @@ impl Config {
         });
         let ignores_hosts =
             self.caching().any(|(route, rules)| rules.is_from_file && !route.key().has_host());
-        let has_tags = has_tags(trace);
+        let has_tags = trace.columns.contains(Columns::VERDICT);
         let span_ms = trace.last_time_ms.abs_diff(trace.first_time_ms).max(LONGEST_SLEEP_MS);
         let new_bytes_per_sleep = trace.object_bytes / (span_ms / LONGEST_SLEEP_MS);
         let assumptions = [

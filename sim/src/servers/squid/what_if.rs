@@ -6,7 +6,7 @@ use super::{Config, Removal};
 use crate::{Error, Result};
 
 /// Tells the name of a Squid from that of a textbook policy.
-const MARK: &str = "model=squid";
+pub(super) const MARK: &str = "model=squid";
 /// Stands for the policy of a rock store, which has none.
 const ROCK: &str = "rock";
 

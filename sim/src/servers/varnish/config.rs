@@ -9,12 +9,10 @@ use cuttle_tracetool::units::{parse_duration, parse_size};
 use serde::Serialize;
 
 use super::command::{self, Text};
-use crate::servers::unmodelled::Unmodelled;
+use crate::servers::site::{Site, Unmodelled};
 use crate::{Error, Result};
 
-/// Varnish has no other policy.
-const POLICY: &str = "lru";
-const MARK: &str = "model=varnish";
+pub(crate) const MARK: &str = "model=varnish";
 /// varnishd refuses less.
 const LEAST_STORAGE: u64 = 1 << 20;
 /// The parameters that bear on hits and that the model leaves out.
@@ -44,12 +42,12 @@ pub struct Config {
     #[serde(skip)]
     pub(crate) is_given: bool,
     #[serde(skip)]
-    pub(crate) source: Source,
+    pub(crate) source: Written,
 }
 
 /// Where a configuration is written. That is no part of what it is, so all are equal.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Source {
+pub(crate) struct Written {
     pub(super) file: Option<(PathBuf, ConfigFiles)>,
     pub(super) words: Vec<Text>,
     pub(super) options: Vec<CommandOption>,
@@ -64,13 +62,13 @@ pub(super) struct CommandOption {
     value: Text,
 }
 
-impl PartialEq for Source {
+impl PartialEq for Written {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Eq for Source {}
+impl Eq for Written {}
 
 impl Default for Config {
     fn default() -> Self {
@@ -83,7 +81,7 @@ impl Default for Config {
             storage_name: String::new(),
             omissions: Vec::new(),
             is_given: false,
-            source: Source::default(),
+            source: Written::default(),
         }
     }
 }
@@ -252,15 +250,8 @@ impl Config {
     ///
     /// If the policy is not `lru`, or a parameter is unknown or has a wrong value.
     pub fn with_settings(&self, settings: &str) -> Result<Self> {
-        let mut parts = settings.split(':').map(str::trim).filter(|&part| part != MARK);
-        if parts.next() != Some(POLICY) {
-            return Err(Error::invalid(format!(
-                "Varnish has only the policy {POLICY}, not '{settings}'"
-            )));
-        }
         let mut config = self.clone();
-        for part in parts {
-            let (name, value) = part.split_once('=').unwrap_or((part, ""));
+        for (name, value) in Self::PROFILE.settings_of_lru(settings)? {
             if !config.set(name, value).map_err(Error::invalid)? {
                 let known = self.parameters().map(|(name, _)| name).join(", ");
                 return Err(Error::invalid(format!("{name}: the Varnish model sets only {known}")));
@@ -305,11 +296,6 @@ impl Config {
     /// The `policy` of its results.
     pub(crate) fn name(&self) -> String {
         let parameters = self.parameters().map(|(name, value)| format!("{name}={value}"));
-        format!("{POLICY}:{MARK}:{}", parameters.join(":"))
+        format!("lru:{MARK}:{}", parameters.join(":"))
     }
-}
-
-/// Whether `policy` is the name of a result of this model.
-pub(crate) fn is_named_by(policy: &str) -> bool {
-    policy.split(':').any(|part| part.trim() == MARK)
 }

@@ -3,9 +3,9 @@
 mod clock;
 mod command;
 mod config;
-mod design;
 mod model;
 mod patch;
+mod server;
+mod tuning;
 
 pub use config::Config;
-pub(crate) use config::is_named_by;

@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use cuttle_core::store::Slot;
-use cuttle_tracetool::trace::{Marks, Method};
+use cuttle_tracetool::trace::Marks;
 
 use super::Config;
 use super::clock::Clock;
 use crate::replay::dense::prefetch;
 use crate::results::Cause;
-use crate::servers::interface::{Answer, Ask, Cache, Hit, Nature, Reply, Visit};
-use crate::servers::recency::Recency;
-use crate::servers::unseen::UnseenSizes;
+use crate::servers::infer::Cacheability;
+use crate::servers::key::{EntryId, Reply};
+use crate::servers::model::{Cache, Hit, Outcome, Recency, UnseenSizes};
+use crate::servers::scenario::{CacheMode, Request, Scenario};
 
 /// An object's record and headers.
 const OBJECT_OVERHEAD: u64 = 280;
@@ -34,18 +35,12 @@ struct Object {
     is_transient: bool,
 }
 
-/// What the log could show of its objects.
-#[derive(Clone, Debug)]
-pub(super) struct Shown {
-    /// The server that wrote it.
-    pub logging: Config,
-    pub has_tags: bool,
-    pub span_s: u32,
-}
-
 pub(super) struct Varnish {
     config: Config,
-    shown: Shown,
+    /// The site that wrote the log, and what that could show.
+    logging: Config,
+    has_tags: bool,
+    span_s: u32,
     objects: Vec<Object>,
     order: Recency,
     /// The held objects that expire, by `gone_ms`.
@@ -58,13 +53,16 @@ pub(super) struct Varnish {
 }
 
 impl Varnish {
-    pub const BYTES_PER_KEY: u64 =
+    pub const BYTES_PER_ENTRY: u64 =
         (size_of::<Object>() + Recency::BYTES_PER_SLOT + 2 * size_of::<(i64, Slot)>()) as u64;
 
-    pub fn new(config: &Config, shown: &Shown, keys: usize) -> Self {
+    pub fn new(scenario: &Scenario<'_, Config>) -> Self {
+        let (config, keys) = (scenario.site, scenario.keys.entry_count);
         Self {
             config: config.clone(),
-            shown: shown.clone(),
+            logging: scenario.logging.clone(),
+            has_tags: scenario.facts.has_tags,
+            span_s: scenario.facts.totals.span_s,
             objects: vec![Object::default(); keys],
             order: Recency::new(1, keys),
             expiries: BTreeSet::new(),
@@ -78,31 +76,29 @@ impl Varnish {
 
     /// How long a new copy is fresh. `None` leaves only a hit-for-miss marker, which lives outside
     /// the storage and makes the next request a miss at once.
-    fn ttl_ms(&self, visit: &Visit) -> Option<u64> {
+    fn ttl_ms(&self, request: &Request) -> Option<u64> {
         // Logged headers may be those that the VCL set for clients, so the tags win.
-        let is_forbidden = !self.shown.has_tags
-            && visit.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
+        let is_forbidden = !self.has_tags
+            && request.marks.intersects(Marks::NO_STORE | Marks::PRIVATE | Marks::SETS_COOKIE);
         // Unlike other caches, it gives these the default lifetime too.
-        let is_usually_stored = !self.shown.has_tags && matches!(visit.status, 204 | 404 | 414);
-        if is_forbidden || visit.nature == Nature::Unstorable && !is_usually_stored {
+        let is_usually_stored = !self.has_tags && matches!(request.status, 204 | 404 | 414);
+        if is_forbidden || request.cacheability == Cacheability::Uncacheable && !is_usually_stored {
             return None;
         }
-        if let Some(expires) = visit.expires.filter(|_| visit.lifetime_s.is_none()) {
-            let ttl_ms = expires.saturating_mul(1000).saturating_sub(visit.end_ms);
-            if ttl_ms > 0 || !self.shown.has_tags {
+        if let Some(expires) = request.expires.filter(|_| request.ttl_s.is_none()) {
+            let ttl_ms = expires.saturating_mul(1000).saturating_sub(request.end_ms);
+            if ttl_ms > 0 || !self.has_tags {
                 return u64::try_from(ttl_ms).ok().filter(|&ttl_ms| ttl_ms > 0);
             }
         }
-        let Config { default_ttl_ms: old_default, default_grace_ms: old_grace, .. } =
-            self.shown.logging;
-        let learnt =
-            visit.lifetime_s.map(|shown| (u64::from(shown) * 1000).saturating_sub(old_grace));
+        let Config { default_ttl_ms: old_default, default_grace_ms: old_grace, .. } = self.logging;
+        let learnt = request.ttl_s.map(|shown| (u64::from(shown) * 1000).saturating_sub(old_grace));
         let had_default = match learnt {
             Some(ttl_ms) => ttl_ms.abs_diff(old_default) <= old_default / 8,
-            None => old_default.saturating_add(old_grace) > u64::from(self.shown.span_s) * 1000,
+            None => old_default.saturating_add(old_grace) > u64::from(self.span_s) * 1000,
         };
         if had_default && self.config.default_ttl_ms != old_default
-            || visit.nature == Nature::Refetched
+            || request.cacheability == Cacheability::AlwaysRefetched
         {
             return Some(self.config.default_ttl_ms).filter(|&ttl_ms| ttl_ms > 0);
         }
@@ -110,7 +106,7 @@ impl Varnish {
     }
 
     /// Whether the object was stored. The fetch fails if it has to evict too many others.
-    fn fetch(&mut self, visit: &Visit, body: u64, ttl_ms: u64) -> bool {
+    fn fetch(&mut self, request: &Request, body: u64, ttl_ms: u64) -> bool {
         let size = body + OBJECT_OVERHEAD;
         let lasts_ms = ttl_ms.saturating_add(self.config.default_grace_ms);
         let is_transient = lasts_ms < SHORTLIVED_MS;
@@ -118,15 +114,15 @@ impl Varnish {
             return false;
         }
         // A copy in grace is served until the new one is whole.
-        self.remove(visit.key, None);
+        self.remove(request.key.variant.0, None);
         if !is_transient {
             self.free -= size;
-            self.order.push(LIST, visit.key);
+            self.order.push(LIST, request.key.variant.0);
         }
         let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| self.now_ms.saturating_add(ms));
-        self.objects[visit.key as usize] =
+        self.objects[request.key.variant.index()] =
             Object { size, moved_ms: self.now_ms, gone_ms, lost_to: None, is_transient };
-        self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, visit.key)));
+        self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, request.key.variant.0)));
         true
     }
 
@@ -164,22 +160,21 @@ impl Varnish {
 
 impl Cache for Varnish {
     /// A request that comes during another's fetch waits for it, and is a hit.
-    fn serve(&mut self, visit: &Visit) -> Answer {
-        const PASSED: Answer = Answer::Miss { cause: Some(Cause::CannotBeStored), stored: false };
-        self.advance(visit.end_ms);
-        if !matches!(visit.method, Method::Get | Method::Head) || visit.ask == Ask::Bypass {
-            return PASSED;
+    fn serve(&mut self, request: &Request) -> Outcome {
+        self.advance(request.end_ms);
+        if !request.is_get_or_head() || request.mode == CacheMode::Bypass {
+            return Outcome::PASSED;
         }
-        let (size, ttl_ms) = (self.unseen.size_of(visit), self.ttl_ms(visit));
+        let (size, ttl_ms) = (self.unseen.size_of(request), self.ttl_ms(request));
         // An object that is sent in two sizes is stored compressed, and unpacked for some clients.
-        let body = if visit.reply == Reply::Whole { size.min(visit.bytes) } else { size };
-        let object = &mut self.objects[visit.key as usize];
+        let body = if request.reply == Reply::Whole { size.min(request.bytes) } else { size };
+        let object = &mut self.objects[request.key.variant.index()];
         if object.size == 0 {
-            let Some(ttl_ms) = ttl_ms else { return PASSED };
-            let (lost_to, stored) = (object.lost_to.take(), self.fetch(visit, body, ttl_ms));
+            let Some(ttl_ms) = ttl_ms else { return Outcome::PASSED };
+            let (lost_to, stored) = (object.lost_to.take(), self.fetch(request, body, ttl_ms));
             let is_too_large =
                 self.config.storage_size.is_some_and(|most| body + OBJECT_OVERHEAD > most);
-            return Answer::Miss {
+            return Outcome::Miss {
                 cause: lost_to.or(is_too_large.then_some(Cause::TooLarge)),
                 stored,
             };
@@ -188,23 +183,23 @@ impl Cache for Varnish {
             && self.now_ms.abs_diff(object.moved_ms) >= self.config.lru_interval_ms
         {
             object.moved_ms = self.now_ms;
-            self.order.renew(LIST, visit.key);
+            self.order.renew(LIST, request.key.variant.0);
         }
         let is_in_grace = object.gone_ms.abs_diff(self.now_ms) <= self.config.default_grace_ms;
         match ttl_ms.filter(|_| is_in_grace) {
-            Some(ttl_ms) => drop(self.fetch(visit, body, ttl_ms)),
-            None if is_in_grace => self.remove(visit.key, None),
+            Some(ttl_ms) => drop(self.fetch(request, body, ttl_ms)),
+            None if is_in_grace => self.remove(request.key.variant.0, None),
             None => {}
         }
-        Answer::Hit { copy: if is_in_grace { Hit::Stale } else { Hit::Fresh }, in_memory: false }
+        Outcome::Hit { copy: if is_in_grace { Hit::Stale } else { Hit::Fresh }, in_memory: false }
     }
 
-    fn prefetch(&self, key: u32) {
-        prefetch(&self.objects, key as usize);
+    fn prefetch(&self, entry: EntryId) {
+        prefetch(&self.objects, entry.index());
     }
 
-    fn size_if_held(&self, key: u32) -> Option<u64> {
-        Some(self.objects.get(key as usize)?.size).filter(|&size| size > 0)
+    fn size_if_held(&self, entry: EntryId) -> Option<u64> {
+        Some(self.objects.get(entry.index())?.size).filter(|&size| size > 0)
     }
 
     fn take_evictions(&mut self) -> u64 {

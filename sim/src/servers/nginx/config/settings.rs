@@ -3,11 +3,10 @@
 use super::rules::{Rules, parse_flag, parse_min_uses};
 use super::units::{spell_seconds, spell_size};
 use super::{Config, Zone};
+use crate::servers::site::Site;
 use crate::{Error, Result};
 
-/// nginx has no other policy.
-const POLICY: &str = "lru";
-const MARK: &str = "model=nginx";
+pub(crate) const MARK: &str = "model=nginx";
 
 type Spell<T> = (&'static str, fn(&T) -> String);
 
@@ -23,11 +22,6 @@ const OF_RULES: [Spell<Rules>; 5] = [
     ("background_update", |rules| spell_flag(rules.background_update)),
 ];
 
-/// Whether `policy` is the name of a result of this model.
-pub(crate) fn is_named_by(policy: &str) -> bool {
-    policy.split(':').any(|part| part.trim() == MARK)
-}
-
 impl Config {
     /// The `policy` of its results, as [`with_settings`](Self::with_settings) reads it.
     pub(crate) fn name(&self) -> String {
@@ -37,8 +31,7 @@ impl Config {
         let of_rules =
             OF_RULES.iter().map(|(name, spell)| (name, each(rules.iter().copied().map(spell))));
         let settings = of_zones.chain(of_rules).filter(|(_, value)| !value.is_empty());
-        settings
-            .fold(format!("{POLICY}:{MARK}"), |all, (name, value)| format!("{all}:{name}={value}"))
+        settings.fold(format!("lru:{MARK}"), |all, (name, value)| format!("{all}:{name}={value}"))
     }
 
     /// This configuration with other settings, written as in the `policy` of a result:
@@ -48,15 +41,8 @@ impl Config {
     ///
     /// If the policy is not `lru`, or a setting is unknown or has a wrong value.
     pub fn with_settings(&self, settings: &str) -> Result<Self> {
-        let mut parts = settings.split(':').map(str::trim).filter(|&part| part != MARK);
-        if parts.next() != Some(POLICY) {
-            return Err(Error::invalid(format!(
-                "nginx has only the policy {POLICY}, not '{settings}'"
-            )));
-        }
         let mut config = self.clone();
-        for part in parts {
-            let (name, value) = part.split_once('=').unwrap_or((part, ""));
+        for (name, value) in Self::PROFILE.settings_of_lru(settings)? {
             config.set(name, value).map_err(|why| Error::invalid(format!("{name}: {why}")))?;
         }
         Ok(config)

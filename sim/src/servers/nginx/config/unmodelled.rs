@@ -5,7 +5,7 @@ use cuttle_tracetool::text::escape_terminal;
 
 use super::variables::{Definitions, with_descendants};
 use super::{Config, Rules, Zone};
-use crate::servers::unmodelled::Unmodelled;
+use crate::servers::site::Unmodelled;
 
 const SIZES_DIFFER: &str = "the log has the sizes sent, which are taken for those stored";
 const FROM_THE_LOG: &str = "its condition is not evaluated, so only the log shows what it does";

@@ -1,7 +1,7 @@
 //! One nginx at work.
 
-mod lifetime;
 mod slices;
+mod ttl;
 mod zones;
 
 use cuttle_core::store::Slot;
@@ -10,32 +10,17 @@ use cuttle_tracetool::trace::Method;
 pub(super) use zones::LONGEST_SLEEP_MS;
 
 use super::config::{Config, Rules, file_size};
-use super::placement::Placement;
+use super::routing::Routing;
 use crate::Result;
 use crate::replay::dense::prefetch;
 use crate::results::Cause;
-use crate::servers::interface::{Answer, Ask, Cache, Hit, Reply, Scene, Visit};
-use crate::servers::learn::Chance;
-use crate::servers::unseen::UnseenSizes;
-use lifetime::{Shown, lifetime_s, object_status};
+use crate::servers::key::{CacheKey, EntryId, Reply};
+use crate::servers::model::{Cache, Hit, Outcome, UnseenSizes};
+use crate::servers::random::CounterRng;
+use crate::servers::scenario::{CacheMode, Request, Scenario};
 use slices::{Cut, Slices};
+use ttl::{Logged, object_status, ttl_s};
 use zones::{Arrival, File, Zones};
-
-/// A configuration, and where it puts each URL.
-struct Routing {
-    rules: Vec<Option<Rules>>,
-    placement: Placement,
-}
-
-impl Routing {
-    fn new(config: &Config, scene: &Scene<'_>) -> Result<Self> {
-        Ok(Self { rules: config.rules.clone(), placement: Placement::new(config, scene.catalog)? })
-    }
-
-    fn rules(&self, url: u32) -> Option<&Rules> {
-        self.rules[self.placement.route(url)].as_ref()
-    }
-}
 
 pub(super) struct Nginx {
     own: Routing,
@@ -46,73 +31,67 @@ pub(super) struct Nginx {
     zones: Zones,
     slices: Slices,
     unseen: UnseenSizes,
-    ranges: Chance,
-    url_count: u32,
+    ranges: CounterRng,
 }
 
 /// A request for one file: an object, or a slice of one.
 #[derive(Clone, Copy)]
 struct Lookup<'a> {
-    visit: &'a Visit,
+    request: &'a Request,
     rules: &'a Rules,
     file_size: u64,
     /// `None` if the reply is not stored.
-    lifetime_s: Option<u32>,
+    ttl_s: Option<u32>,
 }
 
 impl Nginx {
-    pub const BYTES_PER_KEY: u64 = Zones::BYTES_PER_SLOT as u64 + 2 * Placement::BYTES_PER_URL;
+    pub const BYTES_PER_ENTRY: u64 = Zones::BYTES_PER_SLOT as u64 + 2 * Routing::BYTES_PER_URL;
 
-    pub fn new(
-        config: &Config,
-        logging: Option<&Config>,
-        span_s: u32,
-        scene: &Scene<'_>,
-    ) -> Result<Self> {
+    pub fn new(scenario: &Scenario<'_, Config>) -> Result<Self> {
+        let Scenario { site, logging, facts, keys, .. } = scenario;
         Ok(Self {
-            own: Routing::new(config, scene)?,
-            logging: logging.map(|logging| Routing::new(logging, scene)).transpose()?,
-            span_s,
-            block_size: config.block_size,
-            zones: Zones::new(&config.zones, scene.keys),
+            own: Routing::new(site, &facts.catalog)?,
+            logging: facts.has_tags.then(|| Routing::new(logging, &facts.catalog)).transpose()?,
+            span_s: facts.totals.span_s,
+            block_size: site.block_size,
+            zones: Zones::new(&site.zones, keys.entry_count),
             slices: Slices::default(),
             unseen: UnseenSizes::default(),
-            ranges: Chance::new(scene.seed, "ranges"),
-            url_count: scene.catalog.url_count() as u32,
+            ranges: CounterRng::new(facts.seed, "ranges"),
         })
     }
 }
 
 impl Cache for Nginx {
-    fn serve(&mut self, visit: &Visit) -> Answer {
-        const PASSED: Answer = Answer::Miss { cause: Some(Cause::CannotBeStored), stored: false };
-        self.zones.advance(visit.end_ms);
-        let is_lookup = matches!(visit.method, Method::Get | Method::Head);
-        let Some(rules) = self.own.rules(visit.url).filter(|_| is_lookup) else { return PASSED };
-        if rules.passes_partial && matches!(visit.reply, Reply::Range | Reply::NotModified) {
-            return PASSED;
+    fn serve(&mut self, request: &Request) -> Outcome {
+        self.zones.advance(request.end_ms);
+        let is_lookup = request.is_get_or_head();
+        let Some(rules) = self.own.rules(request.url).filter(|_| is_lookup) else {
+            return Outcome::PASSED;
+        };
+        if rules.passes_partial && matches!(request.reply, Reply::Range | Reply::NotModified) {
+            return Outcome::PASSED;
         }
-        let logged = self.logging.as_ref().and_then(|logging| logging.rules(visit.url));
+        let logged = self.logging.as_ref().and_then(|logging| logging.rules(request.url));
         // What went past a cache that was off, or by a rule that is gone, is looked up now.
-        let is_bypass = visit.ask == Ask::Bypass
+        let is_bypass = request.mode == CacheMode::Bypass
             && logged.map_or(self.logging.is_none(), |old| rules.has_bypass || !old.has_bypass);
         if is_bypass && (!rules.has_bypass || rules.has_no_cache) {
-            return PASSED;
+            return Outcome::PASSED;
         }
-        let is_far_range = visit.reply == Reply::Range
-            && rules.max_range_offset.is_some_and(|most| visit.part.first_byte >= most);
-        let shown = Shown { rules: logged, span_s: self.span_s };
-        let lifetime_s = lifetime_s(visit, rules, shown).filter(|_| !is_far_range);
-        let body = self.unseen.size_of(visit);
-        let lookup =
-            Lookup { visit, rules, file_size: file_size(body, self.block_size), lifetime_s };
+        let is_far_range = request.reply == Reply::Range
+            && rules.max_range_offset.is_some_and(|most| request.part.first_byte >= most);
+        let log = Logged { rules: logged, span_s: self.span_s };
+        let ttl_s = ttl_s(request, rules, log).filter(|_| !is_far_range);
+        let body = self.unseen.size_of(request);
+        let lookup = Lookup { request, rules, file_size: file_size(body, self.block_size), ttl_s };
 
-        let head =
-            visit.head_key.filter(|_| rules.keeps_heads_apart && visit.method == Method::Head);
-        let main = head.unwrap_or_else(|| self.own.placement.first_with_key_of(visit.url));
-        // A URL's first variant has the URL's number, so it borrows the marker's slot.
-        let variant = (visit.marker.filter(|_| !rules.ignores.vary && head.is_none()))
-            .map(|marker| if visit.key < self.url_count { marker } else { visit.key });
+        let CacheKey { primary, variant, vary_marker, head } = request.key;
+        let head = head.filter(|_| rules.keeps_heads_apart && request.method == Method::Head);
+        let EntryId(main) = head.unwrap_or(primary.entry());
+        // The first variant has the primary key's entry, so it borrows the marker's.
+        let variant = (vary_marker.filter(|_| !rules.ignores.vary && head.is_none()))
+            .map(|marker| if variant == primary.entry() { marker.0 } else { variant.0 });
         if is_bypass {
             let found = self.zones.look_up(rules.zone, main);
             let stored = lookup.fetch(
@@ -121,14 +100,14 @@ impl Cache for Nginx {
                 found.file.map_or(Arrival::New, |_| Arrival::Replacing),
                 variant,
             );
-            return Answer::Miss { cause: Some(Cause::Reloaded), stored };
+            return Outcome::Miss { cause: Some(Cause::Reloaded), stored };
         }
-        let Some(slice) = rules.slice.filter(|_| object_status(visit) == 200) else {
+        let Some(slice) = rules.slice.filter(|_| object_status(request) == 200) else {
             return lookup.answer(&mut self.zones, main, variant);
         };
         let cut = Cut::new(body, slice);
         let mut first_answer = None;
-        for index in cut.read_by(visit, self.ranges) {
+        for index in cut.read_by(request, self.ranges) {
             let mut slot_of = |object| self.slices.slot(object, index, cut, &mut self.zones);
             let (main, variant) = (slot_of(main), variant.map(slot_of));
             let of_slice =
@@ -136,16 +115,15 @@ impl Cache for Nginx {
             // The log has the status of the first slice for the whole reply.
             first_answer.get_or_insert(of_slice.answer(&mut self.zones, main, variant));
         }
-        first_answer.unwrap_or(PASSED)
+        first_answer.unwrap_or(Outcome::PASSED)
     }
 
-    fn prefetch(&self, key: u32) {
-        prefetch(&self.zones.nodes, key as usize);
+    fn prefetch(&self, entry: EntryId) {
+        prefetch(&self.zones.nodes, entry.index());
     }
 
-    fn size_if_held(&self, key: u32) -> Option<u64> {
-        let node = self.zones.nodes.get(self.own.placement.first_with_key_of(key) as usize)?;
-        node.file.map(|file| file.size)
+    fn size_if_held(&self, entry: EntryId) -> Option<u64> {
+        self.zones.nodes.get(entry.index())?.file.map(|file| file.size)
     }
 
     fn take_evictions(&mut self) -> u64 {
@@ -155,8 +133,9 @@ impl Cache for Nginx {
 
 impl Lookup<'_> {
     /// The URL's own key holds whichever variant came first, and leads to the others' slots.
-    fn answer(&self, zones: &mut Zones, main: Slot, variant: Option<Slot>) -> Answer {
-        let (visit, rules, now_s) = (self.visit, self.rules, self.visit.start_ms.div_euclid(1000));
+    fn answer(&self, zones: &mut Zones, main: Slot, variant: Option<Slot>) -> Outcome {
+        let (request, rules, now_s) =
+            (self.request, self.rules, self.request.start_ms.div_euclid(1000));
         let (mut slot, mut node) = (main, zones.look_up(rules.zone, main));
         if let Some((own, file)) = variant.zip(node.file)
             && file.variant != own
@@ -164,8 +143,8 @@ impl Lookup<'_> {
         {
             (slot, node) = (own, zones.look_up(rules.zone, own));
         }
-        let hit = |copy| Answer::Hit { copy, in_memory: false };
-        let miss = |cause, stored| Answer::Miss { cause, stored };
+        let hit = |copy| Outcome::Hit { copy, in_memory: false };
+        let miss = |cause, stored| Outcome::Miss { cause, stored };
         let Some(file) = node.file else {
             let stored =
                 node.uses >= rules.min_uses && self.fetch(zones, slot, Arrival::New, variant);
@@ -173,9 +152,9 @@ impl Lookup<'_> {
                 zones.remove(slot, None);
             }
             let cause = match node.lost_until_s {
-                _ if self.lifetime_s.is_none() => Some(Cause::CannotBeStored),
+                _ if self.ttl_s.is_none() => Some(Cause::CannotBeStored),
                 Some(stale_at_s)
-                    if now_s >= stale_at_s && !(rules.revalidate && visit.has_validator) =>
+                    if now_s >= stale_at_s && !(rules.revalidate && request.has_validator) =>
                 {
                     Some(Cause::Expired)
                 }
@@ -184,7 +163,7 @@ impl Lookup<'_> {
             return miss(cause, stored);
         };
         if self.overlaps(&file) {
-            let waits = rules.lock && file.ready_ms.abs_diff(visit.start_ms) <= rules.lock_ms;
+            let waits = rules.lock && file.ready_ms.abs_diff(request.start_ms) <= rules.lock_ms;
             return match file.arrival {
                 Arrival::New if waits => hit(Hit::Fresh),
                 Arrival::New => miss(Some(Cause::NotAdmitted), true),
@@ -196,8 +175,8 @@ impl Lookup<'_> {
         if now_s < file.stale_at_s {
             return hit(Hit::Fresh);
         }
-        let is_unchanged = file.version == visit.version && object_status(visit) == 200;
-        let arrival = if rules.revalidate && is_unchanged && visit.has_validator {
+        let is_unchanged = file.version == request.version && object_status(request) == 200;
+        let arrival = if rules.revalidate && is_unchanged && request.has_validator {
             Arrival::Revalidated
         } else {
             Arrival::Replacing
@@ -206,7 +185,7 @@ impl Lookup<'_> {
         match arrival {
             _ if rules.serves_stale() => hit(Hit::Stale),
             Arrival::Revalidated => hit(Hit::Revalidated),
-            _ if file.version != visit.version => miss(Some(Cause::Changed), stored),
+            _ if file.version != request.version => miss(Some(Cause::Changed), stored),
             _ => miss(Some(Cause::Expired), stored),
         }
     }
@@ -214,7 +193,7 @@ impl Lookup<'_> {
     /// Whether this request and the one that fetched the file would both have been under way.
     /// A slow client may have begun long before, and is logged later all the same.
     fn overlaps(&self, file: &File) -> bool {
-        let Visit { start_ms, fetch_ms, .. } = *self.visit;
+        let Request { start_ms, fetch_ms, .. } = *self.request;
         start_ms < file.ready_ms && start_ms.saturating_add(fetch_ms.into()) > file.asked_ms
     }
 
@@ -226,10 +205,10 @@ impl Lookup<'_> {
         arrival: Arrival,
         variant: Option<Slot>,
     ) -> bool {
-        let Some(lifetime_s) = self.lifetime_s else { return false };
-        let Visit { start_ms, fetch_ms, version, .. } = *self.visit;
+        let Some(ttl_s) = self.ttl_s else { return false };
+        let Request { start_ms, fetch_ms, version, .. } = *self.request;
         let ready_ms = start_ms.saturating_add(fetch_ms.into());
-        let stale_at_s = ready_ms.div_euclid(1000) + i64::from(lifetime_s);
+        let stale_at_s = ready_ms.div_euclid(1000) + i64::from(ttl_s);
         let (size, variant) = (self.file_size, variant.unwrap_or(slot));
         zones.store(
             slot,

@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 use cuttle_core::store::Slot;
 
 use super::zones::Zones;
-use crate::servers::interface::{Reply, Visit};
-use crate::servers::learn::Chance;
+use crate::servers::key::Reply;
+use crate::servers::random::CounterRng;
+use crate::servers::scenario::Request;
 
 /// Larger objects get larger slices, so that no request takes long.
 const MAX_SLICES: u64 = 1 << 14;
@@ -33,16 +34,17 @@ impl Cut {
     }
 
     /// The slices that a request reads. A range whose start is not logged is put anywhere.
-    pub fn read_by(self, visit: &Visit, chance: Chance) -> RangeInclusive<u32> {
-        let first_byte = match visit.reply {
-            Reply::Range if visit.part.whole_size == 0 && visit.part.first_byte == 0 => {
-                let request = visit.end_ms as u64 ^ visit.bytes << 20 ^ u64::from(visit.url) << 40;
-                chance.below(self.size.saturating_sub(visit.bytes) + 1, request)
+    pub fn read_by(self, request: &Request, rng: CounterRng) -> RangeInclusive<u32> {
+        let first_byte = match request.reply {
+            Reply::Range if request.part.whole_size == 0 && request.part.first_byte == 0 => {
+                let index =
+                    request.end_ms as u64 ^ request.bytes << 20 ^ u64::from(request.url.0) << 40;
+                rng.below(self.size.saturating_sub(request.bytes) + 1, index)
             }
-            _ => visit.part.first_byte,
+            _ => request.part.first_byte,
         };
         let index_of = |byte: u64| (byte / self.slice).min(self.last().into()) as u32;
-        index_of(first_byte)..=index_of(first_byte + visit.bytes.saturating_sub(1))
+        index_of(first_byte)..=index_of(first_byte + request.bytes.saturating_sub(1))
     }
 }
 

@@ -3,8 +3,8 @@
 use cuttle_core::store::Slot;
 
 use crate::results::Cause;
+use crate::servers::model::Recency;
 use crate::servers::nginx::config::Zone;
-use crate::servers::recency::Recency;
 
 /// The manager never sleeps for longer.
 pub(crate) const LONGEST_SLEEP_MS: u64 = 10_000;

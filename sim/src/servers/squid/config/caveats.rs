@@ -8,8 +8,6 @@ use cuttle_tracetool::trace::{Columns, Summary};
 use super::Config;
 use super::read::OWN_OBJECTS;
 use super::rules::Refresh;
-use crate::servers::comparison::Site;
-use crate::servers::unmodelled::Unmodelled;
 
 impl Config {
     /// Whether a log that is converted without this squid.conf should keep its URLs, so that the
@@ -50,7 +48,7 @@ impl Config {
     }
 
     /// As [`caveats`](Self::caveats), and what the log of `logging` cannot tell of this one.
-    pub(crate) fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+    pub(crate) fn caveats_after(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = self.caveats(trace);
         let by_minimum = |line: &Refresh| (line.pattern.min, line.pattern.override_expire);
         if !logging.logs_reply_headers && self.refreshes_otherwise(logging, by_minimum) {
@@ -58,24 +56,16 @@ impl Config {
                         does not say which replies forbid it (log_mime_hdrs adds that)";
             caveats.push(what.into());
         }
-        [caveats, self.changes_left_out(logging, trace)].concat()
-    }
-}
-
-impl Site for Config {
-    const OTHER_KEYS: &str = "a helper gives URLs other keys";
-    const OTHER_SIZES: &str = "ESI or ICAP makes replies larger than their copies";
-
-    fn unmodelled(&self) -> Vec<Unmodelled> {
-        self.unmodelled_directives()
+        caveats.extend(self.refresh_changes_left_out(logging, trace));
+        caveats
     }
 
-    fn blind_spots(&self) -> Vec<String> {
+    pub(crate) fn key_helpers(&self) -> Vec<String> {
         let is_of_keys = |warning: &&Warning| warning.what.ends_with(OWN_OBJECTS);
         self.warnings.iter().filter(is_of_keys).map(Warning::to_string).collect()
     }
 
-    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+    pub(crate) fn refresh_changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = Vec::new();
         let by_age = |line: &Refresh| {
             let RefreshPattern { percent, max, override_lastmod, .. } = line.pattern;
@@ -94,9 +84,7 @@ impl Site for Config {
         }
         caveats
     }
-}
 
-impl Config {
     /// Whether the two differ in an `aspect` of their `refresh_pattern`s, the default's aside.
     fn refreshes_otherwise<T: PartialEq>(&self, other: &Self, aspect: fn(&Refresh) -> T) -> bool {
         let [own, others] = [self, other].map(|config| {

@@ -15,7 +15,6 @@ mod write;
 pub(crate) use cache_dir::{CacheDir, Storage};
 pub(crate) use rules::{Reloads, UrlRules};
 pub(crate) use settings::{DirChoice, MemoryMode};
-pub(crate) use values::spell_size;
 pub(crate) use version::Version;
 
 use std::sync::Arc;

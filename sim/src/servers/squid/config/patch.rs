@@ -3,8 +3,9 @@
 use cuttle_tracetool::squid_conf::Directive;
 
 use super::read::Source;
-use super::{CacheDir, Config, Storage, spell_size};
+use super::{CacheDir, Config, Storage};
 use crate::patch::{Diff, Patch};
+use crate::servers::site::spell_size;
 
 impl Config {
     /// What turns the files of `before` into this configuration, or else why nothing can.

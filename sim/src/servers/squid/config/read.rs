@@ -10,8 +10,8 @@ use super::cache_dir::Line;
 use super::rules::{Refresh, RuleSet};
 use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
+use crate::servers::site::Unmodelled;
 use crate::servers::squid::Removal;
-use crate::servers::unmodelled::Unmodelled;
 
 /// Squid's own limit.
 pub(super) const MAX_CACHE_DIRS: usize = 64;
@@ -36,7 +36,7 @@ pub(super) struct Source {
 
 impl Config {
     /// Each directive that the model does not follow.
-    pub(super) fn unmodelled_directives(&self) -> Vec<Unmodelled> {
+    pub(crate) fn unmodelled_directives(&self) -> Vec<Unmodelled> {
         let unevaluated = self.rule_set.rules.warnings(&|_| true);
         let of_directive = |directive: &Directive| {
             let (name, value) = (directive.name.as_str(), directive.args.join(" "));

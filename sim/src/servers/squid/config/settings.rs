@@ -3,9 +3,8 @@
 use serde::Serialize;
 
 use super::Config;
-use super::values::{
-    choice, limit, name_of, percentage, seconds, size, spell_size, spell_switch, switch,
-};
+use super::values::{choice, limit, name_of, percentage, seconds, size, spell_switch, switch};
+use crate::servers::site::spell_size;
 use crate::servers::squid::Removal;
 
 /// Where the objects that memory keeps may come from.

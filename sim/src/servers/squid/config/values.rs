@@ -2,9 +2,8 @@
 
 use cuttle_tracetool::units::parse_size;
 
-/// Largest first. Squid has nothing above GB.
-const SIZE_UNITS: [(&str, u64); 4] =
-    [("GB", 1 << 30), ("MB", 1 << 20), ("KB", 1 << 10), ("bytes", 1)];
+use crate::servers::site::SIZE_UNITS;
+
 const DAY: u64 = 86_400;
 const TIME_UNITS: [(&str, u64); 9] = [
     ("second", 1),
@@ -17,14 +16,6 @@ const TIME_UNITS: [(&str, u64); 9] = [
     ("year", 365 * DAY),
     ("decade", 3652 * DAY),
 ];
-
-/// A size exactly, in the largest of Squid's units that will do.
-pub(crate) fn spell_size(bytes: u64) -> String {
-    match SIZE_UNITS.iter().find(|(_, worth)| bytes.is_multiple_of(*worth)) {
-        Some((unit, worth)) if bytes > 0 => format!("{} {unit}", bytes / worth),
-        _ => "0 MB".into(),
-    }
-}
 
 /// Squid looks only at the start of a unit, so that `MBytes` will do.
 fn unit(word: &str, units: &[(&str, u64)]) -> Option<u64> {

@@ -3,7 +3,8 @@
 use cuttle_tracetool::squid_conf::Branch;
 use cuttle_tracetool::text::escape_terminal;
 
-use super::{CacheDir, Config, Storage, spell_size};
+use super::{CacheDir, Config, Storage};
+use crate::servers::site::spell_size;
 use crate::servers::squid::Removal;
 
 const QUOTES: &str = "configuration_includes_quoted_values";

@@ -2,7 +2,7 @@
 
 use super::worker::Stored;
 use crate::replay::dense::prefetch;
-use crate::servers::Chance;
+use crate::servers::random::CounterRng;
 
 /// Squid numbers its files in 24 bits.
 const MAX_ANCHORS: u64 = 1 << 24;
@@ -21,7 +21,7 @@ struct Anchor {
 /// Which popular keys collide is luck, and in a small store it moves the hits by points. So keys
 /// come in at new places each time the store has been filled, and a replay is a mean of many draws.
 struct Redrawing {
-    hashes: Chance,
+    hashes: CounterRng,
     slots_written: u64,
 }
 
@@ -48,7 +48,7 @@ pub(super) struct Anchors {
 }
 
 impl Anchors {
-    pub(super) const BYTES_PER_KEY: u64 = (size_of::<Anchor>() + 12) as u64;
+    pub(super) const BYTES_PER_ENTRY: u64 = (size_of::<Anchor>() + 12) as u64;
 
     /// As many anchors as `slots`, up to a limit. A trace has no MD5 sums, so `hashes` stands in for them.
     pub(super) fn new(
@@ -56,7 +56,7 @@ impl Anchors {
         slot_payload: u64,
         overhead: u64,
         keys: usize,
-        hashes: Chance,
+        hashes: CounterRng,
         has_pins: bool,
     ) -> Self {
         let count = slots.clamp(1, MAX_ANCHORS);

@@ -27,7 +27,7 @@ pub(super) struct CuttleOrder {
 }
 
 impl CuttleOrder {
-    pub(super) fn bytes_per_key(spec: Spec) -> u64 {
+    pub(super) fn bytes_per_entry(spec: Spec) -> u64 {
         spec.build(&Site::without_limits(0)).bytes_per_object()
     }
 

@@ -13,15 +13,18 @@ mod worker;
 use cuttle_tracetool::trace::{Marks, Method};
 
 pub(super) use rules::rules_of;
-pub(super) use stores::largest_object;
+pub(super) use stores::{Stores, largest_object};
 
 use super::Config;
 use super::config::{Reloads, UrlRules};
 use crate::results::Cause;
-use crate::servers::{Answer, Ask, Cache, Hit, Nature, Reply, Scene, Visit};
+use crate::servers::infer::Cacheability;
+use crate::servers::key::{EntryId, Reply};
+use crate::servers::model::{Cache, Hit, Outcome};
+use crate::servers::scenario::{CacheMode, Request, Scenario};
 use clock::{Clock, Moment};
 use rules::{RuleBook, has_full_headers, is_negative, is_never_stored, lacks_validator};
-use stores::{Found, Stores};
+use stores::Found;
 use worker::Stored;
 
 /// A smallest reply that is longer than this says nothing about headers.
@@ -49,14 +52,11 @@ pub(super) struct Squid {
 }
 
 impl Squid {
-    pub(super) fn bytes_per_key(config: &Config) -> u64 {
-        Stores::bytes_per_key(config)
-    }
-
-    pub(super) fn new(config: &Config, scene: &Scene<'_>) -> Self {
+    pub(super) fn new(scenario: &Scenario<'_, Config>) -> Self {
+        let config = scenario.site;
         Self {
-            stores: Stores::new(config, scene),
-            book: RuleBook::new(config, scene.catalog),
+            stores: Stores::new(scenario),
+            book: RuleBook::new(config, &scenario.facts.catalog),
             largest: largest_object(config),
             header_size: MAX_HEADER_SIZE,
             clock: None,
@@ -64,115 +64,121 @@ impl Squid {
     }
 
     #[inline(always)]
-    fn look_up(&mut self, visit: &Visit, rules: &UrlRules, now: &Moment) -> Answer {
-        let ask = match (visit.ask, rules.refresh.reloads) {
-            (Ask::Reload, Reloads::Revalidate) => Ask::Revalidate,
-            (Ask::Reload, Reloads::Ignore) | (Ask::Revalidate, Reloads::Ignore) => Ask::Plain,
-            (Ask::Plain, _) if rules.refresh.refresh_ims && visit.reply == Reply::NotModified => {
-                Ask::Revalidate
+    fn look_up(&mut self, request: &Request, rules: &UrlRules, now: &Moment) -> Outcome {
+        let mode = match (request.mode, rules.refresh.reloads) {
+            (CacheMode::Reload, Reloads::Revalidate) => CacheMode::Revalidate,
+            (CacheMode::Reload, Reloads::Ignore) | (CacheMode::Revalidate, Reloads::Ignore) => {
+                CacheMode::Default
             }
-            (ask, _) => ask,
+            (CacheMode::Default, _)
+                if rules.refresh.refresh_ims && request.reply == Reply::NotModified =>
+            {
+                CacheMode::Revalidate
+            }
+            (mode, _) => mode,
         };
-        let head = visit.head_key.filter(|_| visit.method == Method::Head);
-        let key = head.filter(|&head| self.stores.find(head).is_some()).unwrap_or(visit.key);
+        let head = request.key.head.filter(|_| request.method == Method::Head);
+        let key =
+            head.filter(|&head| self.stores.find(head).is_some()).unwrap_or(request.key.variant);
         let found = self.stores.find(key);
         let if_held = |cause| found.map(|_| cause);
         if !rules.may_hit {
-            return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
+            return self.fetch(request, rules, now, Some(Cause::CannotBeStored));
         }
-        let is_reload = ask == Ask::Reload;
-        if let Some(marker) = visit.marker.filter(|_| key == visit.key) {
+        let is_reload = mode == CacheMode::Reload;
+        if let Some(marker) = request.key.vary_marker.filter(|_| key == request.key.variant) {
             let is_looked_up = !is_reload || rules.refresh.reloads == Reloads::RefetchAfterLookup;
             match self.stores.find(marker).filter(|_| is_looked_up) {
                 Some(found) => self.stores.read(marker, found, now),
                 None => {
                     // With no variant named, the reply takes the marker for its old copy.
-                    if has_full_headers(visit) {
+                    if has_full_headers(request) {
                         self.stores.supersede(marker);
                     }
                     let cause = if is_reload { Cause::Reloaded } else { Cause::Variant };
-                    return self.fetch_over(Old::Unseen, visit, rules, now, if_held(cause));
+                    return self.fetch_over(Old::Unseen, request, rules, now, if_held(cause));
                 }
             }
         }
         match found {
-            Some(found) if !is_reload => self.reuse(key, found, ask, visit, rules, now),
-            _ => self.fetch(visit, rules, now, if_held(Cause::Reloaded)),
+            Some(found) if !is_reload => self.reuse(key, found, mode, request, rules, now),
+            _ => self.fetch(request, rules, now, if_held(Cause::Reloaded)),
         }
     }
 
     #[inline(always)]
     fn reuse(
         &mut self,
-        key: u32,
+        key: EntryId,
         found: Found,
-        ask: Ask,
-        visit: &Visit,
+        mode: CacheMode,
+        request: &Request,
         rules: &UrlRules,
         now: &Moment,
-    ) -> Answer {
+    ) -> Outcome {
         let copy = found.copy;
         // Times are rounded, so a request that follows another can seem to start before its end.
         if now.start_ms.saturating_add(1) < copy.ready_ms && !self.book.config.collapsed_forwarding
         {
             // Once the headers are in, it joins the fetch, and is still logged as a miss.
-            if now.start_ms.saturating_add(visit.transfer_ms as u64) >= copy.ready_ms {
+            if now.start_ms.saturating_add(request.transfer_ms as u64) >= copy.ready_ms {
                 self.stores.read(key, found, now);
-                return Answer::Miss { cause: Some(Cause::NotAdmitted), stored: true };
+                return Outcome::Miss { cause: Some(Cause::NotAdmitted), stored: true };
             }
-            return self.fetch(visit, rules, now, Some(Cause::NotAdmitted));
+            return self.fetch(request, rules, now, Some(Cause::NotAdmitted));
         }
-        let is_changed = copy.version != visit.version;
+        let is_changed = copy.version != request.version;
         // A lifetime that was never seen to end cannot hide a change that the log shows.
         let is_fresh = now.second < copy.stale_from
-            && ask == Ask::Plain
+            && mode == CacheMode::Default
             && !(is_changed && copy.stale_from == u32::MAX);
         let state = if is_fresh {
             if is_changed { Hit::Stale } else { Hit::Fresh }
-        } else if visit.nature == Nature::Refetched || lacks_validator(visit) {
-            return self.fetch(visit, rules, now, Some(Cause::CannotBeStored));
+        } else if request.cacheability == Cacheability::AlwaysRefetched || lacks_validator(request)
+        {
+            return self.fetch(request, rules, now, Some(Cause::CannotBeStored));
         } else if is_changed {
-            return self.fetch(visit, rules, now, Some(Cause::Changed));
-        } else if visit.status != 200 && is_negative(visit.status) {
-            return self.fetch(visit, rules, now, Some(Cause::Expired));
+            return self.fetch(request, rules, now, Some(Cause::Changed));
+        } else if request.status != 200 && is_negative(request.status) {
+            return self.fetch(request, rules, now, Some(Cause::Expired));
         } else {
-            self.stores.refresh(key, self.book.stale_from(visit, rules, now.second));
+            self.stores.refresh(key, self.book.stale_from(request, rules, now.second));
             Hit::Revalidated
         };
         self.stores.read(key, found, now);
-        Answer::Hit { copy: state, in_memory: found.in_memory }
+        Outcome::Hit { copy: state, in_memory: found.in_memory }
     }
 
     #[inline(always)]
     fn fetch(
         &mut self,
-        visit: &Visit,
+        request: &Request,
         rules: &UrlRules,
         now: &Moment,
         cause: Option<Cause>,
-    ) -> Answer {
-        self.fetch_over(Old::Seen, visit, rules, now, cause)
+    ) -> Outcome {
+        self.fetch_over(Old::Seen, request, rules, now, cause)
     }
 
     /// Forwards a request, and stores the reply if it can. There is a `cause` if a copy may be held.
     fn fetch_over(
         &mut self,
         old: Old,
-        visit: &Visit,
+        request: &Request,
         rules: &UrlRules,
         now: &Moment,
         cause: Option<Cause>,
-    ) -> Answer {
-        let miss = |cause, stored| Answer::Miss { cause, stored };
-        let is_whole = self.book.fetches_whole(visit, rules);
-        let (key, size) = match visit.head_key.filter(|_| visit.method == Method::Head) {
-            Some(head) => (head, visit.bytes),
-            None => (visit.key, visit.size),
+    ) -> Outcome {
+        let miss = |cause, stored| Outcome::Miss { cause, stored };
+        let is_whole = self.book.fetches_whole(request, rules);
+        let (key, size) = match request.key.head.filter(|_| request.method == Method::Head) {
+            Some(head) => (head, request.bytes),
+            None => (request.key.variant, request.size),
         };
-        let mut ready_ms = now.end_ms.saturating_add(visit.fetch_ms.into());
-        ready_ms = ready_ms.saturating_sub(visit.end_ms.abs_diff(visit.start_ms));
+        let mut ready_ms = now.end_ms.saturating_add(request.fetch_ms.into());
+        ready_ms = ready_ms.saturating_sub(request.end_ms.abs_diff(request.start_ms));
         // The headers of a whole reply make the old copy go, even if it is not stored itself.
-        let has_headers = is_whole || has_full_headers(visit);
+        let has_headers = is_whole || has_full_headers(request);
         if cause.is_some() && has_headers {
             if let Some(held) = self.stores.find(key).filter(|_| cause != Some(Cause::Variant)) {
                 ready_ms = held.copy.ready_ms;
@@ -183,9 +189,12 @@ impl Squid {
             }
         }
         self.header_size = self.header_size.min(size);
-        let may_store = self.may_store(visit, rules);
+        let may_store = self.may_store(request, rules);
         // They also bring a marker, whatever becomes of the body.
-        if let Some(marker) = visit.marker.filter(|_| may_store && has_headers && key == visit.key)
+        if let Some(marker) = request
+            .key
+            .vary_marker
+            .filter(|_| may_store && has_headers && key == request.key.variant)
             && self.stores.find(marker).is_none()
             && MARKER_SIZE >= self.book.config.minimum_object_size
         {
@@ -204,16 +213,17 @@ impl Squid {
             (size > self.largest).then_some(Cause::TooLarge)
         };
         if refusal.is_some() || !is_whole {
-            self.stores.pass(visit.bytes, now);
+            self.stores.pass(request.bytes, now);
             return miss(refusal.or(cause), false);
         }
-        let stale_from = self.book.stale_from(visit, rules, now.second);
-        let is_of_no_use = visit.nature == Nature::Refetched && stale_from <= now.second;
-        let copy = Stored { size, ready_ms, stale_from, version: visit.version, is_of_no_use };
-        if let Some(head) = visit.head_key.filter(|&head| head != key) {
+        let stale_from = self.book.stale_from(request, rules, now.second);
+        let is_of_no_use =
+            request.cacheability == Cacheability::AlwaysRefetched && stale_from <= now.second;
+        let copy = Stored { size, ready_ms, stale_from, version: request.version, is_of_no_use };
+        if let Some(head) = request.key.head.filter(|&head| head != key) {
             self.stores.supersede(head);
         }
-        miss(cause, self.stores.put(key, copy, 1, visit.marker, now))
+        miss(cause, self.stores.put(key, copy, 1, request.key.vary_marker, now))
     }
 
     #[inline(always)]
@@ -222,49 +232,52 @@ impl Squid {
     }
 
     #[inline(always)]
-    fn may_store(&self, visit: &Visit, rules: &UrlRules) -> bool {
-        let has = |mark| visit.marks.contains(mark);
+    fn may_store(&self, request: &Request, rules: &UrlRules) -> bool {
+        let has = |mark| request.marks.contains(mark);
         let is_allowed = if has(Marks::NO_STORE) || has(Marks::PRIVATE) {
             (!has(Marks::NO_STORE) || rules.refresh.ignore_no_store)
                 && (!has(Marks::PRIVATE) || rules.refresh.ignore_private)
-        } else if visit.status != 200 && is_negative(visit.status) {
+        } else if request.status != 200 && is_negative(request.status) {
             self.book.config.negative_ttl > 0
         } else {
-            visit.nature != Nature::Unstorable && !is_never_stored(visit.status)
+            request.cacheability != Cacheability::Uncacheable && !is_never_stored(request.status)
         };
         is_allowed && rules.may_store && !has(Marks::PERSONAL)
     }
 }
 
 impl Cache for Squid {
-    fn serve(&mut self, visit: &Visit) -> Answer {
-        let clock = self.clock.get_or_insert_with(|| Clock::starting_at(visit.end_ms));
-        let ticks = clock.advance(visit.end_ms);
+    fn serve(&mut self, request: &Request) -> Outcome {
+        let clock = self.clock.get_or_insert_with(|| Clock::starting_at(request.end_ms));
+        let ticks = clock.advance(request.end_ms);
         let now = Moment {
             second: clock.second(),
-            start_ms: clock.now_ms().saturating_sub(visit.end_ms.abs_diff(visit.start_ms)),
+            start_ms: clock.now_ms().saturating_sub(request.end_ms.abs_diff(request.start_ms)),
             end_ms: clock.now_ms(),
-            transfer_ms: visit.transfer_ms,
+            transfer_ms: request.transfer_ms,
         };
         self.stores.begin_request(ticks, clock.last_tick_ms());
-        if visit.ask == Ask::Bypass || !matches!(visit.method, Method::Get | Method::Head) {
-            if visit.method == Method::Unsafe && visit.ask != Ask::Bypass && visit.status < 400 {
+        if request.mode == CacheMode::Bypass || !request.is_get_or_head() {
+            if request.method == Method::Unsafe
+                && request.mode != CacheMode::Bypass
+                && request.status < 400
+            {
                 // Only the URL's own key goes, which leaves its variants out of reach.
-                self.stores.forget(visit.marker.unwrap_or(visit.key));
-                visit.head_key.inspect(|&head| self.stores.forget(head));
+                self.stores.forget(request.key.vary_marker.unwrap_or(request.key.variant));
+                request.key.head.inspect(|&head| self.stores.forget(head));
             }
-            self.stores.pass(visit.bytes, &now);
-            return Answer::Miss { cause: Some(Cause::CannotBeStored), stored: false };
+            self.stores.pass(request.bytes, &now);
+            return Outcome::PASSED;
         }
-        let rules = self.book.rules(visit, self.stores.rule_number(visit.key));
-        self.look_up(visit, &rules, &now)
+        let rules = self.book.rules(request, self.stores.rule_number(request.key.variant));
+        self.look_up(request, &rules, &now)
     }
 
-    fn prefetch(&self, key: u32) {
+    fn prefetch(&self, key: EntryId) {
         self.stores.prefetch(key);
     }
 
-    fn size_if_held(&self, key: u32) -> Option<u64> {
+    fn size_if_held(&self, key: EntryId) -> Option<u64> {
         self.stores.find(key).map(|found| found.copy.size)
     }
 

@@ -40,8 +40,8 @@ impl Order {
         size_of::<Node<BatchLink, u32>>() + size_of::<Slot>() + BatchQueue::BYTES_PER_OBJECT;
 
     /// What an order takes for every key, held or not.
-    pub(super) fn bytes_per_key(policy: Removal) -> u64 {
-        if let Removal::Cuttle(spec) = policy { CuttleOrder::bytes_per_key(spec) } else { 0 }
+    pub(super) fn bytes_per_entry(policy: Removal) -> u64 {
+        if let Removal::Cuttle(spec) = policy { CuttleOrder::bytes_per_entry(spec) } else { 0 }
     }
 
     pub(super) fn new(policy: Removal, space: Space) -> Self {

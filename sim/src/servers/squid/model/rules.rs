@@ -5,9 +5,11 @@ use std::sync::Arc;
 use cuttle_tracetool::squid_conf::Exchange;
 use cuttle_tracetool::trace::{Catalog, Marks};
 
+use crate::servers::infer::Cacheability;
+use crate::servers::key::Reply;
+use crate::servers::scenario::Request;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::UrlRules;
-use crate::servers::{Nature, Reply, Visit};
 
 /// What Squid has read ahead of a client that leaves.
 const READ_AHEAD: u64 = 64 << 10;
@@ -34,16 +36,16 @@ pub(super) fn is_never_stored(status: u16) -> bool {
 
 /// Whether the origin sent the headers of the whole object, even if not all its body.
 #[inline(always)]
-pub(super) fn has_full_headers(visit: &Visit) -> bool {
-    visit.reply == Reply::Whole || visit.reply == Reply::Aborted && visit.status != 0
+pub(super) fn has_full_headers(request: &Request) -> bool {
+    request.reply == Reply::Whole || request.reply == Reply::Aborted && request.status != 0
 }
 
 /// Whether logged headers show that the origin cannot answer a revalidation with a 304.
 #[inline(always)]
-pub(super) fn lacks_validator(visit: &Visit) -> bool {
-    visit.marks & (Marks::REPLY_HEADERS | Marks::ETAG) == Marks::REPLY_HEADERS
-        && visit.reply == Reply::Whole
-        && visit.last_modified.is_none()
+pub(super) fn lacks_validator(request: &Request) -> bool {
+    request.marks & (Marks::REPLY_HEADERS | Marks::ETAG) == Marks::REPLY_HEADERS
+        && request.reply == Reply::Whole
+        && request.last_modified.is_none()
 }
 
 pub(super) struct RuleBook {
@@ -60,16 +62,16 @@ impl RuleBook {
 
     /// The rules for a request. `number` remembers them for its key, and starts as 0.
     #[inline(always)]
-    pub fn rules(&mut self, visit: &Visit, number: &mut u8) -> UrlRules {
+    pub fn rules(&mut self, request: &Request, number: &mut u8) -> UrlRules {
         match number.checked_sub(1) {
             Some(known) => self.outcomes[usize::from(known)],
-            None => self.decide(visit, number),
+            None => self.decide(request, number),
         }
     }
 
-    fn decide(&mut self, visit: &Visit, number: &mut u8) -> UrlRules {
-        let status = if visit.reply == Reply::Whole { visit.status } else { 200 };
-        let rules = rules_of(&self.config, &self.catalog, visit.url, status);
+    fn decide(&mut self, request: &Request, number: &mut u8) -> UrlRules {
+        let status = if request.reply == Reply::Whole { request.status } else { 200 };
+        let rules = rules_of(&self.config, &self.catalog, request.url.0, status);
         let place =
             self.outcomes.iter().position(|known| *known == rules).unwrap_or(self.outcomes.len());
         if let Ok(successor) = u8::try_from(place + 1) {
@@ -81,48 +83,51 @@ impl RuleBook {
 
     /// Whether a miss brings in the whole object, whatever its client gets.
     #[inline(always)]
-    pub fn fetches_whole(&self, visit: &Visit, rules: &UrlRules) -> bool {
-        match visit.reply {
+    pub fn fetches_whole(&self, request: &Request, rules: &UrlRules) -> bool {
+        match request.reply {
             Reply::Whole | Reply::Headers => true,
             Reply::NotModified => false,
             Reply::Range if rules.range_offset_limit == u64::MAX => true,
             // The client leaves once it has its range, and the rest is as after any abort.
             Reply::Range => {
-                let is_fetched = visit.part.first_byte <= rules.range_offset_limit;
-                rules.range_offset_limit > 0 && is_fetched && self.finishes_aborted(visit)
+                let is_fetched = request.part.first_byte <= rules.range_offset_limit;
+                rules.range_offset_limit > 0 && is_fetched && self.finishes_aborted(request)
             }
-            Reply::Aborted => visit.status != 0 && self.finishes_aborted(visit),
+            Reply::Aborted => request.status != 0 && self.finishes_aborted(request),
         }
     }
 
-    fn finishes_aborted(&self, visit: &Visit) -> bool {
+    fn finishes_aborted(&self, request: &Request) -> bool {
         let Config { quick_abort_min, quick_abort_max, quick_abort_pct, .. } = self.config;
-        let left = visit.size.saturating_sub(visit.part.first_byte + visit.bytes + READ_AHEAD);
+        let left =
+            request.size.saturating_sub(request.part.first_byte + request.bytes + READ_AHEAD);
         // A size no larger than what was sent was never logged.
-        let is_known = visit.size > visit.bytes;
+        let is_known = request.size > request.bytes;
         quick_abort_min.is_none_or(|min| {
             let is_nearly_done =
-                left < visit.size / 100 * u64::from(100u8.saturating_sub(quick_abort_pct));
+                left < request.size / 100 * u64::from(100u8.saturating_sub(quick_abort_pct));
             is_known && (left < min.max(1) || left <= quick_abort_max && is_nearly_done)
         })
     }
 
     /// The second from which a copy that is fetched or revalidated `now` is stale.
     #[inline(always)]
-    pub fn stale_from(&self, visit: &Visit, rules: &UrlRules, now: u32) -> u32 {
+    pub fn stale_from(&self, request: &Request, rules: &UrlRules, now: u32) -> u32 {
         let pattern = &rules.refresh.pattern;
-        let is_strict = visit.marks.contains(Marks::MUST_REVALIDATE);
+        let is_strict = request.marks.contains(Marks::MUST_REVALIDATE);
         let at_least = |overrides: bool| if overrides && !is_strict { pattern.min } else { 0 };
-        let lifetime = match (visit.expires, visit.last_modified) {
-            _ if visit.marks.contains(Marks::PRIVATE) => 0,
-            (None, _) if is_negative(visit.status) => self.config.negative_ttl,
+        let lifetime = match (request.expires, request.last_modified) {
+            _ if request.marks.contains(Marks::PRIVATE) => 0,
+            (None, _) if is_negative(request.status) => self.config.negative_ttl,
             (None, Some(modified)) => {
-                let age = visit.end_ms.div_euclid(1000).saturating_sub(modified).max(0) as u64;
+                let age = request.end_ms.div_euclid(1000).saturating_sub(modified).max(0) as u64;
                 let share = age.saturating_mul(pattern.percent.into()).div_ceil(100);
                 share.max(at_least(pattern.override_lastmod || age == 0)).min(pattern.max + 1)
             }
-            (None, None) if visit.nature == Nature::Refetched => pattern.min.min(pattern.max + 1),
-            _ => match visit.lifetime_s {
+            (None, None) if request.cacheability == Cacheability::AlwaysRefetched => {
+                pattern.min.min(pattern.max + 1)
+            }
+            _ => match request.ttl_s {
                 Some(lifetime) => u64::from(lifetime).max(at_least(pattern.override_expire)),
                 None => return u32::MAX,
             },

@@ -9,9 +9,11 @@ use super::memory::{Admission, Memory, Source};
 use super::order::Order;
 use super::worker::{Stored, Worker};
 use crate::replay::dense::{LOOKAHEAD, prefetch};
+use crate::servers::key::EntryId;
+use crate::servers::random::CounterRng;
+use crate::servers::scenario::Scenario;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::{CacheDir, Storage};
-use crate::servers::{Chance, Scene};
 
 const SHARED_PAGE_SIZE: u64 = 32 << 10;
 /// What rock spends on the head of its file, of each slot, and of each object with a short URL.
@@ -26,7 +28,7 @@ pub(super) struct Found {
     pub in_memory: bool,
 }
 
-pub(super) struct Stores {
+pub(in crate::servers::squid) struct Stores {
     /// Only one where the workers have nothing to themselves.
     workers: Vec<Worker>,
     /// The worker that has the request at hand.
@@ -34,7 +36,7 @@ pub(super) struct Stores {
     requests: u64,
     /// The keys prefetched last, whose entries have arrived by the time that they are replaced.
     coming: [Cell<u32>; LOOKAHEAD / 2],
-    dealing: Chance,
+    dealing: CounterRng,
     rocks: Vec<Anchors>,
     pins_rock: bool,
     shared_memory: Option<SharedMemory>,
@@ -63,21 +65,22 @@ fn rocks(config: &Config) -> impl Iterator<Item = &CacheDir> {
 }
 
 impl Stores {
-    pub fn bytes_per_key(config: &Config) -> u64 {
+    pub fn bytes_per_entry(config: &Config) -> u64 {
         let tables = rocks(config).count() as u64 + u64::from(config.shares_memory());
         let workers = u64::from(worker_count(config));
         let on_disk = |dir: &CacheDir| {
-            Order::bytes_per_key(dir.policy) * if dir.worker.is_some() { 1 } else { workers }
+            Order::bytes_per_entry(dir.policy) * if dir.worker.is_some() { 1 } else { workers }
         };
-        workers * (Worker::BYTES_PER_KEY + Order::bytes_per_key(config.memory_policy()))
+        workers * (Worker::BYTES_PER_ENTRY + Order::bytes_per_entry(config.memory_policy()))
             + config.dirs.iter().map(on_disk).sum::<u64>()
-            + tables * Anchors::BYTES_PER_KEY
+            + tables * Anchors::BYTES_PER_ENTRY
     }
 
-    pub fn new(config: &Config, scene: &Scene<'_>) -> Self {
+    pub(super) fn new(scenario: &Scenario<'_, Config>) -> Self {
+        let (config, entries) = (scenario.site, scenario.keys.entry_count);
         let table = |number: u64, slots, payload, overhead| {
-            let hashes = Chance::new(scene.seed, &format!("anchors {number}"));
-            Anchors::new(slots, payload, overhead, scene.keys, hashes, config.pins_rock())
+            let hashes = CounterRng::new(scenario.facts.seed, &format!("anchors {number}"));
+            Anchors::new(slots, payload, overhead, entries, hashes, config.pins_rock())
         };
         let rock = |(number, dir): (u64, &CacheDir)| {
             let slot_size = dir.slot_size.unwrap_or(0).max(ROCK_SLOT_HEADER + 1);
@@ -86,8 +89,8 @@ impl Stores {
         };
         let is_shared = config.shares_memory();
         let worker = |number| {
-            let memory = (!is_shared).then(|| Memory::new(config, scene.keys));
-            Worker::new(scene.keys, memory, Disks::new(config, number, scene.keys))
+            let memory = (!is_shared).then(|| Memory::new(config, entries));
+            Worker::new(entries, memory, Disks::new(config, number, entries))
         };
         Self {
             workers: (1..=worker_count(config)).map(worker).collect(),
@@ -95,7 +98,7 @@ impl Stores {
             at: 0,
             requests: 0,
             coming: Default::default(),
-            dealing: Chance::new(scene.seed, "workers"),
+            dealing: CounterRng::new(scenario.facts.seed, "workers"),
             rocks: (1..).zip(rocks(config)).map(rock).collect(),
             shared_memory: is_shared.then(|| SharedMemory {
                 anchors: table(0, config.cache_mem / SHARED_PAGE_SIZE, SHARED_PAGE_SIZE, 0),
@@ -106,7 +109,7 @@ impl Stores {
 
     /// Runs the purges that are due, and deals the request to a worker.
     #[inline(always)]
-    pub fn begin_request(&mut self, ticks: u64, last_tick_ms: u64) {
+    pub(super) fn begin_request(&mut self, ticks: u64, last_tick_ms: u64) {
         if ticks > 0 {
             for worker in &mut self.workers {
                 let shared = &mut self.shared_memory;
@@ -123,7 +126,7 @@ impl Stores {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, key: u32) {
+    pub(super) fn prefetch(&self, EntryId(key): EntryId) {
         let nearer = &self.coming[self.requests as usize % (LOOKAHEAD / 2)];
         self.workers[self.at].prefetch_node(nearer.replace(key));
         prefetch(&self.workers[self.at].entries, key as usize);
@@ -132,7 +135,7 @@ impl Stores {
     }
 
     #[inline(always)]
-    pub fn rule_number(&mut self, key: u32) -> &mut u8 {
+    pub(super) fn rule_number(&mut self, EntryId(key): EntryId) -> &mut u8 {
         &mut self.workers[self.at].entries[key as usize].rule_number
     }
 
@@ -142,7 +145,7 @@ impl Stores {
     }
 
     #[inline(always)]
-    pub fn find(&self, key: u32) -> Option<Found> {
+    pub(super) fn find(&self, EntryId(key): EntryId) -> Option<Found> {
         if let Some(&copy) = self.shared_memory.as_ref().and_then(|memory| memory.anchors.get(key))
         {
             return Some(Found { copy, in_memory: true });
@@ -161,7 +164,7 @@ impl Stores {
 
     /// Serves a request from a copy that was found.
     #[inline(always)]
-    pub fn read(&mut self, key: u32, found: Found, now: &Moment) {
+    pub(super) fn read(&mut self, EntryId(key): EntryId, found: Found, now: &Moment) {
         let worker = &mut self.workers[self.at];
         // Nothing is ever copied from a disk to shared memory.
         if !found.in_memory && !worker.entries[key as usize].is_held() {
@@ -180,12 +183,12 @@ impl Stores {
 
     /// Stores a reply for a key that has no copy but in rock. Tells whether it is held afterwards.
     #[inline(always)]
-    pub fn put(
+    pub(super) fn put(
         &mut self,
-        key: u32,
+        EntryId(key): EntryId,
         copy: Stored,
         uses: u16,
-        marker: Option<u32>,
+        marker: Option<EntryId>,
         now: &Moment,
     ) -> bool {
         // Squid writes nothing while a disk has an entry for the key, however old.
@@ -206,19 +209,19 @@ impl Stores {
         });
         let worker = &mut self.workers[self.at];
         worker.open(key, copy, uses, dir.filter(|_| rock.is_none()), now);
-        marker.inspect(|&marker| worker.note_variant(key, marker));
+        marker.inspect(|marker| worker.note_variant(key, marker.0));
         worker.offer_to_memory(key, Source::Network, is_on_disk, now);
         is_on_disk || is_in_rock || is_shared || worker.entries[key as usize].is_in_memory()
     }
 
     /// Relays a reply that is not stored.
     #[inline(always)]
-    pub fn pass(&mut self, size: u64, now: &Moment) {
+    pub(super) fn pass(&mut self, size: u64, now: &Moment) {
         self.workers[self.at].carry(size, Source::Relay, now);
     }
 
     /// Renews the lifetime of a key's copies.
-    pub fn refresh(&mut self, key: u32, stale_from: u32) {
+    pub(super) fn refresh(&mut self, EntryId(key): EntryId, stale_from: u32) {
         self.workers[self.at].entries[key as usize].copy.stale_from = stale_from;
         let shared = self.shared_memory.iter_mut().map(|memory| &mut memory.anchors);
         let copies = shared.chain(&mut self.rocks).filter_map(|table| table.get_mut(key));
@@ -227,22 +230,22 @@ impl Stores {
     }
 
     /// Looks a key up, and destroys what is found.
-    pub fn supersede(&mut self, key: u32) {
+    pub(super) fn supersede(&mut self, key: EntryId) {
         if self.pins_rock && self.find(key).is_some_and(|found| !found.in_memory) {
-            self.open_in_rock(key);
+            self.open_in_rock(key.0);
         }
         self.forget(key);
     }
 
     /// Destroys the copies of a key that is in the worker's own index. Rock has an index of its own.
-    pub fn forget_if_indexed(&mut self, key: u32) {
-        if self.workers[self.at].entries[key as usize].is_held() {
+    pub(super) fn forget_if_indexed(&mut self, key: EntryId) {
+        if self.workers[self.at].entries[key.index()].is_held() {
             self.forget(key);
         }
     }
 
     /// Destroys the copies of a key that the worker at hand can reach.
-    pub fn forget(&mut self, key: u32) {
+    pub(super) fn forget(&mut self, EntryId(key): EntryId) {
         let worker = &mut self.workers[self.at];
         worker.forget(key);
         worker
@@ -254,7 +257,7 @@ impl Stores {
         self.shared_memory.iter_mut().for_each(|memory| memory.anchors.remove(key));
     }
 
-    pub fn take_evictions(&mut self) -> u64 {
+    pub(super) fn take_evictions(&mut self) -> u64 {
         let is_memory_only = self.workers.iter().all(|worker| worker.disks.dirs.is_empty());
         let shared = self.shared_memory.iter_mut().filter(|_| is_memory_only);
         let tables = shared.map(|memory| &mut memory.anchors).chain(&mut self.rocks);

@@ -87,7 +87,7 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub const BYTES_PER_KEY: u64 = (size_of::<Entry>() + 2 * Order::BYTES_PER_OBJECT) as u64;
+    pub const BYTES_PER_ENTRY: u64 = (size_of::<Entry>() + 2 * Order::BYTES_PER_OBJECT) as u64;
 
     pub fn new(keys: usize, memory: Option<Memory>, disks: Disks) -> Self {
         let has_rock = disks.dirs.iter().any(|dir| dir.rock.is_some());

@@ -1,0 +1,167 @@
+//! From each object's evidence to its facts.
+
+use cuttle_tracetool::trace::Catalog;
+
+use super::cacheability::{self, Cacheability};
+use super::evidence::{Evidence, Observed};
+use super::gather::Gathering;
+use super::pooling::Groups;
+use super::reloads;
+use super::ttl::{CANDIDATES, FOR_EVER, Ttls};
+use super::variants::{Encodings, NO_VARIANTS, Variants};
+use crate::Result;
+use crate::servers::key::{EntryId, Object, Objects, Shape};
+use crate::servers::random::CounterRng;
+
+/// What is true of an object under any configuration, and what a replay keeps of it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ObjectFacts {
+    pub cacheability: Cacheability,
+    pub has_validator: bool,
+    /// `u32::MAX` is for ever.
+    pub ttl_s: u32,
+    /// In 65,536ths.
+    pub reload_rate: u16,
+    /// Grows by the rate with each whole reply. A reload is due when it wraps.
+    pub reload_phase: u16,
+    pub fetch_ms: u16,
+    pub version: u16,
+    pub extra: ExtraEntries,
+}
+
+/// The entries that an object has beside its own, or else [`EntryId::NONE`].
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ExtraEntries {
+    pub vary_marker: EntryId,
+    pub head: EntryId,
+    /// The first of those for its other [`Encodings`].
+    pub other_encodings: EntryId,
+}
+
+pub(super) struct Estimates {
+    pub objects: Objects<ObjectFacts>,
+    pub entry_count: usize,
+    pub encodings: Encodings,
+    pub young_miss_rate: f64,
+}
+
+pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog, seed: u64) -> Result<Estimates> {
+    let Gathering { mut objects, totals, survival, semantics, .. } = gathered;
+    let firsts = pool_siblings(&mut objects);
+    let (evidence, rng) =
+        (|id: EntryId| &objects[id].data, |purpose| CounterRng::new(seed, purpose));
+    let (groups, variants) =
+        (Groups::new(&firsts, &objects, catalog), Variants::new(&objects, &firsts, &survival));
+
+    let varying =
+        groups.draw(rng("variants"), |_| NO_VARIANTS.into(), |id| variants.likelihood(id));
+    let varies = |id: EntryId| varying[id.index()] != NO_VARIANTS;
+    let of_misses = |id| {
+        let served = if varies(id) { 1.0 - variants.miss_rate } else { 1.0 };
+        let each =
+            variants.siblings(id).map(|id| evidence(id).likelihood_of_misses(&survival, served));
+        // Where nothing ever hits, the cache was off, and a miss says nothing.
+        if totals.hits > 0 { each.product() } else { 1.0 }
+    };
+    let classes = groups.draw(
+        rng("nature"),
+        |status| Cacheability::usual_for(status) as usize,
+        |id| {
+            cacheability::likelihood(evidence(id), semantics.stores_size(objects[id].size), || {
+                of_misses(id)
+            })
+        },
+    );
+    let ttls = Ttls::new(objects.all.iter().map(|object| &object.data), semantics, totals.span_s);
+    let ttls = ttls.map(|ttls| {
+        (groups.draw(rng("lifetime"), |_| CANDIDATES - 1, |id| ttls.likelihood(evidence(id))), ttls)
+    });
+    let validators = (!semantics.revalidates.is_empty()).then(|| {
+        groups.draw(rng("validator"), |_| 0, |id| cacheability::validator_likelihood(evidence(id)))
+    });
+    drop(groups);
+
+    let plain =
+        firsts.iter().filter(|&&id| !varies(id) && !objects.is_stripped(evidence(id).primary));
+    let young_miss_rate = reloads::young_miss_rate(plain.map(|&id| evidence(id)));
+    let usual_reloads = reloads::usual_rate(young_miss_rate, survival.unsure_miss_share())
+        .filter(|_| !semantics.ignores_reloads);
+
+    let mut all: Vec<_> =
+        objects.all.iter().map(|object| blank(object, totals.usual_fetch_ms())).collect();
+    let (mut entry_count, encodings, phases) = (all.len(), variants.encodings(), rng("reloads"));
+    let mut add =
+        |is_wanted, count| EntryId::allocate(&mut entry_count, u32::from(is_wanted) * count);
+    for &first in &firsts {
+        let (shown, at) = (evidence(first), first.index());
+        let own_reloads = |usual| {
+            if varies(first) {
+                usual
+            } else {
+                reloads::own_rate(shown, objects[first].whole_replies, usual)
+            }
+        };
+        let (vary_marker, head) =
+            (add(varies(first), 1)?, add(shown.observed.contains(Observed::HAS_HEAD), 1)?);
+        for id in variants.siblings(first) {
+            let is_encoded =
+                varies(first) && objects[id].variant == 0 && id == variants.smallest(first);
+            let own = &mut all[id.index()];
+            own.data = ObjectFacts {
+                cacheability: Cacheability::ALL[usize::from(classes[at])],
+                has_validator: validators.as_ref().is_none_or(|drawn| drawn[at] == 0),
+                ttl_s: ttls.as_ref().map_or(FOR_EVER, |(drawn, ttls)| ttls.ttl_s(shown, drawn[at])),
+                reload_rate: (usual_reloads.map_or(0.0, own_reloads) * 65_536.0) as u16,
+                reload_phase: phases.below(1 << 16, id.0.into()) as u16,
+                extra: ExtraEntries {
+                    vary_marker,
+                    head,
+                    other_encodings: add(is_encoded, encodings.others())?,
+                },
+                ..own.data
+            };
+            // Its sizes were versions of one object after all, so no line may match the later ones.
+            if !varies(first) {
+                own.shape.remove(Shape::HAS_SIBLING);
+                own.status = if id == first { own.status } else { u16::MAX };
+            }
+        }
+    }
+    let young_miss_rate = reloads::young_miss_rate(firsts.iter().map(|&id| evidence(id))).into();
+    Ok(Estimates { objects: objects.with(all), entry_count, encodings, young_miss_rate })
+}
+
+/// An object before its first request, of which nothing is known.
+fn blank(object: &Object<Evidence>, usual_fetch_ms: u16) -> Object<ObjectFacts> {
+    let &Object { next, whole_replies, status, variant, shape, data: ref evidence, .. } = object;
+    let [vary_marker, head, other_encodings] = [EntryId::NONE; 3];
+    let data = ObjectFacts {
+        has_validator: true,
+        ttl_s: FOR_EVER,
+        fetch_ms: if evidence.fetch_ms > 0 { evidence.fetch_ms } else { usual_fetch_ms },
+        extra: ExtraEntries { vary_marker, head, other_encodings },
+        ..ObjectFacts::default()
+    };
+    let (size, shape) = (evidence.first_size as u64, shape - Shape::SIZED);
+    Object { size, next, whole_replies, status, variant, shape, data }
+}
+
+/// Gathers the evidence of each primary key's variants in the first. Gives those, and all lone objects.
+fn pool_siblings(objects: &mut Objects<Evidence>) -> Vec<EntryId> {
+    let mut firsts = Vec::new();
+    for id in (0..objects.all.len() as u32).map(EntryId) {
+        let Object { status, shape, data, .. } = objects[id];
+        let first_sibling =
+            || objects.chain(data.primary.entry()).find(|&other| objects[other].status == status);
+        match shape
+            .contains(Shape::HAS_SIBLING)
+            .then(first_sibling)
+            .flatten()
+            .filter(|&first| first != id)
+        {
+            Some(first) => objects[first].data.pool(&data),
+            None => firsts.extend((status != 0).then_some(id)),
+        }
+    }
+    firsts
+}

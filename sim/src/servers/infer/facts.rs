@@ -1,0 +1,153 @@
+//! All that is inferred from one trace.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace, Verdict};
+
+use super::aborts::Aborts;
+use super::estimate::{Estimates, ObjectFacts, estimate};
+use super::evidence::Evidence;
+use super::gather::Gathering;
+use super::semantics::LogSemantics;
+use super::totals::Totals;
+use super::variants::Encodings;
+use crate::Result;
+use crate::results::ratio;
+use crate::servers::key::{KeyRule, Object, Objects};
+
+/// From this share of the hits on, those on what was cached before the log are worth a warning.
+const NOTABLE_WARM_SHARE: f64 = 0.02;
+const NOTABLE_LATE_SHARE: f64 = 0.1;
+
+pub(crate) struct Facts {
+    pub catalog: Arc<Catalog>,
+    /// That of the site that wrote the log, under which the objects were found.
+    pub key_rule: KeyRule,
+    pub objects: Objects<ObjectFacts>,
+    /// The objects' own entries, and their extra ones.
+    pub entry_count: usize,
+    pub encodings: Encodings,
+    pub aborts: Aborts,
+    /// The share of misses among the requests whose copy was too young to have been evicted.
+    pub young_miss_rate: f64,
+    /// As in [`LogSemantics`].
+    pub extra_ttl_s: u32,
+    pub ms_per_byte: f32,
+    pub has_tags: bool,
+    pub has_whole_log: bool,
+    pub totals: Totals,
+    pub seed: u64,
+}
+
+impl Facts {
+    /// An object, and the catalog's entry.
+    pub const BYTES_PER_URL: u64 = size_of::<Object<ObjectFacts>>() as u64 + 16;
+    /// Evidence with room to grow, and each object's group and estimates.
+    pub const BYTES_PER_URL_WHILE_INFERRING: u64 = 2 * size_of::<Object<Evidence>>() as u64 + 24;
+
+    /// Goes by the tags of the requests in `range`.
+    pub fn infer(
+        trace: &Trace,
+        catalog: Arc<Catalog>,
+        key_rule: KeyRule,
+        mut semantics: LogSemantics,
+        range: Range<u64>,
+        seed: u64,
+    ) -> Result<Self> {
+        // nginx wrote a log that is to predict Varnish. Its TTLs lack the grace.
+        let mut unshown_s = 0;
+        if semantics.expiry_is_silent && shows_expiry(trace)? {
+            unshown_s = semantics.extra_ttl_s.saturating_sub(1);
+            (semantics.expiry_is_silent, semantics.extra_ttl_s) = (false, 1);
+        }
+        let has_tags = trace.summary().columns.contains(Columns::VERDICT);
+        let has_whole_log = trace.summary().whole_log.is_some();
+        // Sizes show variants only where they are the logged ones, or where tags back them.
+        let objects = Objects::new(&catalog, semantics.header_bytes, has_tags || has_whole_log);
+        let aborts = semantics.aborts_are_unmarked.then(|| Aborts::find(trace, &catalog));
+        let aborts = aborts.transpose()?.unwrap_or_default();
+        let mut gathered = Gathering::new(objects, &key_rule, &semantics, trace.summary());
+        gathered.read(trace.lines(&catalog), &aborts, range)?;
+        let totals = gathered.totals;
+        let Estimates { mut objects, entry_count, encodings, young_miss_rate } =
+            estimate(gathered, &catalog, seed)?;
+        for object in objects.all.iter_mut().filter(|_| unshown_s > 0) {
+            object.data.ttl_s = object.data.ttl_s.saturating_add(unshown_s);
+        }
+        Ok(Self {
+            catalog,
+            key_rule,
+            objects,
+            entry_count,
+            encodings,
+            aborts,
+            young_miss_rate,
+            extra_ttl_s: semantics.extra_ttl_s,
+            ms_per_byte: totals.ms_per_byte(),
+            has_tags,
+            has_whole_log,
+            totals,
+            seed,
+        })
+    }
+
+    /// What the trace leaves a model unsure of, a sentence each.
+    pub fn caveats(&self, trace: &Summary) -> Vec<String> {
+        let hits = self.totals.hits;
+        let skipped =
+            trace.source.as_ref().map_or(0, |log| log.lines.saturating_sub(trace.requests));
+        let mut caveats = Vec::new();
+        if trace.whole_log.is_none() && (skipped > 0 || self.has_tags) {
+            caveats.push(format!(
+                "the trace lacks its log's statuses, logged sizes and {skipped} skipped lines, so \
+                 the whole-log figures cover only its requests; convert the server's own log anew"
+            ));
+        }
+        if hits == 0 {
+            let lack = if self.has_tags { "shows no hit" } else { "has no cache status" };
+            caveats.push(format!(
+                "the log {lack}, so replies are taken to be storable and to stay fresh unless \
+                 logged headers say otherwise: the prediction is a ceiling"
+            ));
+        } else if let Some(share) = self.unfetched_share() {
+            caveats.push(format!(
+                "{:.0}% of the log's hits are on objects that were cached before it began, and \
+                 the model starts empty, so it predicts too few; --warmup leaves the start out",
+                100.0 * share
+            ));
+        }
+        caveats.extend(self.disorder());
+        caveats
+    }
+
+    /// The share of the hits whose object the log does not show being fetched, if it is notable.
+    pub fn unfetched_share(&self) -> Option<f64> {
+        Some(ratio(self.totals.warm_hits, self.totals.hits))
+            .filter(|&share| share >= NOTABLE_WARM_SHARE)
+    }
+
+    /// A sentence on times that are out of order, if many are.
+    pub fn disorder(&self) -> Option<String> {
+        let share = ratio(self.totals.late_lines, self.totals.lines);
+        (share >= NOTABLE_LATE_SHARE).then(|| {
+            format!(
+                "{:.0}% of the lines are minutes older than one before them, and the model's clock \
+                 cannot go back; sort the log, or leave out wrong times with --until",
+                100.0 * share
+            )
+        })
+    }
+}
+
+fn shows_expiry(trace: &Trace) -> Result<bool> {
+    let mut reader = trace.reader(Columns::VERDICT);
+    let is_refresh =
+        |verdict: &Verdict| matches!(verdict, Verdict::RefreshHit | Verdict::RefreshMiss);
+    while let Some(block) = reader.next_block()? {
+        if block.verdicts().iter().any(is_refresh) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

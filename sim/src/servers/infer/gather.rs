@@ -1,0 +1,267 @@
+//! The one pass over the log that gathers evidence.
+
+use std::ops::Range;
+
+use cuttle_tracetool::trace::{Line, LineReader, Marks, Method, Summary, Verdict};
+
+use super::aborts::Aborts;
+use super::evidence::{Evidence, Observed};
+use super::semantics::LogSemantics;
+use super::survival::{History, Stratum, Survival};
+use super::totals::Totals;
+use crate::Result;
+use crate::replay::dense::LOOKAHEAD;
+use crate::servers::key::{EntryId, Fit, KeyRule, Match, Objects, PrimaryKey, Reply, Shape, UrlId};
+
+/// The unit in which misses age the copies in a cache.
+const BLOCK_BYTES: u64 = 4096;
+/// So many hits from memory show that a copy is there to stay.
+const SETTLING_HITS: u8 = 4;
+/// A miss on a copy that was less likely to survive shows that all of the object's were gone.
+const PROBABLY_GONE: f32 = 0.2;
+/// A key that is more likely to survive is taken to have lasted.
+const PROBABLY_KEPT: f32 = 0.8;
+
+pub(super) struct Gathering<'a> {
+    pub objects: Objects<Evidence>,
+    pub totals: Totals,
+    pub survival: Survival,
+    pub semantics: &'a LogSemantics,
+    key_rule: &'a KeyRule,
+    /// The blocks that misses have brought in so far. It wraps.
+    blocks: u32,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(
+        objects: Objects<Evidence>,
+        key_rule: &'a KeyRule,
+        semantics: &'a LogSemantics,
+        trace: &Summary,
+    ) -> Self {
+        let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
+        let totals = Totals::over(span_s.min(u32::MAX.into()) as u32);
+        Self { objects, totals, survival: Survival::new(), semantics, key_rule, blocks: 0 }
+    }
+
+    /// Finds the objects of all lines, and weighs the tags of those in `range`.
+    pub fn read(
+        &mut self,
+        mut reader: LineReader<'_>,
+        aborts: &Aborts,
+        range: Range<u64>,
+    ) -> Result<()> {
+        let (mut position, mut requests) = (0, 0);
+        while let Some(lines) = reader.next_lines()? {
+            for (at, line) in lines.iter().enumerate() {
+                lines.get(at + LOOKAHEAD).inspect(|ahead| self.objects.prefetch(ahead.url));
+                if line.is_client_request() {
+                    self.add(&aborts.mark(line), position, range.contains(&requests))?;
+                    position += 1;
+                }
+                requests += u64::from(line.is_kept);
+            }
+        }
+        self.survival.update();
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn add(&mut self, line: &Line, position: u64, is_in_range: bool) -> Result<()> {
+        self.totals.add_time(line);
+        let primary = self.key_rule.primary(UrlId(line.url));
+        if !matches!(line.method, Method::Get | Method::Head) || line.marks.contains(Marks::BYPASS)
+        {
+            if line.method == Method::Unsafe && line.status < 400 {
+                self.objects[primary.entry()].data.observed.remove(Observed::LEFT_COPY);
+            }
+            return Ok(());
+        }
+        let is_found = is_in_range && is_found(line);
+        let found = self.objects.find_or_add(primary, line, position, is_found)?;
+        let is_stripped = self.objects.is_stripped(primary);
+        let object = &mut self.objects[found.id];
+        let was_sized = object.shape.contains(Shape::SIZED);
+        let is_changed = object.follow(line, !is_stripped);
+        let evidence = &mut object.data;
+        if is_found && self.semantics.revalidates.get(line.url as usize) == Some(&true) {
+            let is_refetched = line.verdict == Verdict::RefreshMiss && !is_changed;
+            evidence.refetched = evidence.refetched.saturating_add(is_refetched.into());
+            if line.verdict == Verdict::RefreshHit {
+                evidence.observed |= Observed::REVALIDATED;
+            }
+        }
+        if !was_sized {
+            (evidence.primary, evidence.first_size) = (primary, object.size as f32);
+        }
+        if !line.marks.is_empty() {
+            evidence.observed |= observations(line);
+        }
+        if line.method == Method::Head {
+            evidence.observed |= Observed::HAS_HEAD;
+        }
+        if object.shape.contains(Shape::HAS_SIBLING) && found.fit != Fit::Guessed {
+            self.count_switch(primary, found.id);
+        }
+        if is_in_range && line.verdict != Verdict::Unknown {
+            self.weigh(line, primary, found, is_found);
+        }
+        Ok(())
+    }
+
+    fn count_switch(&mut self, primary: PrimaryKey, id: EntryId) {
+        let place =
+            self.objects.chain(primary.entry()).position(|sibling| sibling == id).unwrap_or(0)
+                as u8;
+        let first = &mut self.objects[primary.entry()].data;
+        let is_switch = std::mem::replace(&mut first.last_sibling, place) != place;
+        first.switches = first.switches.saturating_add(is_switch.into());
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self, line: &Line, primary: PrimaryKey, found: Match, is_found: bool) {
+        let (semantics, reply, is_hit) = (self.semantics, Reply::of(line), line.verdict.is_hit());
+        let min_uses = semantics.min_uses.max(1);
+        let is_fetch = !is_hit && (reply == Reply::Whole || semantics.stores_on_partial);
+        let object = &mut self.objects[found.id];
+        let (size, varies) = (object.size, object.shape.contains(Shape::HAS_SIBLING));
+        let evidence = &mut object.data;
+        self.totals.hits += u64::from(is_hit);
+        // An entry for headers alone says nothing about the object's, nor does a guessed object.
+        if found.fit == Fit::Guessed || reply == Reply::Headers && !semantics.stores_on_partial {
+            return;
+        }
+        let is_new = !evidence.observed.intersects(Observed::DATED | Observed::USABLE);
+        self.totals.warm_hits += u64::from(is_hit && is_new);
+
+        let start_ms = line.time_ms.wrapping_sub(line.elapsed_ms.unwrap_or(0).into());
+        let start_s = start_ms.div_euclid(1000) as u32;
+        let age_s = (start_s.wrapping_sub(evidence.fetched_s) as i32).max(0) as u32;
+        // Whole seconds cannot show an overlap, and the survival of young copies then allows for it.
+        let overlaps = age_s <= 1
+            && (start_ms as u32).wrapping_sub(evidence.fetched_ms) as i32 <= 0
+            && line.time_ms % 1000 != 0;
+        let is_trial = evidence.observed.contains(Observed::LEFT_COPY)
+            && !overlaps
+            && (evidence.hits > 0 || evidence.misses >= min_uses)
+            && !line.marks.intersects(Marks::RELOAD | Marks::PERSONAL)
+            && semantics.stores_size(size)
+            && semantics.is_kept_out.get(primary.0 as usize) != Some(&true);
+        let age = self.blocks.wrapping_sub(evidence.used_at_block);
+        let stratum = Stratum::new(age, size, evidence.history(), varies);
+        if is_trial {
+            if self.survival.is_sure(stratum)
+                && (reply == Reply::Whole || semantics.stores_on_partial)
+            {
+                evidence.note_young(is_found, age_s, semantics);
+            }
+            evidence.note_trial(stratum, is_found, &mut self.survival);
+        }
+        if !is_found && is_fetch && !is_new {
+            let survives = self.survival.probability(stratum.without_variants());
+            evidence.observed.set(Observed::CROWDED, survives > PROBABLY_GONE);
+        }
+        if is_fetch {
+            let had_copy = is_found
+                || is_trial
+                    && evidence.observed.contains(Observed::STORED)
+                    && self.survival.probability(stratum) > 0.5;
+            evidence.observed.set(Observed::REPLACED, had_copy);
+        }
+        if is_found {
+            evidence.note_find(line, age_s, semantics);
+        }
+
+        evidence.used_at_block = self.blocks;
+        if is_hit {
+            (evidence.hits, evidence.misses) = (evidence.hits.saturating_add(1), 0);
+        } else {
+            // History count toward `min_uses` only while the key lasts, which is as long as a copy does.
+            let is_counted = min_uses <= 1
+                || self.survival.probability(Stratum::new(age, size, History::Found, false))
+                    > PROBABLY_KEPT;
+            let earlier = if is_counted { evidence.misses } else { 0 };
+            let misses = if is_found { min_uses } else { earlier.saturating_add(1) };
+            (evidence.hits, evidence.misses) = (0, misses);
+        }
+        let is_settled = line.verdict == Verdict::Hit && line.status != 304
+            || evidence.hits >= SETTLING_HITS
+            || evidence.observed.contains(Observed::SETTLED);
+        evidence.observed.set(Observed::SETTLED, is_hit && is_settled);
+        evidence.observed.set(Observed::LEFT_COPY, is_hit || is_fetch);
+        if is_fetch {
+            evidence.fetched_ms = line.time_ms as u32;
+            self.blocks = self.blocks.wrapping_add(line.bytes.div_ceil(BLOCK_BYTES) as u32);
+        }
+        // Where expiry is silent so are renewals, and only the time without a request tells.
+        if is_fetch || line.verdict == Verdict::RefreshHit || is_hit && semantics.expiry_is_silent {
+            evidence.observed |= Observed::DATED;
+            evidence.fetched_s = line.time_ms.div_euclid(1000) as u32;
+        }
+        if let Some(elapsed_ms) = line.elapsed_ms.filter(|_| is_fetch) {
+            evidence.fetch_ms = elapsed_ms.clamp(1, u16::MAX.into()) as u16;
+            self.totals.add_fetch(line.bytes, evidence.fetch_ms);
+        }
+    }
+}
+
+/// Whether the tag shows that the cache had a copy.
+#[inline(always)]
+fn is_found(line: &Line) -> bool {
+    line.verdict.is_hit() || line.verdict == Verdict::RefreshMiss
+}
+
+/// What logged headers and store.log say.
+fn observations(line: &Line) -> Observed {
+    let has = |marks| line.marks.intersects(marks);
+    let has_headers = has(Marks::REPLY_HEADERS) && Reply::of(line) == Reply::Whole;
+    let is_forbidden = has(Marks::NO_STORE | Marks::PRIVATE);
+    let lacks_validator = line.last_modified.or(line.expires).is_none() && !has(Marks::ETAG);
+    let is_permitted = has_headers && !is_forbidden && !has(Marks::SETS_COOKIE | Marks::PERSONAL);
+    [
+        (Observed::FORBIDDEN, is_forbidden),
+        (Observed::PERMITTED, is_permitted && line.status == 200),
+        (Observed::NO_VALIDATOR, lacks_validator && (has_headers || has(Marks::SWAPPED_OUT))),
+        (Observed::VARIES, has(Marks::VARIES)),
+        (Observed::NO_VARY, !has(Marks::VARIES) && (has_headers || has(Marks::SWAPPED_OUT))),
+        (Observed::STORED, has(Marks::SWAPPED_OUT) && line.status == 200),
+        (Observed::NEVER_ON_DISK, has(Marks::NEVER_ON_DISK)),
+    ]
+    .into_iter()
+    .filter_map(|(observed, applies)| applies.then_some(observed))
+    .collect()
+}
+
+impl Evidence {
+    /// Notes a request that eviction cannot have turned into a miss.
+    #[inline(always)]
+    fn note_young(&mut self, is_found: bool, age_s: u32, semantics: &LogSemantics) {
+        if semantics.expiry_is_silent && !is_found && age_s >= semantics.extra_ttl_s {
+            self.most_ttl_s = self.most_ttl_s.min(age_s);
+            return;
+        }
+        if self.young_requests < u16::MAX {
+            (self.young_requests, self.young_misses) =
+                (self.young_requests + 1, self.young_misses + u16::from(!is_found));
+        }
+    }
+
+    #[inline(always)]
+    fn note_find(&mut self, line: &Line, age_s: u32, semantics: &LogSemantics) {
+        let is_modified = line.marks.contains(Marks::MODIFIED);
+        self.modified = self.modified.saturating_add(is_modified.into());
+        let is_dated = self.observed.contains(Observed::DATED);
+        self.observed |=
+            if is_modified { Observed::STORED } else { Observed::STORED | Observed::USABLE };
+        // A client that has a copy may well have asked for the revalidation.
+        let may_be_asked = line.marks.contains(Marks::REVALIDATE)
+            || line.status == 304 && !semantics.ignores_reloads;
+        match line.verdict {
+            Verdict::Hit | Verdict::MemoryHit if is_dated => {
+                self.least_ttl_s = self.least_ttl_s.max(age_s + 1);
+            }
+            _ if is_dated && !may_be_asked => self.most_ttl_s = self.most_ttl_s.min(age_s),
+            _ => {}
+        }
+    }
+}

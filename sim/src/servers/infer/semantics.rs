@@ -1,0 +1,35 @@
+//! What the tags of a server's log can show, and how.
+
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LogSemantics {
+    /// The logged sizes that it stores, if not all. A miss on another says nothing about its object.
+    pub sizes: Option<RangeInclusive<u64>>,
+    /// The same of each URL that its rules keep out. Empty if there is none.
+    pub is_kept_out: Vec<bool>,
+    /// For each URL, whether an expired copy is revalidated if it can be, and logged as a plain
+    /// miss if it cannot. Empty if none is.
+    pub revalidates: Vec<bool>,
+    /// How many misses in a row it takes to store an object, if more than one.
+    pub min_uses: u8,
+    /// About how much of a logged size is headers.
+    pub header_bytes: u64,
+    /// Whether a miss that sends a 304, a range or only headers still stores the object.
+    pub stores_on_partial: bool,
+    /// Whether a request for an expired object is logged as a plain miss.
+    pub expiry_is_silent: bool,
+    /// How many seconds longer than its TTL a copy is served.
+    pub extra_ttl_s: u32,
+    /// Whether a client's reload is served like any other request.
+    pub ignores_reloads: bool,
+    /// Whether a download that broke off is logged like a whole one, but for its size.
+    pub aborts_are_unmarked: bool,
+}
+
+impl LogSemantics {
+    #[inline(always)]
+    pub(super) fn stores_size(&self, size: u64) -> bool {
+        self.sizes.as_ref().is_none_or(|sizes| sizes.contains(&size))
+    }
+}

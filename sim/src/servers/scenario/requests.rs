@@ -1,0 +1,126 @@
+//! Turns the lines of a log into requests for a model.
+
+use std::sync::Arc;
+
+use cuttle_tracetool::trace::{Line, Marks, Method, Verdict};
+
+use super::rekey::Entries;
+use super::{CacheMode, Rekeying, Request};
+use crate::servers::infer::{Cacheability, Facts, ObjectFacts};
+use crate::servers::key::{CacheKey, EntryId, Fit, Object, Objects, Reply, UrlId};
+use crate::servers::random::CounterRng;
+
+/// The marks that come from headers, and so tell nothing of how the log's server answered.
+const HEADER_MARKS: Marks = Marks::NO_STORE
+    .union(Marks::PRIVATE)
+    .union(Marks::VARIES)
+    .union(Marks::ETAG)
+    .union(Marks::SETS_COOKIE)
+    .union(Marks::REPLY_HEADERS)
+    .union(Marks::MUST_REVALIDATE)
+    .union(Marks::PERSONAL);
+
+pub(crate) struct Requests {
+    pub facts: Arc<Facts>,
+    keys: Rekeying,
+    /// As they are at `position`.
+    objects: Objects<ObjectFacts>,
+    position: u64,
+    encodings: CounterRng,
+}
+
+impl Requests {
+    pub const BYTES_PER_OBJECT: u64 = size_of::<Object<ObjectFacts>>() as u64;
+
+    pub fn new(facts: Arc<Facts>, keys: Rekeying) -> Self {
+        let (objects, encodings) =
+            (facts.objects.clone(), CounterRng::new(facts.seed, "spellings"));
+        Self { facts, keys, objects, position: 0, encodings }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, url: u32) {
+        self.objects.prefetch(url);
+    }
+
+    /// The entry that a URL's first variant has.
+    pub fn first_entry(&self, url: UrlId) -> EntryId {
+        self.keys.rule.primary(url).entry()
+    }
+
+    /// The request of the log's next client line.
+    #[inline(always)]
+    pub fn next(&mut self, line: &Line) -> Request {
+        let (facts, url, position) = (&*self.facts, UrlId(line.url), self.position);
+        self.position += 1;
+        let (line, logged_key) = (&facts.aborts.mark(line), facts.key_rule.primary(url));
+        let found = self.objects.find(logged_key, line, position);
+        let is_stripped = self.objects.is_stripped(logged_key);
+        let object = &mut self.objects[found.id];
+        // A line that has no status among lines that have was never looked up.
+        let is_passed = line.marks.contains(Marks::BYPASS)
+            || line.verdict == Verdict::Unknown && facts.totals.hits > 0 && facts.has_whole_log;
+        let is_lookup = matches!(line.method, Method::Get | Method::Head) && !is_passed;
+        if is_lookup && found.fit != Fit::Missing && object.follow(line, !is_stripped) {
+            object.data.version = object.data.version.wrapping_add(1);
+        }
+        // A hit's expiry is that of a copy of unknown age.
+        if let Some(expires) = line.expires.filter(|_| is_lookup && !line.verdict.is_hit()) {
+            let stated = expires.saturating_sub(line.time_ms.div_euclid(1000)).clamp(0, 1 << 31);
+            object.data.ttl_s =
+                (stated as u32).saturating_add(if stated > 0 { facts.extra_ttl_s } else { 0 });
+        }
+        let (reply, mut is_drawn_reload) = (Reply::of(line), false);
+        if is_lookup && reply == Reply::Whole && !line.marks.contains(Marks::REQUEST_HEADERS) {
+            let ObjectFacts { reload_phase, reload_rate, .. } = &mut object.data;
+            (*reload_phase, is_drawn_reload) = reload_phase.overflowing_add(*reload_rate);
+        }
+        let mode = if is_passed {
+            CacheMode::Bypass
+        } else if is_drawn_reload || line.marks.contains(Marks::RELOAD) {
+            CacheMode::Reload
+        } else if line.marks.contains(Marks::REVALIDATE) {
+            CacheMode::Revalidate
+        } else {
+            CacheMode::Default
+        };
+        let (own, primary) = (object.data, self.keys.rule.primary(url));
+        let Entries { own: entry, extra } =
+            self.keys.entries(primary, Entries { own: found.id, extra: own.extra });
+        let encoded = (extra.other_encodings.get()).and_then(|first| {
+            Some(EntryId(first.0 + facts.encodings.draw(self.encodings, position)?))
+        });
+        let elapsed_ms = line.elapsed_ms.unwrap_or(0);
+        Request {
+            start_ms: line.time_ms.saturating_sub(elapsed_ms.into()),
+            end_ms: line.time_ms,
+            fetch_ms: elapsed_ms.max(if line.verdict.is_hit() { own.fetch_ms.into() } else { 0 }),
+            transfer_ms: object.size as f32 * facts.ms_per_byte,
+            url,
+            key: CacheKey {
+                primary,
+                variant: encoded.unwrap_or(entry),
+                vary_marker: extra.vary_marker.get(),
+                head: extra.head.get(),
+            },
+            size: object.size,
+            bytes: line.bytes,
+            status: line.status,
+            method: line.method,
+            reply,
+            part: line.part,
+            mode,
+            cacheability: if found.fit == Fit::Missing {
+                Cacheability::Uncacheable
+            } else {
+                own.cacheability
+            },
+            ttl_s: (own.ttl_s != u32::MAX).then_some(own.ttl_s),
+            has_validator: own.has_validator,
+            version: own.version,
+            marks: line.marks & HEADER_MARKS,
+            last_modified: line.last_modified,
+            expires: line.expires,
+        }
+    }
+}
