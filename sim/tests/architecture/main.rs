@@ -41,6 +41,9 @@ fn a_cycle_is_found_through_re_exports_and_at_any_depth() {
     assert_eq!(cycles(&[root, a, x, y, ("b.rs", "fn f() { crate::a::g() }")]), ["a > b > a"]);
     let x = ("a/x.rs", "use super::y::{self, Y}; pub struct X;");
     assert_eq!(cycles(&[root, a, x, y, b]), ["a::x > a::y > a::x"]);
+    let (x, y) =
+        (("a/x.rs", "use super::y::Y; pub use std::fs::File;"), ("a/y.rs", "use super::x::File;"));
+    assert_eq!(cycles(&[root, a, x, y, b]), ["a::x > a::y > a::x"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Which modules of a crate name each other, read from its tokens.
 //!
-//! A module may use what its parents declare. Siblings, with all that is inside them, must have
-//! an order. Tests are left out.
+//! A module may use what its parents declare. Siblings, files and folders alike, must have an
+//! order. A module is used by whoever takes a name from it, even one that it only passes on. Tests are left out.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -113,12 +113,13 @@ impl Crate {
         }
     }
 
-    /// The module that declares what `path` names from `module`. `None` outside the crate.
-    fn home(&self, module: &[String], path: &[String], hops: usize) -> Option<ItemPath> {
+    /// The modules that `path` leads through from `module`: each that re-exports it, and last the one
+    /// that declares it, unless that is outside the crate.
+    fn trail(&self, module: &[String], path: &[String], hops: usize) -> Vec<ItemPath> {
         let mut home = module.to_vec();
         for (at, word) in path.iter().enumerate() {
             let child = [&home[..], std::slice::from_ref(word)].concat();
-            let here = self.0.get(&home)?;
+            let Some(here) = self.0.get(&home) else { return Vec::new() };
             if word == "crate" {
                 home.clear();
             } else if word == "super" {
@@ -126,24 +127,25 @@ impl Crate {
             } else if self.0.contains_key(&child) {
                 home = child;
             } else if let Some(target) = here.imports.get(word).filter(|_| hops < 16) {
-                return self.home(&home, &[target, &path[at + 1..]].concat(), hops + 1);
+                let rest = self.trail(&home, &[target, &path[at + 1..]].concat(), hops + 1);
+                return [vec![home], rest].concat();
             } else if at == 0 {
-                return None;
+                return Vec::new();
             } else {
                 let mut sources =
-                    here.globs.iter().filter_map(|glob| self.home(&home, glob, hops + 1));
+                    here.globs.iter().filter_map(|glob| self.trail(&home, glob, hops + 1).pop());
                 let source = sources.find(|source| self.0[source].declared.contains(word));
-                return Some(source.unwrap_or(home));
+                return [home].into_iter().chain(source).collect();
             }
         }
-        Some(home)
+        vec![home]
     }
 
     /// Each cycle among siblings, as `a > b > a`.
     pub fn cycles(&self) -> Vec<String> {
         let mut uses: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
         for (user, module) in &self.0 {
-            for used in module.mentions.iter().filter_map(|path| self.home(user, path, 0)) {
+            for used in module.mentions.iter().flat_map(|path| self.trail(user, path, 0)) {
                 if let Some(fork) = user.iter().zip(&used).position(|(a, b)| a != b) {
                     uses.entry(user[..=fork].join("::"))
                         .or_default()

@@ -5,7 +5,8 @@ use std::ops::Range;
 use regex::bytes::RegexSet;
 
 use super::tally::Reason;
-use crate::parse::{Exclusion, Method, Record};
+use crate::parse::{Exclusion, Record};
+use crate::trace::Method;
 
 /// Which lines of a log count as requests.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

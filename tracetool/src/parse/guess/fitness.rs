@@ -2,15 +2,15 @@
 
 use super::survey::Column;
 use super::times;
-use crate::parse::date::time_of_day;
-use crate::parse::number::{Grouping, Number};
-use crate::parse::roles::Role;
-use crate::parse::tag::{Tag, is_squid_tag};
-use crate::parse::time::Clock;
-use crate::parse::token::{decimal, is_any, status, whole};
-use crate::parse::values::{
+use crate::parse::fields::roles::Role;
+use crate::parse::record::tag::{Tag, is_squid_tag};
+use crate::parse::record::values::{
     is_host_name, is_method, is_request_line, is_status, is_url, split_once, truth,
 };
+use crate::parse::scan::date::time_of_day;
+use crate::parse::scan::number::{Grouping, Number};
+use crate::parse::scan::time::Clock;
+use crate::parse::scan::token::{decimal, is_any, status, whole};
 use crate::trace::Verdict;
 
 /// Names that show a field to be of another hop than the reply to the client.

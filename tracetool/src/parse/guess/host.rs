@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::survey::{Column, Survey};
-use crate::parse::values::{is_absent, is_address};
+use crate::parse::record::values::{is_absent, is_address};
 
 /// The fields that a common log has between its client and its time.
 const AFTER_CLIENT: [&[u8]; 6] =

@@ -1,6 +1,6 @@
 //! What a field's name suggests, where it is a known one with something in front.
 
-use crate::parse::roles::{Claim, NAMES, Role, claim_of, simplify};
+use crate::parse::fields::roles::{Claim, NAMES, Role, claim_of, simplify};
 
 /// What log shippers put before the names of a record's own fields.
 const ENVELOPES: &str = "_source fields @fields jsonPayload json message attributes properties data log record result \

@@ -5,11 +5,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::parse::catalog::Row;
 use crate::parse::fields::Notation;
-use crate::parse::number::Grouping;
-use crate::parse::roles::{FieldChoice, Role};
-use crate::parse::time::Clock;
+use crate::parse::fields::catalog::Row;
+use crate::parse::fields::roles::{FieldChoice, Role};
+use crate::parse::scan::number::Grouping;
+use crate::parse::scan::time::Clock;
 use crate::text::excerpt;
 
 /// What the flags say of fields and values.

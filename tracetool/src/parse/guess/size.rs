@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::reading::Reading;
 use super::survey::Column;
-use crate::parse::number::{Grouping, Number, doubtful_mark, rounded_digits};
+use crate::parse::scan::number::{Grouping, Number, doubtful_mark, rounded_digits};
 use crate::text::excerpt;
 
 /// What a field's numbers are like, over the rows that are whole replies.

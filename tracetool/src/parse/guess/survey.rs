@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::parse::roles::simplify;
-use crate::parse::values::is_absent;
+use crate::parse::fields::roles::simplify;
+use crate::parse::record::values::is_absent;
 use crate::text::excerpt;
 
 /// More fields than this are not looked at, nor more records.

@@ -2,9 +2,9 @@
 
 use super::reading::Reading;
 use super::survey::Column;
-use crate::parse::date::{self, Order};
-use crate::parse::number::{Grouping, Number, rounded_digits};
-use crate::parse::time::{Clock, Unit};
+use crate::parse::scan::date::{self, Order};
+use crate::parse::scan::number::{Grouping, Number, rounded_digits};
+use crate::parse::scan::time::{Clock, Unit};
 use crate::text::excerpt;
 
 const ORDERS: [Order; 3] = [Order::Dmy, Order::Mdy, Order::Ymd];

@@ -1,16 +1,16 @@
 //! Checks the fields that decide the results: the key, the host and the size.
 
 use super::Assigner;
-use crate::parse::catalog::{Reader, Row};
+use crate::parse::fields::catalog::{Reader, Row};
+use crate::parse::fields::roles::Role;
 use crate::parse::guess::fitness;
 use crate::parse::guess::host::{self, Holds};
 use crate::parse::guess::size::{self, Profile};
 use crate::parse::guess::survey::Column;
-use crate::parse::number::{Grouping, Number, rounded_digits};
-use crate::parse::request_line;
-use crate::parse::roles::Role;
-use crate::parse::tag::Tag;
-use crate::parse::values::{is_absent, is_log_line, is_request_line};
+use crate::parse::record::request_line;
+use crate::parse::record::tag::Tag;
+use crate::parse::record::values::{is_absent, is_log_line, is_request_line};
+use crate::parse::scan::number::{Grouping, Number, rounded_digits};
 use crate::text::excerpt;
 use crate::trace::{Method, Verdict, split_url};
 

@@ -8,10 +8,10 @@ use super::names::{usual_claim, without_envelopes};
 use super::reading::{Reading, Wishes};
 use super::survey::{Column, Survey};
 use super::{fitness, size, times};
-use crate::parse::catalog::{Reader, Row};
 use crate::parse::fields::Notation;
-use crate::parse::number::Grouping;
-use crate::parse::roles::{Claim, Role, claim_of, simplify};
+use crate::parse::fields::catalog::{Reader, Row};
+use crate::parse::fields::roles::{Claim, Role, claim_of, simplify};
+use crate::parse::scan::number::Grouping;
 
 /// The outcome for one file.
 pub(in crate::parse) struct Assignment {

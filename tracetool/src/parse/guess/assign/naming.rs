@@ -1,12 +1,12 @@
 //! Finds the field for each role.
 
 use super::Assigner;
-use crate::parse::catalog::Reader;
+use crate::parse::fields::catalog::Reader;
+use crate::parse::fields::roles::{Claim, FieldChoice, NAMES, Role, claim_of, simplify};
 use crate::parse::guess::fitness::{self, EVIDENT};
 use crate::parse::guess::survey::Column;
 use crate::parse::guess::{size, times};
-use crate::parse::roles::{Claim, FieldChoice, NAMES, Role, claim_of, simplify};
-use crate::parse::token::{decimal, whole};
+use crate::parse::scan::token::{decimal, whole};
 use crate::text::excerpt;
 
 impl Assigner<'_> {
