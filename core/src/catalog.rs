@@ -25,10 +25,14 @@
 //! # Ok::<(), cuttle_core::catalog::SpecError<'static>>(())
 //! ```
 
+use core::ffi::CStr;
 use core::fmt;
 
 pub use crate::declaration::{Allowed, Builder, Family, Parameter, SendPolicy, SpecError, Values};
 use crate::policy::{FAMILIES, build_nth};
+
+/// The policy for a proxy, where hits come first, and bytes need only keep up with LFUDA's.
+pub const PROXY_POLICY: &CStr = c"cuttle:tilt=-0.3";
 
 /// All policies that have a name.
 pub fn families() -> &'static [Family] {

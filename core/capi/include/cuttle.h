@@ -329,6 +329,11 @@ enum cuttle_status cuttle_grow(struct cuttle_cache *cache,
                                size_t bytes);
 
 /**
+ * The policy for a proxy that is told no other. The text is never freed.
+ */
+const char *cuttle_proxy_policy(void);
+
+/**
  * Checks a `policy`, and writes it with all its parameters to `text`, or else what is wrong.
  *
  * The text is cut to fit `size` bytes, with its NUL.

@@ -5,7 +5,7 @@ use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use core::slice::from_raw_parts_mut;
 
-use cuttle_core::catalog::Spec;
+use cuttle_core::catalog::{PROXY_POLICY, Spec};
 
 use crate::arena::Arena;
 use crate::cache::Cache;
@@ -79,6 +79,12 @@ pub unsafe extern "C" fn cuttle_grow(
             entries.grow(slots, Arena(from_raw_parts_mut(memory.cast(), needed)))
         })
     }
+}
+
+/// The policy for a proxy that is told no other. The text is never freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuttle_proxy_policy() -> *const c_char {
+    PROXY_POLICY.as_ptr()
 }
 
 /// Checks a `policy`, and writes it with all its parameters to `text`, or else what is wrong.

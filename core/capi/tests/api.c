@@ -238,6 +238,7 @@ static void a_host_grows_the_cache_and_evicts_at_its_own_pace(void) {
 
 static void a_policy_is_explained_within_the_room_given(void) {
   char text[32];
+  EXPECT(OK, cuttle_explain_policy(cuttle_proxy_policy(), text, sizeof text));
   EXPECT(OK, cuttle_explain_policy("rasm", text, sizeof text));
   CHECK(strcmp(text, "rasm:threshold=2MiB") == 0);
   EXPECT(BAD_VALUE, cuttle_explain_policy("hlru:h=9", text, sizeof text));

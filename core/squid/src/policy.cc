@@ -17,8 +17,6 @@ namespace {
 using Cuttle::Order;
 
 const char *const PolicyName = "cuttle";
-/// In a proxy, hits come first, and bytes need only keep up with LFUDA's.
-const char *const DefaultSpec = "cuttle:tilt=-0.3";
 
 std::string refuse(const char *why) {
   debugs(81, DBG_CRITICAL, "ERROR: cuttle: " << why);
@@ -30,7 +28,8 @@ std::string refuse(const char *why) {
 std::string specOf(const wordlist *words) {
   if (words && words->next) return refuse("a policy is one word, such as rasm:threshold=2MiB");
   char text[1024];
-  const auto status = cuttle_explain_policy(words ? words->key : DefaultSpec, text, sizeof text);
+  const char *const spec = words ? words->key : cuttle_proxy_policy();
+  const auto status = cuttle_explain_policy(spec, text, sizeof text);
   if (status != CUTTLE_STATUS_OK) return refuse(text);
   if (strstr(text, "cost=latency")) return refuse("Squid keeps no fetch times for cost=latency");
   return text;

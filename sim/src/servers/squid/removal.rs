@@ -3,13 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cuttle_core::catalog::Spec;
+use cuttle_core::catalog::{PROXY_POLICY, Spec};
 
 use crate::{Error, Result};
 
 const CUTTLE: &str = "cuttle";
-/// What that word alone selects, as in `core/squid/src/policy.cc`.
-const DEFAULT_SPEC: &str = "cuttle:tilt=-0.3";
 
 /// A [`Replacement`] with its spec, if it has one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -89,7 +87,7 @@ impl Removal {
     /// The policy of a line that goes on with these words after `cuttle`.
     pub(crate) fn cuttle(words: &[&str]) -> Result<Self> {
         let text = match words {
-            [] => DEFAULT_SPEC,
+            [] => PROXY_POLICY.to_str().unwrap_or_default(),
             [spec] => spec,
             _ => return Err(Error::invalid("a policy is one word, such as rasm:threshold=2MiB")),
         };
@@ -122,7 +120,9 @@ impl Removal {
 impl fmt::Display for Removal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Self::Cuttle(spec) if format!("{spec:#}") == DEFAULT_SPEC => CUTTLE,
+            Self::Cuttle(spec) if format!("{spec:#}").as_bytes() == PROXY_POLICY.to_bytes() => {
+                CUTTLE
+            }
             Self::Cuttle(spec) => return f.pad(&format!("{CUTTLE} {spec:#}")),
             Self::Lru => "lru",
             Self::HeapLru => "heap LRU",
