@@ -72,7 +72,17 @@ pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog, seed: u64) ->
             })
         },
     );
-    let ttls = Ttls::new(objects.all.iter().map(|object| &object.data), semantics, totals.span_s);
+    let fills = |capacity| {
+        objects.all.iter().map(|object| object.size as f64).sum::<f64>() > capacity as f64
+    };
+    let evictions = (semantics.expiry_is_silent && semantics.stated_capacity.is_none_or(fills))
+        .then_some(&survival);
+    let ttls = Ttls::new(
+        objects.all.iter().map(|object| &object.data),
+        semantics,
+        evictions,
+        totals.span_s,
+    );
     let ttls = ttls.map(|ttls| {
         (groups.draw(rng("lifetime"), |_| CANDIDATES - 1, |id| ttls.likelihood(evidence(id))), ttls)
     });

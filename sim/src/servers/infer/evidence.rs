@@ -86,6 +86,8 @@ pub(super) struct Evidence {
     /// Its TTL lies from the one to the other.
     pub least_ttl_s: u32,
     pub most_ttl_s: u32,
+    /// Where expiry is logged as a plain miss, the state of the copy at the one that gave the most.
+    pub expired_in: Stratum,
     /// The requests whose copy was too young to have been evicted, and those of them that missed.
     pub young_requests: u16,
     pub young_misses: u16,
@@ -116,6 +118,7 @@ impl Default for Evidence {
             refetched: 0,
             least_ttl_s: 0,
             most_ttl_s: u32::MAX,
+            expired_in: Stratum::default(),
             young_requests: 0,
             young_misses: 0,
             first_copy: FirstCopy { expected: 0.0, found: 0, ratio: 1.0 },
@@ -185,6 +188,13 @@ impl Evidence {
         self.modified = self.modified.saturating_add(other.modified);
         self.refetched = self.refetched.saturating_add(other.refetched);
         self.least_ttl_s = self.least_ttl_s.max(other.least_ttl_s);
-        self.most_ttl_s = self.most_ttl_s.min(other.most_ttl_s);
+        self.note_silent_expiry(other.most_ttl_s, other.expired_in);
+    }
+
+    #[inline(always)]
+    pub fn note_silent_expiry(&mut self, age_s: u32, stratum: Stratum) {
+        if age_s < self.most_ttl_s {
+            (self.most_ttl_s, self.expired_in) = (age_s, stratum);
+        }
     }
 }

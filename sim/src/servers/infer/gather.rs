@@ -153,7 +153,7 @@ impl<'a> Gathering<'a> {
             if self.survival.is_sure(stratum)
                 && (reply == Reply::Whole || semantics.stores_on_partial)
             {
-                evidence.note_young(is_found, age_s, semantics);
+                evidence.note_young(is_found, age_s, stratum, semantics);
             }
             evidence.note_trial(stratum, is_found, &mut self.survival);
         }
@@ -235,12 +235,16 @@ fn observations(line: &Line) -> Observed {
 impl Evidence {
     /// Notes a request that eviction cannot have turned into a miss.
     #[inline(always)]
-    fn note_young(&mut self, is_found: bool, age_s: u32, semantics: &LogSemantics) {
+    fn note_young(
+        &mut self,
+        is_found: bool,
+        age_s: u32,
+        stratum: Stratum,
+        semantics: &LogSemantics,
+    ) {
         if semantics.expiry_is_silent && !is_found && age_s >= semantics.extra_ttl_s {
-            self.most_ttl_s = self.most_ttl_s.min(age_s);
-            return;
-        }
-        if self.young_requests < u16::MAX {
+            self.note_silent_expiry(age_s, stratum);
+        } else if self.young_requests < u16::MAX {
             (self.young_requests, self.young_misses) =
                 (self.young_requests + 1, self.young_misses + u16::from(!is_found));
         }

@@ -19,6 +19,8 @@ pub(crate) struct LogSemantics {
     pub stores_on_partial: bool,
     /// Whether a request for an expired object is logged as a plain miss.
     pub expiry_is_silent: bool,
+    /// Its space in bytes, if the operator gave that and expiry is silent.
+    pub stated_capacity: Option<u64>,
     /// How many seconds longer than its TTL a copy is served.
     pub extra_ttl_s: u32,
     /// Whether a client's reload is served like any other request.

@@ -3,9 +3,13 @@
 //! A TTL is interval-censored: it is longer than the age at a hit, and no longer than that at an
 //! expiry. Fitting shares to these likelihoods, as `pooling` does, is Turnbull's estimator (1976)
 //! over a fixed set of candidates.
+//!
+//! Where expiry is logged as a plain miss, eviction is a competing risk. The miss then counts against
+//! a longer TTL only as far as other copies in the same state were still there.
 
 use super::evidence::Evidence;
 use super::semantics::LogSemantics;
+use super::survival::Survival;
 
 pub(super) const FOR_EVER: u32 = u32::MAX;
 pub(super) const CANDIDATES: usize = 28;
@@ -25,22 +29,25 @@ const PRIORS: Priors = Priors {
     resolution: 32,
 };
 
-pub(super) struct Ttls {
+pub(super) struct Ttls<'a> {
     /// As the server shows them, in order. Those that outlast the log are for ever.
     pub candidates: [u32; CANDIDATES],
     /// Whether a sign of expiry can have no other cause.
     is_expiry_sure: bool,
+    /// Only where an eviction can pass for an expiry.
+    survival: Option<&'a Survival>,
 }
 
 fn are_alike(one: u32, other: u32) -> bool {
     one.abs_diff(other) <= one.min(other) / PRIORS.resolution
 }
 
-impl Ttls {
+impl<'a> Ttls<'a> {
     /// `None` if no copy was seen to expire.
-    pub fn new<'a>(
+    pub fn new(
         objects: impl Iterator<Item = &'a Evidence> + Clone,
         semantics: &LogSemantics,
+        survival: Option<&'a Survival>,
         span_s: u32,
     ) -> Option<Self> {
         objects.clone().find(|evidence| evidence.most_ttl_s != FOR_EVER)?;
@@ -50,7 +57,7 @@ impl Ttls {
         let candidates =
             std::array::from_fn(|at| PRIORS.usual.get(at).and_then(shown).unwrap_or(FOR_EVER));
         let is_expiry_sure = semantics.ignores_reloads && !semantics.expiry_is_silent;
-        let mut ttls = Self { candidates, is_expiry_sure };
+        let mut ttls = Self { candidates, is_expiry_sure, survival };
         let narrow = objects
             .map(|evidence| ttls.interval(evidence))
             .filter(|&[least, most]| are_alike(least, most));
@@ -82,18 +89,24 @@ impl Ttls {
     /// For each candidate.
     pub fn likelihood(&self, evidence: &Evidence) -> Option<[f32; CANDIDATES]> {
         let [least, most] = Some(self.interval(evidence)).filter(|&ends| ends != [0, FOR_EVER])?;
-        // A TTL that is no candidate votes for the next longer one.
-        let next = self.candidates.iter().copied().find(|&ttl| ttl >= least).unwrap_or(FOR_EVER);
-        let mut likelihood =
-            self.candidates.map(|ttl| f32::from((least..=most.max(next)).contains(&ttl)));
+        let evicted = self.survival.map_or(0.0, |all| 1.0 - all.probability(evidence.expired_in));
+        let last = self.last_candidate(least, most);
+        let of_ttl = |ttl| if ttl > last { evicted } else { f32::from(ttl >= least) };
+        let mut likelihood = self.candidates.map(of_ttl);
         let first_endless = self.candidates.partition_point(|&ttl| ttl != FOR_EVER);
         likelihood[first_endless..CANDIDATES - 1].fill(0.0);
         Some(likelihood)
     }
 
-    /// The TTL for a drawn candidate, within what the object itself has shown.
+    /// The longest that fits an interval. A TTL that is no candidate votes for the next longer one.
+    fn last_candidate(&self, least: u32, most: u32) -> u32 {
+        most.max(self.candidates.iter().copied().find(|&ttl| ttl >= least).unwrap_or(FOR_EVER))
+    }
+
+    /// The TTL for a drawn candidate, within the object's own interval unless it was evicted.
     pub fn ttl_s(&self, evidence: &Evidence, candidate: u8) -> u32 {
-        let [least, most] = self.interval(evidence);
-        self.candidates[usize::from(candidate)].clamp(least, most)
+        let ([least, most], ttl) =
+            (self.interval(evidence), self.candidates[usize::from(candidate)]);
+        if ttl > self.last_candidate(least, most) { ttl } else { ttl.clamp(least, most) }
     }
 }

@@ -107,6 +107,7 @@ impl Model for Config {
             sizes: self.storage_size.map(|most| 0..=most),
             stores_on_partial: true,
             expiry_is_silent: true,
+            stated_capacity: self.is_given.then(|| self.capacity()),
             extra_ttl_s: (self.default_grace_ms / 1000).try_into().unwrap_or(u32::MAX),
             ignores_reloads: true,
             aborts_are_unmarked: true,
