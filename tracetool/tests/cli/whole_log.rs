@@ -119,6 +119,34 @@ fn every_flipped_bit_of_a_whole_log_is_noticed() {
     }
 }
 
+/// Release 7124477 wrote these fixtures from these logs. Never write them again: they stand for the
+/// traces that users have kept.
+#[test]
+fn a_released_trace_keeps_its_whole_log() {
+    let squid = "squid-formats/mime-headers.log.gz --store-log squid-formats/store.log.gz \
+                 --squid-conf squid-formats/squid.conf --keep-urls";
+    let nginx = "servers/nginx-own.log --nginx-conf servers/nginx.conf";
+    for (name, words, totals) in
+        [("squid", squid, [34, 180_281, 12]), ("nginx", nginx, [10, 325_161, 6])]
+    {
+        let old = Whole::of(Trace::open(fixture(&format!("whole-log-{name}.trace"))).unwrap());
+        let bytes = old.lines.iter().map(|line| line.bytes).sum();
+        assert_eq!([old.lines.len() as u64, bytes, old.catalog.url_count() as u64], totals);
+
+        let path = |word: &str| if word.starts_with('-') { word.into() } else { fixture(word) };
+        let (scratch, words) = (Scratch::new(), words.split(' ').map(path).collect::<Vec<_>>());
+        let mut convert = scratch.command(&["convert", "-o", "new"]);
+        assert!(convert.args(words).output().unwrap().status.success());
+        let new = Whole::of(Trace::open(scratch.path("new")).unwrap());
+        let described = |Whole { trace, catalog, lines }: &Whole| {
+            let of_url = |url| (catalog.url(url), catalog.resource(url), catalog.routing(url));
+            let urls: Vec<_> = (0..catalog.url_count() as u32).map(of_url).collect();
+            format!("{lines:#?} {urls:#?} {:?}", trace.summary().url_tests)
+        };
+        assert_eq!(described(&old), described(&new));
+    }
+}
+
 #[test]
 fn a_trace_without_a_whole_log_gives_its_requests() {
     let old = Whole::of(Trace::open(fixture("version-1.trace")).unwrap());
