@@ -31,6 +31,9 @@ pub mod advice;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod question;
 pub mod results;
 
 mod budget;

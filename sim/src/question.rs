@@ -1,7 +1,10 @@
-//! What a command line asks of the driver, and the answer before anything is printed.
+//! The one request that the command line and Python both build, and its answer. Not part of the
+//! stable API.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
+use cuttle_core::freshness::Order;
 use serde::Serialize;
 
 use crate::advice::{Advice, Goal, Room};
@@ -11,7 +14,7 @@ use crate::threshold::Search;
 use crate::{CacheSize, Observer, Replication, Result, Results, Run};
 
 #[expect(clippy::large_enum_variant, reason = "a call has one")]
-pub(super) enum Topic {
+pub enum Topic {
     Sweep,
     Curves { points: usize, targets: Vec<Target> },
     Advice { goal: Goal, room: Room },
@@ -21,9 +24,34 @@ pub(super) enum Topic {
     Replication(Replication),
 }
 
+impl Topic {
+    pub const POINTS: RangeInclusive<i64> = 2..=10_000;
+    pub const USUAL_POINTS: u16 = 21;
+    pub const USUAL_TOP: usize = 10;
+}
+
+/// The names of the orders in which freshness is judged.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum FreshnessOrder {
+    /// As Squid does today
+    Present,
+    /// As Squid did in 1998, with MIN before all else
+    #[value(name = "1998")]
+    Of1998,
+}
+
+impl From<FreshnessOrder> for Order {
+    fn from(name: FreshnessOrder) -> Self {
+        match name {
+            FreshnessOrder::Present => Self::default(),
+            FreshnessOrder::Of1998 => Self::Of1998,
+        }
+    }
+}
+
 pub struct Question {
     pub run: Run,
-    pub(super) topic: Topic,
+    pub topic: Topic,
     /// For the rayon pool that the caller is to answer in. 0 is all cores.
     pub threads: usize,
     /// What a report says that it was made by.
@@ -31,6 +59,8 @@ pub struct Question {
 }
 
 impl Question {
+    pub const THREADS: RangeInclusive<i64> = 1..=4096;
+
     pub fn answer(&self, observer: &dyn Observer) -> Result<Answer> {
         let run = &self.run;
         Ok(match &self.topic {
@@ -68,7 +98,7 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub(super) fn results(&self) -> Option<&Results> {
+    pub(crate) fn results(&self) -> Option<&Results> {
         match self {
             Self::Results(results) => Some(results),
             Self::Curves(curves) => Some(&curves.results),

@@ -55,10 +55,10 @@ def _ask(
         options = {**options, "policy": names}
     words = words_of(function, options)
     for name in _ONLY_FOR_LOGS if traces else ():
-        if words_of(function, {name: options.get(name)})[1:]:
+        if name in words:
             raise TypeError(f"`{name}` applies when a log is read; give it to cuttle.load")
     with showing(progress) as show:
-        forms, remarks = _native.ask([*words, "--", *(paths or ["-"])], _named(traces), own, show)
+        forms, remarks = _native.ask(function, paths, words, _named(traces), own, show)
     if len(traces) == 1:
         remarks["notes"], remarks["guess"] = traces[0].notes, traces[0]._guess
     warn_of(remarks["warnings"])

@@ -194,7 +194,7 @@ def load(
     if not paths:
         raise ValueError("there is no file to load")
     with showing(progress) as show:
-        native, remarks = _native.load([*words_of("load", options), "--", *paths], show)
+        native, remarks = _native.load(paths, words_of("load", options), show)
     warn_of(remarks["warnings"])
     name = os.path.basename(os.path.normpath(paths[0]))
     name += f" and {len(paths) - 1} more" if paths[1:] else ""

@@ -1,4 +1,4 @@
-"""From keywords to the words of a command line, which the program's own parser then checks."""
+"""Checks keywords, and spells their values as the words that the native half parses."""
 
 from __future__ import annotations
 
@@ -51,16 +51,16 @@ def path_of(value: object) -> str:
     return path
 
 
-def words_of(function: str, options: Mapping[str, object]) -> list[str]:
-    """The command line of `function` with these keywords. `None` stands for the default."""
-    words = [function]
+def words_of(function: str, options: Mapping[str, object]) -> dict[str, list[str]]:
+    """The values of each keyword that is given. `None` stands for the default."""
+    words = {}
     for name, value in options.items():
         if name not in FLAGS[function]:
             close = difflib.get_close_matches(name, FLAGS[function], n=1, cutoff=0.55)
             hint = f"did you mean '{close[0]}'?" if close else f"see help(cuttle.{function})"
             raise TypeError(f"{function}() has no keyword '{name}'; {hint}")
-        if value is not None:
-            words += _flag_words(name, FLAGS[function][name], value)
+        if value is not None and (own := _value_words(name, FLAGS[function][name], value)):
+            words[name] = own
     return words
 
 
@@ -68,11 +68,11 @@ def _is_bool(value: object) -> bool:
     return isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", "") == "b"
 
 
-def _flag_words(name: str, flag: _native.Flag, value: object) -> list[str]:
+def _value_words(name: str, flag: _native.Flag, value: object) -> list[str]:
     if flag["value"] is None:
         if not _is_bool(value):
             raise TypeError(f"`{name}` is True or False, not {value!r}")
-        return [f"--{flag['name']}"] if value else []
+        return ["true"] if value else []
     if isinstance(value, Mapping):
         value = [f"{key}={item}" for key, item in value.items()]
     texts = [path_of(v) if flag["value"] == "FILE" else _text(name, v) for v in as_list(value)]
@@ -80,9 +80,7 @@ def _flag_words(name: str, flag: _native.Flag, value: object) -> list[str]:
         raise ValueError(f"`{name}` is empty; leave it out for the default")
     if not flag["repeats"] and len(texts) > 1 and "," not in flag["value"]:
         raise TypeError(f"`{name}` takes one value, not {len(texts)}")
-    return [
-        f"--{flag['name']}={text}" for text in (texts if flag["repeats"] else [",".join(texts)])
-    ]
+    return texts if flag["repeats"] else [",".join(texts)]
 
 
 def _text(name: str, value: object) -> str:

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use cuttle_sim::Observer;
+use cuttle_tracetool::convert::SizeTolerance;
 use cuttle_tracetool::trace::{Columns, ContentClass, Request, Trace, Verdict, Writer};
 use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
@@ -65,7 +66,7 @@ impl Table {
     }
 
     /// A trace of the rows. An object keeps its size while later ones stay within `tolerance`.
-    pub fn write(&self, tolerance: u64, watch: &Watch) -> PyResult<Trace> {
+    pub fn write(&self, tolerance: SizeTolerance, watch: &Watch) -> PyResult<Trace> {
         let [id, size, time, changed, sent, elapsed] =
             ["id", "size", "time", "changed", "sent", "elapsed_ms"].map(|name| self.column(name));
         let [verdict, class, host, last_modified, expires] =
@@ -94,7 +95,7 @@ impl Table {
                 |why: &dyn std::fmt::Display| PyValueError::new_err(format!("row {row}: {why}"));
             let mut request = request_in(row).ok_or_else(|| wrong(&"a value is out of range"))?;
             match sizes.get_mut(request.id as usize) {
-                Some(kept) if !request.changed && kept.abs_diff(request.size) <= tolerance => {
+                Some(kept) if !request.changed && tolerance.allows(*kept, request.size) => {
                     request.size = *kept;
                 }
                 Some(kept) => *kept = request.size,

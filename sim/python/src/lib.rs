@@ -1,14 +1,16 @@
 //! The module `cuttle._native`, under the Python package. `cuttle/_native.pyi` has its types.
 //!
-//! Python turns keywords into the words of a command line. They are parsed here by the program's
-//! own parser and answered by its driver, so that the two cannot differ.
+//! Keywords become the typed request that the program builds from its flags, and the same driver
+//! answers it.
 
 mod columns;
 mod errors;
 mod job;
+mod keywords;
 mod options;
 mod policy;
 mod question;
+mod request;
 mod trace;
 
 use std::ffi::OsString;

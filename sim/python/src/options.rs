@@ -1,50 +1,18 @@
-//! The flags that each Python function takes as keywords.
+//! The names and the help of the flags that each Python function takes as keywords.
 
 use std::collections::HashMap;
-use std::ffi::OsString;
-use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser};
+use clap::{Arg, ArgAction, Args, Command};
 use cuttle_sim::cli::command_line;
-use cuttle_tracetool::cli_support::UsageError;
 use cuttle_tracetool::convert::InputArgs;
 use cuttle_tracetool::generate::Workload;
 use pyo3::prelude::*;
 
-use crate::errors::{with_keywords, wrong_value};
+use crate::errors::with_keywords;
 
 /// These say where the program's output goes. In Python it is returned.
 const FOR_THE_PROGRAM: [&str; 8] =
     ["csv", "diff", "force", "help", "json", "output", "plot", "shard"];
-
-#[derive(Parser)]
-pub struct Load {
-    #[arg(required = true)]
-    pub paths: Vec<PathBuf>,
-    #[command(flatten)]
-    pub reading: InputArgs,
-}
-
-#[derive(Parser)]
-pub struct Generate {
-    #[command(flatten)]
-    pub workload: Workload,
-}
-
-fn refusal(error: clap::Error) -> PyErr {
-    wrong_value(&UsageError::from(error))
-}
-
-/// Parses a call of one of the simulator's commands, whose name is the first of the `words`.
-pub fn parse_command(words: Vec<OsString>) -> PyResult<cuttle_sim::cli::Command> {
-    let matches = command_line().no_binary_name(true).try_get_matches_from(words);
-    matches.and_then(|matches| FromArgMatches::from_arg_matches(&matches)).map_err(refusal)
-}
-
-/// The same for [`Load`] and [`Generate`].
-pub fn parse<T: Parser>(words: Vec<OsString>) -> PyResult<T> {
-    T::try_parse_from(words).map_err(refusal)
-}
 
 #[derive(IntoPyObject)]
 pub struct Flag {
@@ -81,6 +49,9 @@ pub fn flags() -> HashMap<String, Vec<Flag>> {
         (function.get_name().to_owned(), function.get_arguments().filter_map(Flag::of).collect())
     };
     // Coming last, this `generate` takes the place of the program's, which writes a file.
-    let own = [Load::command().name("load"), Generate::command().name("generate")];
+    let own = [
+        InputArgs::augment_args(Command::new("load")),
+        Workload::augment_args(Command::new("generate")),
+    ];
     command_line().get_subcommands().chain(&own).map(of).collect()
 }

@@ -1,17 +1,17 @@
 //! Putting a question to the driver.
 
-use std::ffi::OsString;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use cuttle_sim::cli::{Answer, Question};
+use cuttle_sim::question::{Answer, Question};
 use cuttle_sim::{Input, Results};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::{exception, wrong_value};
 use crate::job::{Job, Remarks, Watch};
-use crate::options::parse_command;
+use crate::keywords::Keywords;
 use crate::policy::Described;
+use crate::request;
 use crate::trace::Trace;
 
 /// An answer in each form that the program can give.
@@ -33,18 +33,19 @@ impl Forms {
     }
 }
 
-/// Answers the command line `words`. Any `traces`, each with a name, replace its input. Its
+/// Answers a call of `function`. Any `traces`, each with a name, replace the `paths`. Its
 /// policies may name those of `own`.
 #[pyfunction]
 pub fn ask(
     py: Python<'_>,
-    words: Vec<OsString>,
+    function: &str,
+    paths: Vec<PathBuf>,
+    keywords: Keywords,
     traces: Vec<(String, Bound<'_, Trace>)>,
     own: Vec<Described>,
     show: Option<Bound<'_, PyAny>>,
 ) -> PyResult<(Forms, Remarks)> {
-    let no_question = || PyValueError::new_err("that command asks nothing of the driver");
-    let mut question = parse_command(words)?.into_question().ok_or_else(no_question)?;
+    let mut question = request::question(function, paths, keywords)?;
     let job = Job::new();
     question.run.own_policies =
         own.into_iter().map(|policy| policy.into_spec(&job)).collect::<PyResult<_>>()?;

@@ -1,7 +1,6 @@
 //! Open traces: from files, from arrays, or generated.
 
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -17,7 +16,8 @@ use pyo3::types::{PyByteArray, PyBytes};
 use crate::columns::{self, Table};
 use crate::errors::{exception, wrong_value};
 use crate::job::{Job, Remarks};
-use crate::options::{Generate, Load, parse};
+use crate::keywords::Keywords;
+use crate::request;
 
 /// A notebook keeps a trace for hours, and would crash if its mapped file were overwritten meanwhile.
 const LARGEST_COPIED: u64 = 256 << 20;
@@ -44,7 +44,7 @@ impl Trace {
         columns: HashMap<String, PyBackedBytes>,
         size_tolerance: &str,
     ) -> PyResult<Self> {
-        let SizeTolerance(tolerance) = size_tolerance.parse().map_err(|why| wrong_value(&why))?;
+        let tolerance: SizeTolerance = size_tolerance.parse().map_err(|why| wrong_value(&why))?;
         let table = Table(columns);
         let (trace, _) = Job::new().run(py, 1, None, move |watch| table.write(tolerance, watch))?;
         Ok(Self(trace.into()))
@@ -84,10 +84,12 @@ impl Trace {
 #[pyfunction]
 pub fn load(
     py: Python<'_>,
-    words: Vec<OsString>,
+    paths: Vec<PathBuf>,
+    mut keywords: Keywords,
     show: Option<Bound<'_, PyAny>>,
 ) -> PyResult<(Trace, Remarks)> {
-    let Load { paths, reading } = parse(words)?;
+    let reading = request::reading(&mut keywords)?;
+    keywords.finish()?;
     Job::new().run(py, 0, show.as_ref(), move |watch| {
         let progress = |done, total| watch.progress("reading", done, total);
         let Loaded { mut trace, report, .. } =
@@ -117,10 +119,10 @@ pub fn load(
 #[pyfunction]
 pub fn generate(
     py: Python<'_>,
-    words: Vec<OsString>,
+    keywords: Keywords,
     show: Option<Bound<'_, PyAny>>,
 ) -> PyResult<(Trace, Remarks)> {
-    let Generate { workload } = parse(words)?;
+    let workload = request::workload(keywords)?;
     Job::new().run(py, 0, show.as_ref(), move |watch| {
         let (requests, mut file) = (workload.iter().map_err(|why| wrong_value(&why))?, Vec::new());
         let progress = |done, total| watch.progress("generating", done, total);

@@ -26,6 +26,8 @@ import cuttle
         ({"bound": "no"}, TypeError, "True or False"),
         ({"every": [1, 2]}, TypeError, "one value"),
         ({"threads": 0}, ValueError, "'threads'"),
+        ({"model": "apache"}, ValueError, "possible values: textbook, squid"),
+        ({"squid_conf": LOG, "nginx_conf": LOG}, ValueError, "cannot be used with"),
         ({"progress": "yes"}, TypeError, "`progress`"),
         ({"warmup": 10**9}, ValueError, "leaves none"),
         ({"tiers": "exclusive"}, ValueError, "needs `memory_size`"),

@@ -1,5 +1,6 @@
 """Each function gives what the program prints."""
 
+import contextlib
 import pickle
 import subprocess
 from datetime import datetime, timedelta, timezone
@@ -139,6 +140,24 @@ def test_every_flag_has_a_type_and_is_in_the_docstring(function: str) -> None:
     flags = _words.FLAGS[function].keys() - {"policy", "size"}
     assert getattr(_options, name).__annotations__.keys() == flags, "see cuttle/_options.py"
     assert all(f"    {flag}: " in getattr(cuttle, function).__doc__ for flag in flags)
+
+
+@pytest.mark.filterwarnings("ignore::cuttle.CuttleWarning")
+@pytest.mark.parametrize(
+    "function",
+    ["run", "curve", "report", "advise", "analyze", "threshold", "replicate", "load", "generate"],
+)
+def test_every_keyword_reaches_the_request(function: str, tmp_path: Path) -> None:
+    """A keyword that the native half does not take would raise a TypeError."""
+    empty = tmp_path / "empty.log"
+    empty.touch()
+    usual: dict[str, Any] = {"size": "1%"} if function in ("threshold", "replicate") else {}
+    usual |= {"objects": 0} if function == "generate" else {}
+    for name, flag in _words.FLAGS[function].items():
+        value = {None: True, "FILE": empty}.get(flag["value"], "2")
+        inputs = [] if function == "generate" else [empty]
+        with contextlib.suppress(ValueError):
+            getattr(cuttle, function)(*inputs, **(usual | {name: value}))
 
 
 def test_the_wheels_program_is_the_program() -> None:

@@ -10,7 +10,7 @@ use cuttle_tracetool::output::Kind;
 
 use super::flags::{PlotFlag, create_beside};
 use super::output::{Format, Terminal, WindowLines, print_diff};
-use super::question::{Answer, Question, Topic};
+use crate::question::{Answer, Question, Topic};
 use crate::{Measure, Run};
 
 pub struct Call {

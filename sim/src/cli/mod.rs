@@ -6,11 +6,9 @@ mod commands;
 mod cuttle;
 mod flags;
 mod output;
-mod question;
 mod sim;
 
 pub use commands::policies::as_json as policies;
 pub use cuttle::{command_line, main as cuttle};
 pub use output::Terminal;
-pub use question::{Answer, Question};
-pub use sim::{Command, main as sim};
+pub use sim::main as sim;

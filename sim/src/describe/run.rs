@@ -141,6 +141,14 @@ impl Run {
         }
     }
 
+    /// A run on logs or traces. The server that wrote them is the one whose configuration reads them.
+    #[cfg(feature = "convert")]
+    pub fn of_files(paths: Vec<PathBuf>, reading: cuttle_tracetool::convert::InputArgs) -> Self {
+        let (squid_conf, nginx_conf) = (reading.squid_conf.clone(), reading.nginx_conf.clone());
+        let server = ServerChoice { squid_conf, nginx_conf, ..ServerChoice::default() };
+        Self { server, ..Self::new(Input::Files { paths, reading: reading.into() }) }
+    }
+
     /// The policy that `text` names: one of the user's own, or else one that ships.
     pub(crate) fn textbook_policy(&self, text: &str) -> Result<PolicySpec> {
         let own = self.own_policies.iter().find(|own| own.name() == text).cloned();

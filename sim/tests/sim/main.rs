@@ -5,6 +5,7 @@ mod embedded;
 mod outputs;
 mod pictures;
 mod pinned;
+mod pipeline;
 mod policies;
 mod replay;
 mod reverse;

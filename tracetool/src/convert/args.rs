@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use super::{Filter, Format};
+use super::{Error, Filter, Format};
 use crate::config_files::ConfigFiles;
 use crate::parse::{FieldChoice, Grouping};
 use crate::units::{ParseError, parse_size};
@@ -96,6 +96,26 @@ pub struct InputArgs {
 }
 
 impl InputArgs {
+    /// Adds to `--columns` one `ROLE=COLUMN`.
+    ///
+    /// # Errors
+    ///
+    /// If it has another form, or no such role exists.
+    pub fn add_column(&mut self, choice: &str) -> Result<(), Error> {
+        self.columns.push(choice.parse().map_err(|why| Error::Usage(format!("{why}")))?);
+        Ok(())
+    }
+
+    /// Sets `--thousands`.
+    ///
+    /// # Errors
+    ///
+    /// If the mark is not `,`, `.` or `none`.
+    pub fn set_thousands(&mut self, mark: &str) -> Result<(), Error> {
+        self.thousands = Some(mark.parse().map_err(|why| Error::Usage(format!("{why}")))?);
+        Ok(())
+    }
+
     pub(super) fn columns(&self) -> &[FieldChoice] {
         &self.columns
     }
@@ -140,6 +160,12 @@ pub struct SizeTolerance(pub u64);
 impl SizeTolerance {
     /// An object keeps its first size for good.
     pub const ANY: Self = Self(u64::MAX);
+
+    /// Whether an object that is `kept` at one size may come with the `other`, and stay as it is.
+    #[inline]
+    pub fn allows(self, kept: u64, other: u64) -> bool {
+        kept.abs_diff(other) <= self.0
+    }
 }
 
 impl Default for SizeTolerance {

@@ -89,7 +89,7 @@ impl<W: Write> Numbering<W> {
                         && self.unconfirmed.contains(object.number())
                 };
                 let is_resized = reply == Reply::Whole
-                    && object.size().abs_diff(line.bytes) > self.tolerance.0
+                    && !self.tolerance.allows(object.size(), line.bytes)
                     && (!line.verdict.is_hit() || was_cut());
                 let is_later = self.modified.is_later(object.number(), line.last_modified);
                 let is_modified = is_later || line.marks.contains(Marks::MODIFIED);

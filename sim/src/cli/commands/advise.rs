@@ -8,7 +8,7 @@ use cuttle_tracetool::units::parse_size;
 use crate::cli::call::Call;
 use crate::cli::flags::{InputFlags, LogOnlyFlag, Machine, ServerFlags, WarmupFlag};
 use crate::cli::output::Format;
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Find the best settings of Squid, nginx or Varnish for a log, and the lines to paste
 ///

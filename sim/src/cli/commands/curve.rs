@@ -8,7 +8,7 @@ use crate::cli::flags::{
     AgeFlag, CacheFlags, InputFlags, Machine, PlotFlag, SampleFlag, ServerFlags, WarmupFlag,
 };
 use crate::cli::output::Format;
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Give hit and byte hit ratio against cache size, or the size that reaches a ratio
 ///
@@ -26,8 +26,8 @@ pub struct Args {
     #[arg(short, long, value_name = "S,S", value_delimiter = ',', allow_hyphen_values = true)]
     size: Vec<CacheSize>,
     /// Spread this many sizes from about 0.1% of the objects' bytes to all of them
-    #[arg(long, value_name = "N", default_value_t = 21, conflicts_with = "size")]
-    #[arg(value_parser = clap::value_parser!(u16).range(2..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = Topic::USUAL_POINTS, conflicts_with = "size")]
+    #[arg(value_parser = clap::value_parser!(u16).range(Topic::POINTS))]
     points: u16,
     /// Find the size at which each policy reaches these hit ratios, such as 30% or 0.3
     #[arg(long, value_name = "R,R", value_delimiter = ',', value_parser = parse_share)]

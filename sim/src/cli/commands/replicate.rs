@@ -10,7 +10,7 @@ use cuttle_tracetool::units::parse_duration;
 use crate::cli::call::Call;
 use crate::cli::flags::{InputFlags, Machine, MeasureFlags, PlotFlag};
 use crate::cli::output::Format;
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Run genetic caching with replicas for html, gif and jpeg
 ///

@@ -9,7 +9,7 @@ use crate::cli::call::Call;
 use crate::cli::flags::{
     InputFlags, LimitFlags, LogOnlyFlag, Machine, SampleFlag, ServerFlags, WarmupFlag,
 };
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Write an HTML report: the best policy and size, with the charts behind them
 ///

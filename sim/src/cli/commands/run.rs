@@ -10,7 +10,7 @@ use crate::cli::flags::{
     CacheFlags, InputFlags, Machine, MeasureFlags, PlotFlag, SampleFlag, ServerFlags,
 };
 use crate::cli::output::Format;
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Replay a trace or logs through policies at cache sizes
 ///

@@ -6,7 +6,7 @@ use cuttle_tracetool::units::parse_size;
 use crate::cli::call::Call;
 use crate::cli::flags::{InputFlags, LimitFlags, Machine, PlotFlag, WarmupFlag};
 use crate::cli::output::Format;
-use crate::cli::question::Topic;
+use crate::question::Topic;
 
 /// Find the best threshold for RASM, by the equations of its paper
 #[derive(clap::Args)]

@@ -2,19 +2,10 @@
 
 use std::time::Duration;
 
+use crate::question::FreshnessOrder;
 use crate::{CacheSize, PolicySpec, RefreshRule, Run, Tiering, parse_watermarks};
 use cuttle_core::Watermarks;
-use cuttle_core::freshness::Order;
 use cuttle_tracetool::units::{parse_duration, parse_size};
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FreshnessOrder {
-    /// As Squid does today
-    Present,
-    /// As Squid did in 1998, with MIN before all else
-    #[value(name = "1998")]
-    Of1998,
-}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Cache")]
@@ -75,10 +66,7 @@ impl CacheFlags {
         layout.memory_watermarks = self.memory_watermarks;
         layout.memory_max_object_size = self.memory_max_object_size;
         layout.tiering = self.tiers;
-        layout.freshness = self.freshness.map(|order| match order {
-            FreshnessOrder::Present => Order::default(),
-            FreshnessOrder::Of1998 => Order::Of1998,
-        });
+        layout.freshness = self.freshness.map(Into::into);
         layout.refresh_rules = self.refresh_pattern;
     }
 }

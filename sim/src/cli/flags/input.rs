@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Input, Run};
+use crate::Run;
 use cuttle_tracetool::convert::InputArgs;
 
 #[derive(clap::Args)]
@@ -15,11 +15,7 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
-    /// A run on this input. The server that wrote it is the one whose configuration is given.
     pub fn into_run(self) -> Run {
-        let InputArgs { squid_conf, nginx_conf, .. } = self.reading.clone();
-        let mut run = Run::new(Input::Files { paths: self.paths, reading: self.reading.into() });
-        (run.server.squid_conf, run.server.nginx_conf) = (squid_conf, nginx_conf);
-        run
+        Run::of_files(self.paths, self.reading)
     }
 }

@@ -1,14 +1,14 @@
 //! How much of the machine to use.
 
 use crate::Run;
-use crate::cli::question::{Question, Topic};
+use crate::question::{Question, Topic};
 use cuttle_tracetool::units::parse_size;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Machine")]
 pub struct Machine {
     /// The threads to use [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(Question::THREADS))]
     threads: Option<u16>,
     /// The memory that simulations may take together [default: what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::cli::question::Answer;
+use crate::question::Answer;
 use crate::{Input, Run};
 use cuttle_tracetool::cli_support::{Replacing, warn};
 use cuttle_tracetool::output::{AtomicFile, Kind};

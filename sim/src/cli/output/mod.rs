@@ -12,7 +12,7 @@ use std::fmt::Display;
 use std::io::{BufWriter, IsTerminal, Write, stderr, stdout};
 
 use crate::advice::Advice;
-use crate::cli::question::Answer;
+use crate::question::Answer;
 use crate::{Observer, Results};
 use cuttle_tracetool::text::escape_terminal;
 use serde::Serialize;
