@@ -1,13 +1,13 @@
 //! The advice itself. These types are the JSON output, field for field.
 
-use cuttle_tracetool::trace::Summary;
 use serde::{Serialize, Serializer};
 
 use super::agreement::Agreement;
 use super::forecast::Forecast;
 use super::gain::Gain;
-use super::logged::Origin;
+use super::logged::{Logged, Origin};
 use super::losses::Loss;
+use super::question::Question;
 use super::start::Basis;
 use crate::Counts;
 use crate::patch::Diff;
@@ -16,7 +16,7 @@ use crate::servers::tuning::{Edit, Goal};
 
 /// What to set, what that gains, and how far to trust it. It prints as text for people, and
 /// serialises as `sim advise --json`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Advice {
     /// `Squid`, `nginx`, `Varnish`, or `cdn`, for which no model is run.
@@ -104,50 +104,29 @@ pub struct Advice {
 }
 
 impl Advice {
-    /// Advice to change nothing in a server that gives `current`.
+    /// Advice to change nothing in a server that gives what it does `now`.
     pub(super) fn to_keep(
         server: &'static str,
-        current: Forecast,
-        goal: Goal,
-        trace: &Summary,
+        now: Forecast,
+        log: Option<Logged>,
+        to: Question,
     ) -> Self {
-        let span_ms = trace.last_time_ms.abs_diff(trace.first_time_ms);
+        let trace = to.trace.summary();
+
         Self {
             server,
-            server_version: None,
-            goal,
-            whole_log: None,
-            logged_memory_hit_ratio: None,
-            origin: None,
+            goal: to.goal,
+            whole_log: log.map(|log| log.counts),
+            logged_memory_hit_ratio: log.map(|log| ratio(log.memory_hits, log.counts.requests)),
+            origin: log.map(|log| log.origin),
             trace: trace.into(),
             source: Coverage::of(trace),
-            seconds: span_ms as f64 / 1000.0 * ratio(current.row.counts.requests, trace.requests),
-            basis: Basis::Log,
-            agreement: None,
-            withheld: None,
-            warnings: Vec::new(),
-            findings: Vec::new(),
-            same_space: current.clone(),
-            advised: current.clone(),
-            current,
-            same_space_gain: Gain::zero(),
-            gain: Gain::zero(),
-            changes: Vec::new(),
-            is_forced: false,
-            options: Vec::new(),
-            what_ifs: Vec::new(),
-            losses: Vec::new(),
-            policies: Vec::new(),
-            disk_sizes: Vec::new(),
-            enough_disk: 0,
-            memory_sizes: Vec::new(),
-            lines: Vec::new(),
-            squid_conf: Vec::new(),
-            diff: String::new(),
-            patch: Diff::default(),
-            next_steps: None,
-            place: "",
-            flag: "",
+            seconds: trace.span_ms() as f64 / 1000.0
+                * ratio(now.row.counts.requests, trace.requests),
+            same_space: now.clone(),
+            advised: now.clone(),
+            current: now,
+            ..Self::default()
         }
     }
 
@@ -187,34 +166,24 @@ pub struct Change {
 }
 
 /// A configuration that was asked about.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Alternative {
     /// What the model predicts for it.
+    #[serde(flatten)]
     pub forecast: Forecast,
     /// What it gains over the current one. If that is unknown, its figures are NaN, and in JSON it
     /// is `null`.
+    #[serde(serialize_with = "unless_unknown")]
     pub gain: Gain,
     /// Why the gain is unknown, if it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub unknown: Option<String>,
     /// What the gain hangs on that the log does not show.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<&'static str>,
 }
 
-impl Serialize for Alternative {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Fields<'a> {
-            #[serde(flatten)]
-            forecast: &'a Forecast,
-            gain: Option<&'a Gain>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            unknown: Option<&'a str>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            needs: Option<&'a str>,
-        }
-        let Self { forecast, gain, unknown, needs } = self;
-        let gain = unknown.is_none().then_some(gain);
-        Fields { forecast, gain, unknown: unknown.as_deref(), needs: *needs }.serialize(serializer)
-    }
+fn unless_unknown<S: Serializer>(gain: &Gain, serializer: S) -> Result<S::Ok, S::Error> {
+    Some(gain).filter(|gain| !gain.hit_ratio.is_nan()).serialize(serializer)
 }

@@ -1,22 +1,22 @@
 //! From a question to its answer, for any server.
 
-use cuttle_tracetool::trace::{Server, Summary, Trace};
+use cuttle_tracetool::trace::{Server, Summary};
 use cuttle_tracetool::units::format_size;
 
 use super::agreement::{Agreement, Trust};
 use super::answer::{Advice, Alternative, Change};
-use super::forecast::{Forecast, whole_counts};
+use super::forecast::Forecast;
 use super::gain::{Gain, Winnable};
 use super::logged::Logged;
 use super::losses::losses;
 use super::question::Question;
-use super::search::{Step, search};
+use super::search::Step;
 use super::start::{Basis, Start};
 use super::trials::{Trial, Trials};
 use crate::results::{WholeLog, ratio};
 use crate::servers::key::KeyRule;
 use crate::servers::tuning::{Goal, Tunable};
-use crate::{Counts, Error, Resources, Result, Row, Warmup};
+use crate::{Counts, Error, Result, Row};
 
 /// The condition of every gain on a log without hits.
 const STORABLE: &str = "replies that can be stored and have a lifetime";
@@ -25,21 +25,17 @@ const NOTABLE_SHARE: f64 = 0.1;
 
 /// Advice for the site that wrote the log, with the gain of each of the `what_ifs`.
 pub(crate) fn answer<S: Tunable>(
-    trace: &Trace,
+    question: Question,
     logging: &S,
     what_ifs: &[S],
-    question: Question,
-    resources: &Resources<'_>,
 ) -> Result<Advice> {
-    let (summary, Question { goal, room, warmup }) = (trace.summary(), question);
+    let (summary, Question { trace, room, warmup, .. }) = (question.trace.summary(), question);
     if room.memory.is_some_and(|most| logging.within_memory(most).is_none()) {
-        return Err(Error::invalid(format!(
-            "this {} has no cache_mem for --max-memory to limit",
-            S::PROFILE.name
-        )));
+        let problem =
+            format!("this {} has no cache_mem for --max-memory to limit", S::PROFILE.name);
+        return Err(Error::invalid(problem));
     }
-    let Start { config, basis, agreement, mut trials } =
-        Start::find(trace, logging, question, resources)?;
+    let Start { config, basis, agreement, mut trials } = Start::find(question, logging)?;
     let facts = trials.predictor().facts(trace)?;
     let logged = Logged::count(trace, warmup, &facts.key_rule)?;
     trials.winnable = logged.map(|log| Winnable { likely: log.missed_again, most: log.missed });
@@ -47,9 +43,6 @@ pub(crate) fn answer<S: Tunable>(
     let withheld = reason_to_withhold(&now, agreement, &trials)?;
     let mut advice = Advice {
         server_version: config.version(),
-        whole_log: logged.map(|logged| logged.counts),
-        logged_memory_hit_ratio: logged.map(|log| ratio(log.memory_hits, log.counts.requests)),
-        origin: logged.map(|logged| logged.origin),
         basis,
         agreement,
         warnings: withheld.iter().cloned().chain(facts.caveats(summary)).collect(),
@@ -57,15 +50,12 @@ pub(crate) fn answer<S: Tunable>(
         withheld,
         place: S::PROFILE.place,
         flag: S::PROFILE.flag,
-        ..Advice::to_keep(S::PROFILE.name, now.forecast(), goal, summary)
+        ..Advice::to_keep(S::PROFILE.name, now.forecast(), logged, question)
     };
-    let mut judge = Judge {
-        trials,
-        seconds: advice.seconds,
-        has_hits: logged.is_some_and(|log| log.counts.hits > 0),
-    };
+    let has_hits = logged.is_some_and(|log| log.counts.hits > 0);
+    let mut judge = Judge { trials, seconds: advice.seconds, has_hits };
     let advised = match advice.withheld {
-        None => judge.advise(&now, question, &mut advice)?,
+        None => judge.advise(&now, &mut advice)?,
         Some(_) => config.clone(),
     };
     add_instructions(&mut advice, &config, &advised, summary);
@@ -77,8 +67,7 @@ pub(crate) fn answer<S: Tunable>(
     // Another key can win a URL's first request too.
     judge.trials.winnable = logged.map(|log| Winnable { likely: log.missed, most: log.missed });
     for other in judge.trials.run(what_ifs.into())? {
-        let alternative = judge.alternative(&now, &other, advice.withheld.is_some())?;
-        advice.what_ifs.push(alternative);
+        advice.what_ifs.push(judge.what_if(&now, &other, advice.withheld.is_some())?);
     }
     if advice.server == Server::Squid.name() {
         advice.squid_conf.clone_from(&advice.lines);
@@ -88,10 +77,11 @@ pub(crate) fn answer<S: Tunable>(
 }
 
 /// What the log of a CDN shows. Its owner runs none of the servers that have a model.
-pub(crate) fn for_cdn(trace: &Trace, goal: Goal, warmup: Warmup) -> Result<Advice> {
-    let (summary, logged) = (trace.summary(), Logged::count(trace, warmup, &KeyRule::default())?);
+pub(crate) fn for_cdn(question: Question) -> Result<Advice> {
+    let Question { trace, warmup, resources, .. } = question;
+    let logged = Logged::count(trace, warmup, &KeyRule::default())?;
     let measure = crate::Measure { warmup, ..Default::default() };
-    let baseline = crate::measure::run(trace, &[], &measure, &Resources::default())?.baseline;
+    let baseline = crate::measure::run(trace, &[], &measure, resources)?.baseline;
     let Counts { requests, bytes, .. } = baseline.infinite;
     let row = Row {
         counts: baseline.log.unwrap_or(Counts::new(requests, 0, bytes, 0)),
@@ -100,13 +90,9 @@ pub(crate) fn for_cdn(trace: &Trace, goal: Goal, warmup: Warmup) -> Result<Advic
     };
     let why = "this is a CDN's log, and Cuttle has no model of a CDN. If it is that of a server of \
                your own, or you plan one, name that with --model";
-    Ok(Advice {
-        whole_log: logged.map(|logged| logged.counts),
-        origin: logged.map(|logged| logged.origin),
-        withheld: Some(why.into()),
-        warnings: vec![why.into()],
-        ..Advice::to_keep(Server::Cdn.name(), Forecast::of(Vec::new(), 0, &row), goal, summary)
-    })
+    let advice =
+        Advice::to_keep(Server::Cdn.name(), Forecast::of(Vec::new(), 0, &row), logged, question);
+    Ok(Advice { withheld: Some(why.into()), warnings: vec![why.into()], ..advice })
 }
 
 /// Why the model of the server as it is `now` cannot carry advice, if it cannot.
@@ -121,10 +107,10 @@ fn reason_to_withhold<S: Tunable>(
         // A few large objects can decide the bytes.
         Some(found)
             if found.trust == Trust::Poor
-                && (trials.goal == Goal::Bytes || !found.is_close_in_hits()) =>
+                && (trials.question.goal == Goal::Bytes || !found.is_close_in_hits()) =>
         {
             let counts = [&found.whole_log, &found.whole_model];
-            Some(trials.predictor().mismatch(counts, &now.row, trials.trace)?)
+            Some(trials.predictor().mismatch(counts, &now.row, trials.question.trace)?)
         }
         Some(found) if found.trust != Trust::Unchecked => None,
         _ => now.config.blind_spots().into_iter().next().map(unchecked),
@@ -160,31 +146,21 @@ impl<S: Tunable> Judge<'_, S> {
         })
     }
 
-    fn alternative(
-        &mut self,
-        now: &Trial<S>,
-        other: &Trial<S>,
-        is_withheld: bool,
-    ) -> Result<Alternative> {
-        let is_alike = whole_counts(&now.row) == whole_counts(&other.row);
-        let unknown = self
-            .trials
-            .predictor()
-            .unknown_gain(&other.config, is_alike, self.trials.trace)?
-            .or(is_withheld.then(|| "the model cannot be trusted for this log".into()));
+    fn what_if(&mut self, now: &Trial<S>, other: &Trial<S>, withheld: bool) -> Result<Alternative> {
+        let is_alike = now.row.headline() == other.row.headline();
+        let (predictor, trace) = (self.trials.predictor(), self.trials.question.trace);
+        let unknown = (predictor.unknown_gain(&other.config, is_alike, trace)?)
+            .or(withheld.then(|| "the model cannot be trusted for this log".into()));
         let needs = self.condition(&now.config, &other.config).filter(|_| unknown.is_none());
-        let gain = if unknown.is_some() {
-            Gain::unknown()
-        } else {
-            self.gain(&now.config, &other.config)?
-        };
+        let gain = unknown.is_none().then(|| self.gain(&now.config, &other.config));
+        let gain = gain.transpose()?.unwrap_or(Gain::unknown());
         Ok(Alternative { forecast: other.forecast(), gain, unknown, needs })
     }
 
     /// Searches, fills in `advice`, and gives the advised configuration.
-    fn advise(&mut self, now: &Trial<S>, question: Question, advice: &mut Advice) -> Result<S> {
-        let (config, summary) = (&now.config, self.trials.trace.summary());
-        let found = search(&mut self.trials, config, question.room)?;
+    fn advise(&mut self, now: &Trial<S>, advice: &mut Advice) -> Result<S> {
+        let (config, Question { trace, room, .. }) = (&now.config, self.trials.question);
+        let found = self.trials.search(config)?;
         let advised = self.trials.run_one(found.steps.last().unwrap_or(config).clone())?;
         for [before, after] in found.steps.array_windows() {
             advice.changes.push(self.change(before, after)?);
@@ -202,10 +178,8 @@ impl<S: Tunable> Judge<'_, S> {
             (forecasts(&found.policies), forecasts(&found.sizes));
         (advice.enough_disk, advice.memory_sizes) = (found.enough, forecasts(&found.memory_sizes));
         advice.is_forced = found.is_forced;
-        advice.warnings.extend(too_short(summary, &now.row, &advised.row));
-        if question.room.disk.or(question.room.memory).is_none()
-            && config.most_size(question.room) < found.enough
-        {
+        advice.warnings.extend(too_short(trace.summary(), &now.row, &advised.row));
+        if room.disk.or(room.memory).is_none() && config.most_size(room) < found.enough {
             advice.warnings.push(format!(
                 "more space would gain more, but it is RAM, of which at most four times as much is \
                  advised; --max-memory allows more, up to the {} that pay",
@@ -245,7 +219,7 @@ fn add_instructions<S: Tunable>(advice: &mut Advice, now: &S, advised: &S, trace
 fn too_short(trace: &Summary, now: &Row, advised: &Row) -> Option<String> {
     let is_unfilled = |row: &Row| row.capacity > 0 && row.evictions == 0;
     let size = format_size(now.capacity);
-    let Counts { bytes, hit_bytes, .. } = whole_counts(now);
+    let Counts { bytes, hit_bytes, .. } = now.headline();
     if now.capacity == u64::MAX {
         None
     } else if is_unfilled(now) && trace.object_bytes < now.capacity {
@@ -260,12 +234,11 @@ fn too_short(trace: &Summary, now: &Row, advised: &Row) -> Option<String> {
              give a longer log"
         ))
     } else {
-        (is_unfilled(advised) && advised.capacity > now.capacity).then(|| {
-            let size = format_size(advised.capacity);
-            format!(
-                "the log is too short to fill the advised {size}; a longer one may call for more"
-            )
-        })
+        let size = format_size(advised.capacity);
+        let why = format!(
+            "the log is too short to fill the advised {size}; a longer one may call for more"
+        );
+        (is_unfilled(advised) && advised.capacity > now.capacity).then_some(why)
     }
 }
 

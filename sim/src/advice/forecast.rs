@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
+use crate::Row;
 use crate::results::ratio;
-use crate::servers::tuning::{Edit, Goal, Setting, Tunable, Value, as_map};
-use crate::{Counts, Row};
+use crate::servers::tuning::{Edit, Goal, Setting, Value, as_map};
 
 /// What the model predicts for one configuration.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Forecast {
     /// For Squid, the policy of the `cache_dir`s, or else of memory, as squid.conf spells it.
@@ -31,10 +31,6 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub(super) fn new(config: &impl Tunable, row: &Row) -> Self {
-        Self::of(config.settings(), config.size(), row)
-    }
-
     pub(super) fn of(settings: Vec<Setting>, disk_size: u64, row: &Row) -> Self {
         let value = |name| settings.iter().find(|one| one.name == name).map(|one| &one.value);
         let size = |name| if let Some(&Value::Size(bytes)) = value(name) { bytes } else { 0 };
@@ -92,7 +88,7 @@ impl From<Goal> for Figure {
 
 impl Figure {
     pub(crate) fn of(self, row: &Row) -> f64 {
-        let whole = whole_counts(row);
+        let whole = row.headline();
         match self {
             Self::Hits => whole.hit_ratio,
             Self::Bytes => whole.byte_hit_ratio,
@@ -109,11 +105,6 @@ impl Figure {
             Self::MemoryHits => memory_hits(row).is_some(),
         }
     }
-}
-
-/// The counts of the whole log, or else of the requests that the trace has.
-pub(crate) fn whole_counts(row: &Row) -> Counts {
-    row.whole_log.as_ref().map_or(row.counts, |whole| whole.counts)
 }
 
 fn memory_hits(row: &Row) -> Option<u64> {

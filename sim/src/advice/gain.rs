@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::agreement::Misfit;
-use super::forecast::{Figure, whole_counts};
+use super::forecast::Figure;
 use crate::results::ratio;
 use crate::{Counts, Row};
 
@@ -28,7 +28,7 @@ pub struct Estimate {
 }
 
 /// Differences in the shares of the whole log, each with its range.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimates {
     /// In hit ratio.
@@ -48,7 +48,7 @@ pub struct Estimates {
 }
 
 /// How much more one configuration serves from the cache than another. A loss is negative.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Gain {
     /// The differences that the operator's own tools would show.
@@ -95,34 +95,12 @@ pub(super) struct Winnable {
 }
 
 impl Gain {
-    /// No change.
-    pub(super) fn zero() -> Self {
-        Self::all(0.0)
-    }
-
-    /// Every figure is NaN.
+    /// Every ratio is NaN.
     pub(super) fn unknown() -> Self {
-        Self::all(f64::NAN)
-    }
-
-    fn all(value: f64) -> Self {
-        let (estimate, per_day) = (Estimate { value, low: value, high: value }, None);
-        let whole_log = Estimates {
-            hit_ratio: estimate,
-            byte_hit_ratio: estimate,
-            memory_hit_ratio: None,
-            time_saved_ratio: None,
-            requests_per_day: per_day,
-            bytes_per_day: per_day,
-        };
-        Self {
-            whole_log,
-            hit_ratio: value,
-            byte_hit_ratio: value,
-            requests_per_day: per_day,
-            bytes_per_day: per_day,
-            fetch_seconds_per_day: per_day,
-        }
+        let (nan, mut gain) = (f64::NAN, Self::default());
+        let estimate = Estimate { value: nan, low: nan, high: nan };
+        (gain.whole_log.hit_ratio, gain.whole_log.byte_hit_ratio) = (estimate, estimate);
+        Self { hit_ratio: nan, byte_hit_ratio: nan, ..gain }
     }
 
     /// The same where it hangs on something that the log does not show, so that none of it is sure.
@@ -155,7 +133,7 @@ impl Pair<'_> {
             windows.map(|(after, before)| pick(&after.running).0 - pick(&before.running).0);
         let running: Vec<f64> = std::iter::once(0.0).chain(running).collect();
         let squares = running.array_windows().map(|[a, b, c]| ((c - b) - (b - a)).powi(2));
-        (squares.sum::<f64>() / 2.0).sqrt() / pick(&whole_counts(self.after)).1.max(1.0)
+        (squares.sum::<f64>() / 2.0).sqrt() / pick(self.after.headline()).1.max(1.0)
     }
 }
 
@@ -197,7 +175,7 @@ impl Comparison<'_> {
         let Pair { before, after } = self.main;
         let per_day = |amount: f64| (seconds > 0.0).then(|| amount * DAY_SECONDS / seconds);
         let optional = |figure: Figure| figure.is_in(after).then(|| self.estimate(figure));
-        let (whole, kept) = (whole_counts(after), after.counts);
+        let (whole, kept) = (*after.headline(), after.counts);
         let most = self.winnable.map_or(whole, |winnable| winnable.most);
         let at_most = |part, whole| self.winnable.map_or(1.0, |_| ratio(part, whole));
         let hit_ratio =

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::forecast::whole_counts;
 use crate::Row;
 use crate::results::{Cause, Place, ratio};
 use crate::servers::tuning::Tunable;
@@ -43,7 +42,7 @@ impl Lost {
     fn of(row: &Row, cause: Cause) -> Self {
         let misses = row.misses.iter().find(|misses| misses.cause == cause);
         let (requests, bytes) = misses.map_or((0, 0), |misses| (misses.requests, misses.bytes));
-        let whole = whole_counts(row);
+        let whole = row.headline();
         let (request_share, byte_share) =
             (ratio(requests, whole.requests), ratio(bytes, whole.bytes));
         Self { requests, bytes, request_share, byte_share }

@@ -26,7 +26,7 @@ pub use start::Basis;
 
 pub(crate) use agreement::ROUGH;
 pub(crate) use assemble::{answer, for_cdn};
-pub(crate) use forecast::{Figure, whole_counts};
+pub(crate) use forecast::Figure;
 pub(crate) use question::Question;
 
 use cuttle_tracetool::trace::Trace;
@@ -64,5 +64,5 @@ pub fn advise_within(
     room: Room,
     resources: &Resources<'_>,
 ) -> Result<Advice> {
-    answer(trace, config, &[], Question { goal, room, ..Question::default() }, resources)
+    answer(Question { trace, goal, room, warmup: Default::default(), resources }, config, &[])
 }

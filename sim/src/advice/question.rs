@@ -1,11 +1,15 @@
 //! What advice is asked for.
 
-use crate::Warmup;
-use crate::servers::tuning::{Goal, Room};
+use cuttle_tracetool::trace::Trace;
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Question {
+use crate::servers::tuning::{Goal, Room};
+use crate::{Resources, Warmup};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub trace: &'a Trace,
     pub goal: Goal,
     pub room: Room,
     pub warmup: Warmup,
+    pub resources: &'a Resources<'a>,
 }

@@ -42,103 +42,130 @@ pub(super) struct Step<S> {
     pub needs: Option<&'static str>,
 }
 
-pub(super) fn search<S: Tunable>(
-    trials: &mut Trials<'_, S>,
-    now: &S,
-    room: Room,
-) -> Result<Found<S>> {
-    let figure = Figure::from(trials.goal);
-    let same_space = tune(trials, now)?.pop().unwrap_or_else(|| now.clone());
-    let mut policies = Vec::new();
-    for rivals in now.policy_trials(trials.trace.summary()) {
-        policies.push(best(trials.run(rivals)?, figure));
-    }
-
-    let most = Some(now.most_size(room)).filter(|&size| size < u64::MAX);
-    let most = most.map_or(u64::MAX, |size| size - size % MEGABYTE);
-    let sizes = try_sizes(trials, &within(&same_space, most, room), most)?;
-    let top = top_score(&sizes, figure);
-    let enough = sizes.iter().find(|rung| top - figure.of(&rung.row) < WORTH_MORE_SPACE);
-    let enough = enough.map_or(0, |rung| rung.config.size());
-
-    let start = within(now, most, room);
-    let mut steps = vec![now.clone()];
-    let is_forced = identity(&start) != identity(now);
-    steps.extend(is_forced.then(|| start.clone()));
-    steps.extend(improve(trials, &start, enough.min(most))?);
-    let tuned = trials.run_one(steps[steps.len() - 1].clone())?;
-    let memory_sizes = try_memory(trials, &tuned.config, room)?;
-    let mut options = Vec::new();
-    if let Some(more) = more_memory(&memory_sizes, &tuned, figure) {
-        if trials.is_sure(&tuned.config, more, figure)? {
-            steps.push(more.clone());
-        } else if trials.is_sure(&tuned.config, more, Figure::MemoryHits)? {
-            options.push(Step { before: tuned.config, after: more.clone(), needs: None });
+impl<S: Tunable> Trials<'_, S> {
+    pub(super) fn search(&mut self, now: &S) -> Result<Found<S>> {
+        let (figure, room) = (Figure::from(self.question.goal), self.question.room);
+        let same_space = self.tune(now)?.pop().unwrap_or_else(|| now.clone());
+        let mut policies = Vec::new();
+        for rivals in now.policy_trials(self.summary()) {
+            policies.push(best(self.run(rivals)?, figure));
         }
-    }
-    options.extend(beyond_stock(trials, [&steps[steps.len() - 1], &same_space])?);
-    let same_space = trials.run_one(same_space)?;
-    Ok(Found { same_space, steps, is_forced, options, policies, sizes, enough, memory_sizes })
-}
 
-/// The first of `bases` that surely gains from what takes more than a setting.
-fn beyond_stock<S: Tunable>(trials: &mut Trials<'_, S>, bases: [&S; 2]) -> Result<Option<Step<S>>> {
-    for before in bases {
-        if let Some(Extension { config, needs }) = before.extension()
-            && trials.is_sure(before, &config, trials.goal.into())?
-        {
-            return Ok(Some(Step { before: before.clone(), after: config, needs: Some(needs) }));
+        let most = Some(now.most_size(room)).filter(|&size| size < u64::MAX);
+        let most = most.map_or(u64::MAX, |size| size - size % MEGABYTE);
+        let sizes = self.try_sizes(&within(&same_space, most, room), most)?;
+        let top = top_score(&sizes, figure);
+        let enough = sizes.iter().find(|rung| top - figure.of(&rung.row) < WORTH_MORE_SPACE);
+        let enough = enough.map_or(0, |rung| rung.config.size());
+
+        let start = within(now, most, room);
+        let mut steps = vec![now.clone()];
+        let is_forced = identity(&start) != identity(now);
+        steps.extend(is_forced.then(|| start.clone()));
+        steps.extend(self.improve(&start, enough.min(most))?);
+        let tuned = self.run_one(steps[steps.len() - 1].clone())?;
+        let memory_sizes = self.try_memory(&tuned.config)?;
+        let mut options = Vec::new();
+        if let Some(more) = more_memory(&memory_sizes, &tuned, figure) {
+            if self.is_sure(&tuned.config, more, figure)? {
+                steps.push(more.clone());
+            } else if self.is_sure(&tuned.config, more, Figure::MemoryHits)? {
+                options.push(Step { before: tuned.config, after: more.clone(), needs: None });
+            }
         }
+        options.extend(self.beyond_stock([&steps[steps.len() - 1], &same_space])?);
+        let same_space = self.run_one(same_space)?;
+        Ok(Found { same_space, steps, is_forced, options, policies, sizes, enough, memory_sizes })
     }
-    Ok(None)
+
+    /// The first of `bases` that surely gains from what takes more than a setting.
+    fn beyond_stock(&mut self, bases: [&S; 2]) -> Result<Option<Step<S>>> {
+        for before in bases {
+            let Some(Extension { config: after, needs }) = before.extension() else { continue };
+            if self.is_sure(before, &after, self.question.goal.into())? {
+                return Ok(Some(Step { before: before.clone(), after, needs: Some(needs) }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The steps from `start`: with `size` of space if that surely adds to the best without.
+    ///
+    /// Space that the operator already has is not taken away: the log may be too short to use it.
+    fn improve(&mut self, start: &S, size: u64) -> Result<Vec<S>> {
+        let (figure, in_place) = (self.question.goal.into(), self.tune(start)?);
+        let is_first_limit =
+            start.size() == u64::MAX && size < u64::MAX && start.may_be_bounded(self.summary());
+        if size <= start.size() && !is_first_limit {
+            return Ok(in_place);
+        }
+        let mut grown = vec![start.resized(size)];
+        grown.extend(self.tune(&grown[0])?);
+        let last = grown[grown.len() - 1].clone();
+        if !self.is_sure(in_place.last().unwrap_or(start), &last, figure)? {
+            return Ok(in_place);
+        }
+        // More space may pay only together with the settings that follow it.
+        for first in 0..grown.len() {
+            if self.is_sure(start, &grown[first], figure)? {
+                return Ok(grown.split_off(first));
+            }
+        }
+        Ok(in_place)
+    }
+
+    /// The steps from `start` that turn one knob each to its best value.
+    ///
+    /// A cache without a limit gets none, since whatever gains would make it keep more.
+    fn tune(&mut self, start: &S) -> Result<Vec<S>> {
+        let (figure, mut steps) = (self.question.goal.into(), Vec::new());
+        let rounds = if start.size() == u64::MAX { 0 } else { ROUNDS };
+        for knob in S::KNOBS.iter().cycle().take(rounds * S::KNOBS.len()) {
+            let present = steps.last().unwrap_or(start).clone();
+            let mut rivals = knob(&present, self.summary());
+            rivals.insert(0, present.clone());
+            let winner = best(self.run(rivals)?, figure).config;
+            if identity(&winner) != identity(&present) && self.is_sure(&present, &winner, figure)? {
+                steps.push(winner);
+            }
+        }
+        Ok(steps)
+    }
+
+    /// The better of `config` as it is and unhindered, at sizes up to one that holds everything.
+    fn try_sizes(&mut self, config: &S, most: u64) -> Result<Vec<Trial<S>>> {
+        let (summary, goal) = (self.summary(), self.question.goal);
+        let top = space_for_everything(summary);
+        let mut sizes = halvings(top, SIZES);
+        // A disk's victims leave memory too, so a disk that is smaller than memory does harm.
+        sizes.retain(|&size| size >= config.memory().unwrap_or(0));
+        let pair = |size| {
+            let resized = if size == config.size() { config.clone() } else { config.resized(size) };
+            let unhindered =
+                if size == u64::MAX { resized.clone() } else { resized.unhindered(goal, summary) };
+            [resized, unhindered]
+        };
+        let sizes = in_order(sizes, &[config.size(), most.min(top)]);
+        let tried = self.run(sizes.into_iter().flat_map(pair).collect())?;
+        let mut rungs: Vec<_> = tried.chunks(2).map(|two| best(two.into(), goal.into())).collect();
+        rungs.dedup_by_key(|rung| rung.config.size());
+        Ok(rungs)
+    }
+
+    fn try_memory(&mut self, config: &S) -> Result<Vec<Trial<S>>> {
+        let Some(memory) = config.memory() else { return Ok(Vec::new()) };
+        // It also stays as many times smaller than the disk.
+        let grown = memory.saturating_mul(MEMORY_FACTOR).min(config.size() / MEMORY_FACTOR);
+        let most = self.question.room.memory.unwrap_or(grown.max(memory));
+        let top = most.checked_ilog2().map_or(0, |power| 1 << power);
+        let sizes = in_order(halvings(top, MEMORY_SIZES), &[memory]);
+        self.run(sizes.into_iter().map(|size| config.with_memory(size)).collect())
+    }
 }
 
 fn within<S: Tunable>(config: &S, most: u64, room: Room) -> S {
     let config = if config.size() > most { config.resized(most) } else { config.clone() };
     room.memory.and_then(|most| config.within_memory(most)).unwrap_or(config)
-}
-
-/// The steps from `start`: with `size` of space if that surely adds to the best without.
-///
-/// Space that the operator already has is not taken away: the log may be too short to use it.
-fn improve<S: Tunable>(trials: &mut Trials<'_, S>, start: &S, size: u64) -> Result<Vec<S>> {
-    let (figure, in_place) = (trials.goal.into(), tune(trials, start)?);
-    let is_first_limit =
-        start.size() == u64::MAX && size < u64::MAX && start.may_be_bounded(trials.trace.summary());
-    if size <= start.size() && !is_first_limit {
-        return Ok(in_place);
-    }
-    let mut grown = vec![start.resized(size)];
-    grown.extend(tune(trials, &grown[0])?);
-    let last = grown[grown.len() - 1].clone();
-    if !trials.is_sure(in_place.last().unwrap_or(start), &last, figure)? {
-        return Ok(in_place);
-    }
-    // More space may pay only together with the settings that follow it.
-    for first in 0..grown.len() {
-        if trials.is_sure(start, &grown[first], figure)? {
-            return Ok(grown.split_off(first));
-        }
-    }
-    Ok(in_place)
-}
-
-/// The steps from `start` that turn one knob each to its best value.
-///
-/// A cache without a limit gets none, since whatever gains would make it keep more.
-fn tune<S: Tunable>(trials: &mut Trials<'_, S>, start: &S) -> Result<Vec<S>> {
-    let (figure, mut steps) = (trials.goal.into(), Vec::new());
-    let rounds = if start.size() == u64::MAX { 0 } else { ROUNDS };
-    for knob in S::KNOBS.iter().cycle().take(rounds * S::KNOBS.len()) {
-        let present = steps.last().unwrap_or(start).clone();
-        let mut rivals = knob(&present, trials.trace.summary());
-        rivals.insert(0, present.clone());
-        let winner = best(trials.run(rivals)?, figure).config;
-        if identity(&winner) != identity(&present) && trials.is_sure(&present, &winner, figure)? {
-            steps.push(winner);
-        }
-    }
-    Ok(steps)
 }
 
 fn top_score<S>(candidates: &[Trial<S>], figure: Figure) -> f64 {
@@ -155,44 +182,6 @@ fn best<S>(mut candidates: Vec<Trial<S>>, figure: Figure) -> Trial<S> {
     let winner =
         good.reduce(|best, next| if overall(next) > overall(best) + NOISE { next } else { best });
     candidates.swap_remove(winner.unwrap_or(0))
-}
-
-/// The better of `config` as it is and unhindered, at sizes up to one that holds everything.
-fn try_sizes<S: Tunable>(
-    trials: &mut Trials<'_, S>,
-    config: &S,
-    most: u64,
-) -> Result<Vec<Trial<S>>> {
-    let (summary, goal) = (trials.trace.summary(), trials.goal);
-    let top = space_for_everything(summary);
-    let mut sizes = halvings(top, SIZES);
-    // A disk's victims leave memory too, so a disk that is smaller than memory does harm.
-    sizes.retain(|&size| size >= config.memory().unwrap_or(0));
-    let pair = |size| {
-        let resized = if size == config.size() { config.clone() } else { config.resized(size) };
-        let unhindered =
-            if size == u64::MAX { resized.clone() } else { resized.unhindered(goal, summary) };
-        [resized, unhindered]
-    };
-    let sizes = in_order(sizes, &[config.size(), most.min(top)]);
-    let tried = trials.run(sizes.into_iter().flat_map(pair).collect())?;
-    let mut rungs: Vec<_> = tried.chunks(2).map(|two| best(two.into(), goal.into())).collect();
-    rungs.dedup_by_key(|rung| rung.config.size());
-    Ok(rungs)
-}
-
-fn try_memory<S: Tunable>(
-    trials: &mut Trials<'_, S>,
-    config: &S,
-    room: Room,
-) -> Result<Vec<Trial<S>>> {
-    let Some(memory) = config.memory() else { return Ok(Vec::new()) };
-    // It also stays as many times smaller than the disk.
-    let grown = memory.saturating_mul(MEMORY_FACTOR);
-    let most = room.memory.unwrap_or(grown.min(config.size() / MEMORY_FACTOR).max(memory));
-    let top = most.checked_ilog2().map_or(0, |power| 1 << power);
-    let sizes = in_order(halvings(top, MEMORY_SIZES), &[memory]);
-    trials.run(sizes.into_iter().map(|size| config.with_memory(size)).collect())
 }
 
 /// The last rung above `tuned` that pays for the step up to it, without harm to the goal.

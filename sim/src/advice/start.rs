@@ -7,15 +7,15 @@ use super::agreement::{Agreement, Trust};
 use super::ladder::{MEGABYTE, space_for_everything};
 use super::question::Question;
 use super::trials::{Training, Trials};
+use crate::Result;
 use crate::replay::{Cuts, for_each_batch};
 use crate::servers::tuning::Tunable;
-use crate::{Resources, Result};
 
 /// A guess is good to one part in this many.
 const PRECISION: u64 = 50;
 
 /// How the configuration that served a log is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Basis {
@@ -28,6 +28,7 @@ pub enum Basis {
     /// It was given, for another server than Squid.
     Given,
     /// No server is modelled, so all figures are the log's own.
+    #[default]
     Log,
 }
 
@@ -40,16 +41,11 @@ pub(super) struct Start<'a, S> {
 }
 
 impl<'a, S: Tunable> Start<'a, S> {
-    pub(super) fn find(
-        trace: &'a Trace,
-        logging: &S,
-        question: Question,
-        resources: &'a Resources<'a>,
-    ) -> Result<Self> {
-        let given = &logging.prepared(trace, question.room)?;
+    pub(super) fn find(question: Question<'a>, logging: &S) -> Result<Self> {
+        let (trace, given) = (question.trace, &logging.prepared(question.trace, question.room)?);
         let check = |config: S, basis| {
-            let mut trials = Trials::new(trace, &config, question, resources);
-            let agreement = agreement(&mut trials, Training::FirstHalf, &config)?;
+            let mut trials = Trials::new(question, &config);
+            let agreement = trials.agreement(Training::FirstHalf, &config)?;
             trials.misfit = agreement.as_ref().map(Agreement::misfit).unwrap_or_default();
             Result::Ok(Self { config, basis, agreement, trials })
         };
@@ -61,24 +57,15 @@ impl<'a, S: Tunable> Start<'a, S> {
         if !(tiers.memory || tiers.main) || is_close && (given.size() > 0 || !tiers.main) {
             return Ok(start);
         }
-        let most = space_for_everything(trace.summary());
-        let widest = given.resized(if tiers.main { most } else { 0 });
-        let mut trials = Trials::new(trace, &widest, question, resources);
-        let mut start = check(guess_sizes(&mut trials, given, tiers, most)?, Basis::Guessed)?;
+        let widest =
+            given.resized(if tiers.main { space_for_everything(trace.summary()) } else { 0 });
+        let mut start =
+            check(guess_sizes(Trials::new(question, &widest), given, tiers)?, Basis::Guessed)?;
         for agreement in start.agreement.iter_mut().filter(|found| found.trust == Trust::Close) {
             agreement.trust = Trust::Rough;
         }
         Ok(start)
     }
-}
-
-fn agreement<S: Tunable>(
-    trials: &mut Trials<'_, S>,
-    training: Training,
-    config: &S,
-) -> Result<Option<Agreement>> {
-    let warmup = trials.trace.summary().requests / 2;
-    Ok(Agreement::of(&trials.second_half(training, config)?, warmup))
 }
 
 /// Which parts of a cache the log has hits from.
@@ -101,16 +88,12 @@ impl Tiers {
     }
 }
 
-/// `defaults` with the space and memory that match the tags, each no larger than `most` bytes.
-fn guess_sizes<S: Tunable>(
-    trials: &mut Trials<'_, S>,
-    defaults: &S,
-    tiers: Tiers,
-    most: u64,
-) -> Result<S> {
+/// `defaults` with the space and memory that match the tags.
+fn guess_sizes<S: Tunable>(mut trials: Trials<'_, S>, defaults: &S, tiers: Tiers) -> Result<S> {
+    let most = space_for_everything(trials.summary());
     let sized = |size, memory| defaults.resized(size).with_memory(memory);
     let mut excess = |config, of: fn(Agreement) -> f64| {
-        Ok(agreement(trials, Training::WholeLog, &config)?.map_or(0.0, of))
+        Ok(trials.agreement(Training::WholeLog, &config)?.map_or(0.0, of))
     };
     // The tiers overlap, so the main one alone decides the number of hits.
     let hits = |found: Agreement| found.whole_model.hit_ratio - found.whole_log.hit_ratio;

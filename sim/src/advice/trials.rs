@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::num::NonZeroU64;
 
-use cuttle_tracetool::trace::Trace;
+use cuttle_tracetool::trace::Summary;
 
-use super::agreement::Misfit;
+use super::agreement::{Agreement, Misfit};
 use super::forecast::{Figure, Forecast};
 use super::gain::{Comparison, Pair, Winnable};
 use super::question::Question;
@@ -42,20 +42,17 @@ pub(super) struct Trial<S> {
 
 impl<S: Tunable> Trial<S> {
     pub(super) fn forecast(&self) -> Forecast {
-        Forecast::new(&self.config, &self.row)
+        Forecast::of(self.config.settings(), self.config.size(), &self.row)
     }
 }
 
 pub(super) struct Trials<'a, S> {
-    pub trace: &'a Trace,
-    pub goal: Goal,
+    pub question: Question<'a>,
     /// How far the model misses the log's own hits. It widens every range.
     pub misfit: Misfit,
     pub winnable: Option<Winnable>,
-    warmup: Warmup,
     /// In the order of [`Training`].
     views: [View<S>; 3],
-    resources: &'a Resources<'a>,
     replays: u64,
 }
 
@@ -64,29 +61,18 @@ pub(super) fn identity(config: &impl Tunable) -> String {
 }
 
 impl<'a, S: Tunable> Trials<'a, S> {
-    pub(super) fn new(
-        trace: &'a Trace,
-        logging: &S,
-        question: Question,
-        resources: &'a Resources<'a>,
-    ) -> Self {
-        let requests = trace.summary().requests;
+    pub(super) fn new(question: Question<'a>, logging: &S) -> Self {
+        let requests = question.trace.summary().requests;
         let whole = Predictor::new(logging.clone());
         let [first, second] =
             [0..requests / 2, requests / 2..requests].map(|half| whole.clone().within(half));
         let views =
             [whole, first, second].map(|predictor| View { predictor, rows: HashMap::new() });
-        let Question { goal, warmup, .. } = question;
-        Self {
-            trace,
-            goal,
-            warmup,
-            misfit: Misfit::default(),
-            winnable: None,
-            views,
-            resources,
-            replays: 0,
-        }
+        Self { question, misfit: Misfit::default(), winnable: None, views, replays: 0 }
+    }
+
+    pub(super) fn summary(&self) -> &'a Summary {
+        self.question.trace.summary()
     }
 
     pub(super) fn predictor(&self) -> &Predictor<S> {
@@ -122,16 +108,16 @@ impl<'a, S: Tunable> Trials<'a, S> {
     }
 
     /// The model beside the log's tags, over the log's second half.
-    pub(super) fn second_half(&mut self, training: Training, config: &S) -> Result<Results> {
-        let warmup = Warmup::Requests(self.trace.summary().requests / 2);
-        let predictor = self.views[training as usize].predictor.clone();
-        self.replay(&predictor, &[config], &Measure { warmup, ..Measure::default() })
+    pub(super) fn agreement(&mut self, by: Training, config: &S) -> Result<Option<Agreement>> {
+        let (half, from) = (self.summary().requests / 2, self.views[by as usize].predictor.clone());
+        let measure = Measure { warmup: Warmup::Requests(half), ..Measure::default() };
+        Ok(Agreement::of(&self.replay(&from, &[config], &measure)?, half))
     }
 
     /// The result of `config`, with its misses by place.
     pub(super) fn by_place(&mut self, config: &S) -> Result<Results> {
-        let predictor = self.predictor().clone().by_place();
-        self.replay(&predictor, &[config], &Measure { warmup: self.warmup, ..Measure::default() })
+        let measure = Measure { warmup: self.question.warmup, ..Measure::default() };
+        self.replay(&self.predictor().clone().by_place(), &[config], &measure)
     }
 
     fn replay_new(&mut self, training: Training, configs: &[&S]) -> Result<()> {
@@ -142,9 +128,9 @@ impl<'a, S: Tunable> Trials<'a, S> {
             return Ok(());
         }
         let measure = Measure {
-            warmup: self.warmup,
-            latency: self.goal == Goal::Latency,
-            every: NonZeroU64::new(self.trace.summary().requests.div_ceil(WINDOWS)),
+            warmup: self.question.warmup,
+            latency: self.question.goal == Goal::Latency,
+            every: NonZeroU64::new(self.summary().requests.div_ceil(WINDOWS)),
             ..Measure::default()
         };
         let (predictor, configs) = (view.predictor.clone(), new.values().copied());
@@ -153,21 +139,16 @@ impl<'a, S: Tunable> Trials<'a, S> {
         Ok(())
     }
 
-    fn replay(
-        &mut self,
-        predictor: &Predictor<S>,
-        configs: &[&S],
-        measure: &Measure,
-    ) -> Result<Results> {
-        let simulation = |config: &&S| predictor.simulation(config, self.trace.summary());
-        let simulations = configs.iter().map(simulation).collect::<Result<Vec<_>>>()?;
+    fn replay(&mut self, from: &Predictor<S>, sites: &[&S], measure: &Measure) -> Result<Results> {
+        let simulation = |site: &&S| from.simulation(site, self.summary());
+        let simulations = sites.iter().map(simulation).collect::<Result<Vec<_>>>()?;
         let count = simulations.len() as u64;
         let progress = |done: u64, total: u64| {
             let steps = self.replays * STEPS + done / total.div_ceil(count * STEPS).max(1);
-            self.resources.report(steps, REPLAYS.max(self.replays + count + 1) * STEPS);
+            self.question.resources.report(steps, REPLAYS.max(self.replays + count + 1) * STEPS);
         };
-        let resources = Resources { progress: Some(&progress), ..*self.resources };
-        let results = crate::measure::run(self.trace, &simulations, measure, &resources)?;
+        let resources = Resources { progress: Some(&progress), ..*self.question.resources };
+        let results = crate::measure::run(self.question.trace, &simulations, measure, &resources)?;
         self.replays += count;
         Ok(results)
     }

@@ -82,13 +82,8 @@ impl<'a> Driver<'a> {
     }
 
     /// `None` if no server is modelled.
-    pub(crate) fn advise(
-        &self,
-        question: Question,
-        trace: &Trace,
-        resources: &Resources<'_>,
-    ) -> Result<Option<Advice>> {
-        self.servers.as_ref().map(|servers| servers.advise(question, trace, resources)).transpose()
+    pub(crate) fn advise(&self, question: Question<'_>) -> Result<Option<Advice>> {
+        self.servers.as_ref().map(|servers| servers.advise(question)).transpose()
     }
 
     /// Warns once, however many traces or rows it is true of.

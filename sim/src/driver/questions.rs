@@ -56,15 +56,11 @@ impl Run {
                     .warn(&format!("{flag} has no effect, since nothing is advised from a model"));
             }
         };
-        let question = Question { goal, room, warmup: self.measure.warmup };
-        let answer =
-            |trace: &_, resources: &Resources<'_>| driver.advise(question, trace, resources);
-        let Some(mut advice) =
-            driver.with_resources(&driver.inputs[0], "trying settings", answer)?
-        else {
-            warn_of_flags();
-            return driver.inputs[0].with(|trace| for_cdn(trace, goal, self.measure.warmup));
+        let answer = |trace: &_, resources: &Resources<'_>| {
+            let question = Question { trace, goal, room, warmup: self.measure.warmup, resources };
+            driver.advise(question)?.map_or_else(|| for_cdn(question), Ok)
         };
+        let mut advice = driver.with_resources(&driver.inputs[0], "trying settings", answer)?;
         for (other, file) in advice.what_ifs.iter_mut().zip(&self.server.what_ifs) {
             other.forecast.row.what_if = Some(file.display().to_string());
         }

@@ -47,12 +47,7 @@ pub(super) trait Servers: Send + Sync {
     -> Result<Option<String>>;
     /// A sentence on a `row` of the site that wrote the log, which is far from the `log`'s tags.
     fn mismatch(&self, log: &Counts, row: &Row, trace: &Trace) -> Result<String>;
-    fn advise(
-        &self,
-        question: Question,
-        trace: &Trace,
-        resources: &Resources<'_>,
-    ) -> Result<Advice>;
+    fn advise(&self, question: Question<'_>) -> Result<Advice>;
 }
 
 /// Reads each configuration once. The textbook's cache has none.
@@ -158,12 +153,7 @@ impl<S: Tunable> Servers for Sites<S> {
         self.predictor.mismatch([log, row.headline()], row, trace)
     }
 
-    fn advise(
-        &self,
-        question: Question,
-        trace: &Trace,
-        resources: &Resources<'_>,
-    ) -> Result<Advice> {
-        advice::answer(trace, &*self.predictor.logging, &self.what_ifs, question, resources)
+    fn advise(&self, question: Question<'_>) -> Result<Advice> {
+        advice::answer(question, &*self.predictor.logging, &self.what_ifs)
     }
 }

@@ -11,6 +11,7 @@ use crate::results::Cause;
 /// A fleet has one node, which gets every request.
 pub(super) struct Fleet {
     pub cache: Box<dyn Cache>,
+    pub has_memory_tier: bool,
     /// Why each entry would have no copy there if it were requested now.
     absences: Vec<Cause>,
 }
@@ -22,7 +23,8 @@ impl Fleet {
         let cache = match scenario.initial {
             InitialState::Empty => S::empty_cache(scenario)?,
         };
-        Ok(Self { cache, absences: vec![Cause::FirstRequest; scenario.keys.entry_count] })
+        let absences = vec![Cause::FirstRequest; scenario.keys.entry_count];
+        Ok(Self { cache, has_memory_tier: S::HAS_MEMORY_TIER, absences })
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Draws that depend only on the seed and on what is drawn, so that all rows get the same ones.
+//! Draws that depend only on what is drawn, so that all rows and all runs get the same ones.
 
 /// A counter-based generator: each draw is a function of its index.
 #[derive(Clone, Copy)]
@@ -6,8 +6,8 @@ pub(crate) struct CounterRng(u64);
 
 impl CounterRng {
     /// Series for different purposes are independent.
-    pub fn new(seed: u64, purpose: &str) -> Self {
-        Self(xxhash_rust::xxh3::xxh3_64_with_seed(purpose.as_bytes(), seed))
+    pub fn new(purpose: &str) -> Self {
+        Self(xxhash_rust::xxh3::xxh3_64(purpose.as_bytes()))
     }
 
     /// SplitMix64's output at `index`.

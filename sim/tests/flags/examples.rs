@@ -50,7 +50,7 @@ pub const EXAMPLES: &[Example] = &[
     with("--policy", "lru"),
     with("--size", "15%"),
     with("--model", "squid"),
-    with("--server-conf", "other.conf").needs("--model"),
+    with("--server-conf", "server.conf").needs("--model"),
     with("--varnish-storage", "malloc,2m"),
     with("--what-if", "other.conf").needs("--squid-conf"),
     with("--block-size", "32KB").needs("--squid-conf"),

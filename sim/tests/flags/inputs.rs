@@ -72,6 +72,7 @@ pub fn folder() -> TempDir {
     write("apache.conf", r#"LogFormat "%h %t \"%r\" %>s %b" own"#);
     write("varnishncsa.txt", r#"varnishncsa -F '%h %t "%r" %s %b'"#);
     write("other.conf", &squid_conf(5));
+    write("server.conf", &format!("maximum_object_size 16 KB\n{}", squid_conf(2)));
     convert(&folder.path().join("access.log"), &folder.path().join("access.trace"));
     folder
 }

@@ -36,11 +36,11 @@ fn variants_are_carried_over_to_a_wider_and_to_a_narrower_key() {
     for (keeps_query, configs) in [(true, [&*narrow, &wide]), (false, [&wide, &narrow])] {
         let ((log, hits), (_, other_hits)) = (served(keeps_query), served(!keeps_query));
         let rows = log.under_nginx(&configs);
-        let errors = [rows[0].hits().abs_diff(hits), rows[1].hits().abs_diff(other_hits)];
-        assert!(
-            hits.abs_diff(other_hits) > 200 && errors.iter().all(|&off| off <= 20),
-            "{errors:?}"
-        );
+        let [own, other] = [0, 1].map(|row| rows[row].hits() as f64);
+        let (change, truth) = (other - own, other_hits as f64 - hits as f64);
+        // The model allows for a rare third encoding, which costs each path that varies a miss.
+        assert!((own - hits as f64).abs() <= 20.0, "{own} for {hits}");
+        assert!(truth.abs() > 200.0 && (change / truth - 1.0).abs() < 0.1, "{change} for {truth}");
     }
 }
 

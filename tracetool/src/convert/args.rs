@@ -102,7 +102,7 @@ impl InputArgs {
     ///
     /// If it has another form, or no such role exists.
     pub fn add_column(&mut self, choice: &str) -> Result<(), Error> {
-        self.columns.push(choice.parse().map_err(|why| Error::Usage(format!("{why}")))?);
+        self.columns.push(choice.parse().map_err(Error::Usage)?);
         Ok(())
     }
 
@@ -112,7 +112,8 @@ impl InputArgs {
     ///
     /// If the mark is not `,`, `.` or `none`.
     pub fn set_thousands(&mut self, mark: &str) -> Result<(), Error> {
-        self.thousands = Some(mark.parse().map_err(|why| Error::Usage(format!("{why}")))?);
+        let grouping = mark.parse().map_err(|why: &str| Error::Usage(why.into()))?;
+        self.thousands = Some(grouping);
         Ok(())
     }
 

@@ -111,6 +111,11 @@ pub struct Skipped {
 }
 
 impl Summary {
+    /// The time from the first request to the last.
+    pub fn span_ms(&self) -> u64 {
+        self.last_time_ms.abs_diff(self.first_time_ms)
+    }
+
     /// Counts a request, or refuses it and counts nothing.
     #[inline]
     pub(super) fn add(&mut self, request: &Request) -> Result<(), &'static str> {

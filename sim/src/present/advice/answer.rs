@@ -7,7 +7,6 @@ use super::part::{Block, Part};
 use super::phrases::{aim, edits, ranged, share};
 use crate::advice::{
     Advice, Alternative, Basis, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value,
-    whole_counts,
 };
 use crate::present::table::Table;
 use crate::present::words::{count, count_of, duration};
@@ -22,7 +21,7 @@ struct Gained<'a> {
 
 impl Advice {
     pub(super) fn answer(&self) -> Part {
-        let whole = whole_counts(&self.current.row);
+        let whole = self.current.row.headline();
         let title = format!(
             "Advice for {}, for {}, from {} ({}) over {}",
             if self.basis == Basis::Log { "a CDN" } else { self.server },

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::part::{Block, Part};
 use super::phrases::{label, share, signed};
-use crate::advice::{Advice, Agreement, Basis, Figure, Forecast, Loss, Trust, Value, whole_counts};
+use crate::advice::{Advice, Agreement, Basis, Figure, Forecast, Loss, Trust, Value};
 use crate::present::table::Table;
 use crate::present::words::percent;
 use crate::results::{Cause, Place, ratio};
@@ -41,7 +41,7 @@ impl Advice {
         blocks.extend((!causes.is_empty()).then_some(Block::Table(causes)));
         let worst = self.worst_places();
         if worst.iter().any(|loser| loser.place.name.is_some()) {
-            let whole = whole_counts(&self.current.row);
+            let whole = self.current.row.headline();
             let places = Table::of(&worst)
                 .left("cause", |loser| loser.cause.name().to_owned())
                 .left("where most is lost", |loser| loser.place.name.clone())

@@ -127,12 +127,11 @@ impl Outline {
 
     /// For the server of `driver`, or else for [`squid`](Self::squid).
     fn advice(&self, meter: &Meter<'_>, driver: Option<&Driver<'_>>) -> Result<Option<Advice>> {
-        let (trace, question) =
-            (meter.whole, Question { warmup: self.warmup, ..Question::default() });
-        let mut advice =
-            driver.map_or(Ok(None), |driver| driver.advise(question, trace, meter.resources))?;
+        let (trace, resources, (goal, room)) = (meter.whole, meter.resources, Default::default());
+        let question = Question { trace, goal, room, warmup: self.warmup, resources };
+        let mut advice = driver.map_or(Ok(None), |driver| driver.advise(question))?;
         if let (None, Some(squid)) = (&advice, &self.squid) {
-            advice = Some(advice::answer(trace, squid, &[], question, meter.resources)?);
+            advice = Some(advice::answer(question, squid, &[])?);
         }
         Ok(advice.map(|advice| if self.lists_urls { advice } else { advice.without_names() }))
     }

@@ -33,12 +33,10 @@ pub(crate) enum Cacheability {
 impl Cacheability {
     pub(super) const ALL: [Self; 3] = [Self::Cacheable, Self::AlwaysRefetched, Self::Uncacheable];
 
-    pub(super) fn usual_for(status: u16) -> Self {
-        if matches!(status, 200 | 300 | 301 | 308 | 410) {
-            Self::Cacheable
-        } else {
-            Self::Uncacheable
-        }
+    /// A position in [`ALL`](Self::ALL).
+    pub(super) fn usual_for(status: u16) -> usize {
+        let is_stored = matches!(status, 200 | 300 | 301 | 308 | 410);
+        (if is_stored { Self::Cacheable } else { Self::Uncacheable }) as usize
     }
 }
 

@@ -2,11 +2,12 @@
 
 use cuttle_tracetool::trace::Catalog;
 
-use super::cacheability::{self, Cacheability};
+use super::cacheability::{self, Cacheability, validator_likelihood};
 use super::evidence::{Evidence, Observed};
 use super::gather::Gathering;
 use super::pooling::Groups;
-use super::reloads;
+use super::reloads::{self, young_miss_rate};
+use super::totals::Totals;
 use super::ttl::{CANDIDATES, FOR_EVER, Ttls};
 use super::variants::{Encodings, NO_VARIANTS, Variants};
 use crate::Result;
@@ -38,96 +39,72 @@ pub(crate) struct ExtraEntries {
     pub other_encodings: EntryId,
 }
 
-pub(super) struct Estimates {
+pub(crate) struct Estimates {
     pub objects: Objects<ObjectFacts>,
+    /// The objects' own entries, and their extra ones.
     pub entry_count: usize,
     pub encodings: Encodings,
+    /// The share of misses among the requests whose copy was too young to have been evicted.
     pub young_miss_rate: f64,
 }
 
-pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog, seed: u64) -> Result<Estimates> {
+pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog) -> Result<Estimates> {
     let Gathering { mut objects, totals, survival, semantics, .. } = gathered;
     let firsts = pool_siblings(&mut objects);
-    let (evidence, rng) =
-        (|id: EntryId| &objects[id].data, |purpose| CounterRng::new(seed, purpose));
-    let (groups, variants) =
-        (Groups::new(&firsts, &objects, catalog), Variants::new(&objects, &firsts, &survival));
+    let evidence = |id: EntryId| &objects[id].data;
+    let groups = Groups::new(&firsts, &objects, catalog);
+    let variants = Variants::new(&objects, &firsts, &survival);
 
-    let varying =
-        groups.draw(rng("variants"), |_| NO_VARIANTS.into(), |id| variants.likelihood(id));
+    let varying = groups.draw("variants", |_| NO_VARIANTS.into(), |id| variants.likelihood(id));
     let varies = |id: EntryId| varying[id.index()] != NO_VARIANTS;
     let of_misses = |id| {
         let served = if varies(id) { 1.0 - variants.miss_rate } else { 1.0 };
-        let each =
-            variants.siblings(id).map(|id| evidence(id).likelihood_of_misses(&survival, served));
+        let of_one = |id| evidence(id).likelihood_of_misses(&survival, served);
         // Where nothing ever hits, the cache was off, and a miss says nothing.
-        if totals.hits > 0 { each.product() } else { 1.0 }
+        if totals.hits > 0 { variants.siblings(id).map(of_one).product() } else { 1.0 }
     };
-    let classes = groups.draw(
-        rng("nature"),
-        |status| Cacheability::usual_for(status) as usize,
-        |id| {
-            cacheability::likelihood(evidence(id), semantics.stores_size(objects[id].size), || {
-                of_misses(id)
-            })
-        },
-    );
-    let fills = |capacity| {
-        objects.all.iter().map(|object| object.size as f64).sum::<f64>() > capacity as f64
-    };
-    let evictions = (semantics.expiry_is_silent && semantics.stated_capacity.is_none_or(fills))
-        .then_some(&survival);
-    let ttls = Ttls::new(
-        objects.all.iter().map(|object| &object.data),
-        semantics,
-        evictions,
-        totals.span_s,
-    );
+    let is_taken = |id| semantics.stores_size(objects[id].size);
+    let of_classes = |id| cacheability::likelihood(evidence(id), is_taken(id), || of_misses(id));
+    let classes = groups.draw("nature", Cacheability::usual_for, of_classes);
+    let bytes = || objects.all.iter().map(|object| object.size).fold(0, u64::saturating_add);
+    let may_evict = || semantics.stated_capacity.is_none_or(|capacity| bytes() > capacity);
+    let evictions = Some(&survival).filter(|_| semantics.expiry_is_silent && may_evict());
+    let ttls =
+        Ttls::new(objects.all.iter().map(|one| &one.data), semantics, evictions, totals.span_s);
     let ttls = ttls.map(|ttls| {
-        (groups.draw(rng("lifetime"), |_| CANDIDATES - 1, |id| ttls.likelihood(evidence(id))), ttls)
+        (groups.draw("lifetime", |_| CANDIDATES - 1, |id| ttls.likelihood(evidence(id))), ttls)
     });
-    let validators = (!semantics.revalidates.is_empty()).then(|| {
-        groups.draw(rng("validator"), |_| 0, |id| cacheability::validator_likelihood(evidence(id)))
-    });
+    let validators = (!semantics.revalidates.is_empty())
+        .then(|| groups.draw("validator", |_| 0, |id| validator_likelihood(evidence(id))));
     drop(groups);
 
-    let plain =
-        firsts.iter().filter(|&&id| !varies(id) && !objects.is_stripped(evidence(id).primary));
-    let young_miss_rate = reloads::young_miss_rate(plain.map(|&id| evidence(id)));
-    let usual_reloads = reloads::usual_rate(young_miss_rate, survival.unsure_miss_share())
+    let is_plain = |id: &EntryId| !varies(*id) && !objects.is_stripped(evidence(*id).primary);
+    let plain = firsts.iter().copied().filter(is_plain).map(evidence);
+    let reload_rate = reloads::usual_rate(young_miss_rate(plain), survival.unsure_miss_share())
         .filter(|_| !semantics.ignores_reloads);
 
-    let mut all: Vec<_> =
-        objects.all.iter().map(|object| blank(object, totals.usual_fetch_ms())).collect();
-    let (mut entry_count, encodings, phases) = (all.len(), variants.encodings(), rng("reloads"));
-    let mut add =
-        |is_wanted, count| EntryId::allocate(&mut entry_count, u32::from(is_wanted) * count);
+    let mut all: Vec<_> = objects.all.iter().map(|one| blank(one, &totals)).collect();
+    let (mut entry_count, encodings) = (all.len(), variants.encodings());
+    let phases = CounterRng::new("reloads");
+    let mut add = |count| EntryId::allocate(&mut entry_count, count);
     for &first in &firsts {
-        let (shown, at) = (evidence(first), first.index());
-        let own_reloads = |usual| {
-            if varies(first) {
-                usual
-            } else {
-                reloads::own_rate(shown, objects[first].whole_replies, usual)
-            }
-        };
-        let (vary_marker, head) =
-            (add(varies(first), 1)?, add(shown.observed.contains(Observed::HAS_HEAD), 1)?);
+        let (Object { whole_replies, data: shown, .. }, at) = (&objects[first], first.index());
+        let own_rate = |usual| reloads::own_rate(shown, *whole_replies, usual);
+        let reload_rate = if varies(first) { reload_rate } else { reload_rate.map(own_rate) };
+        let vary_marker = add(varies(first).into())?;
+        let head = add(shown.observed.contains(Observed::HAS_HEAD).into())?;
         for id in variants.siblings(first) {
             let is_encoded =
                 varies(first) && objects[id].variant == 0 && id == variants.smallest(first);
+            let other_encodings = add(if is_encoded { encodings.others() } else { 0 })?;
             let own = &mut all[id.index()];
             own.data = ObjectFacts {
                 cacheability: Cacheability::ALL[usize::from(classes[at])],
                 has_validator: validators.as_ref().is_none_or(|drawn| drawn[at] == 0),
                 ttl_s: ttls.as_ref().map_or(FOR_EVER, |(drawn, ttls)| ttls.ttl_s(shown, drawn[at])),
-                reload_rate: (usual_reloads.map_or(0.0, own_reloads) * 65_536.0) as u16,
+                reload_rate: (reload_rate.unwrap_or(0.0) * 65_536.0) as u16,
                 reload_phase: phases.below(1 << 16, id.0.into()) as u16,
-                extra: ExtraEntries {
-                    vary_marker,
-                    head,
-                    other_encodings: add(is_encoded, encodings.others())?,
-                },
+                extra: ExtraEntries { vary_marker, head, other_encodings },
                 ..own.data
             };
             // Its sizes were versions of one object after all, so no line may match the later ones.
@@ -137,18 +114,18 @@ pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog, seed: u64) ->
             }
         }
     }
-    let young_miss_rate = reloads::young_miss_rate(firsts.iter().map(|&id| evidence(id))).into();
+    let young_miss_rate = young_miss_rate(firsts.iter().map(|&id| evidence(id))).into();
     Ok(Estimates { objects: objects.with(all), entry_count, encodings, young_miss_rate })
 }
 
 /// An object before its first request, of which nothing is known.
-fn blank(object: &Object<Evidence>, usual_fetch_ms: u16) -> Object<ObjectFacts> {
+fn blank(object: &Object<Evidence>, totals: &Totals) -> Object<ObjectFacts> {
     let &Object { next, whole_replies, status, variant, shape, data: ref evidence, .. } = object;
     let [vary_marker, head, other_encodings] = [EntryId::NONE; 3];
     let data = ObjectFacts {
         has_validator: true,
         ttl_s: FOR_EVER,
-        fetch_ms: if evidence.fetch_ms > 0 { evidence.fetch_ms } else { usual_fetch_ms },
+        fetch_ms: if evidence.fetch_ms > 0 { evidence.fetch_ms } else { totals.usual_fetch_ms() },
         extra: ExtraEntries { vary_marker, head, other_encodings },
         ..ObjectFacts::default()
     };
@@ -156,19 +133,14 @@ fn blank(object: &Object<Evidence>, usual_fetch_ms: u16) -> Object<ObjectFacts> 
     Object { size, next, whole_replies, status, variant, shape, data }
 }
 
-/// Gathers the evidence of each primary key's variants in the first. Gives those, and all lone objects.
+/// Gathers the evidence of a primary key's variants in the first. Gives those, and lone objects.
 fn pool_siblings(objects: &mut Objects<Evidence>) -> Vec<EntryId> {
     let mut firsts = Vec::new();
     for id in (0..objects.all.len() as u32).map(EntryId) {
         let Object { status, shape, data, .. } = objects[id];
-        let first_sibling =
-            || objects.chain(data.primary.entry()).find(|&other| objects[other].status == status);
-        match shape
-            .contains(Shape::HAS_SIBLING)
-            .then(first_sibling)
-            .flatten()
-            .filter(|&first| first != id)
-        {
+        let start = if shape.contains(Shape::HAS_SIBLING) { data.primary.entry() } else { id };
+        let first = objects.chain(start).find(|&other| objects[other].status == status);
+        match first.filter(|&first| first != id) {
             Some(first) => objects[first].data.pool(&data),
             None => firsts.extend((status != 0).then_some(id)),
         }

@@ -92,7 +92,7 @@ pub(super) struct Evidence {
     pub young_requests: u16,
     pub young_misses: u16,
     pub first_copy: FirstCopy,
-    /// In a primary key's first object: how often its replies went from one size to another, and the last.
+    /// In a primary key's first object: how often its replies changed in size, and the last size.
     pub switches: u8,
     pub last_sibling: u8,
     /// How long its last miss took, or 0.
@@ -177,9 +177,8 @@ impl Evidence {
     pub fn likelihood_of_first_misses(&self, survival: &Survival, served_share: f32) -> f32 {
         let served_share = MOST_SURVIVAL * served_share;
         let deferred = self.deferred[..self.deferred_len.into()].iter();
-        let survives =
-            deferred.map(|miss| 1.0 - served_share * survival.probability(miss.without_variants()));
-        survives.product::<f32>().max(f32::MIN_POSITIVE)
+        let survives = deferred.map(|miss| survival.probability(miss.without_variants()));
+        survives.map(|share| 1.0 - served_share * share).product::<f32>().max(f32::MIN_POSITIVE)
     }
 
     /// Takes in what another variant shows of the headers that they share.
@@ -188,11 +187,11 @@ impl Evidence {
         self.modified = self.modified.saturating_add(other.modified);
         self.refetched = self.refetched.saturating_add(other.refetched);
         self.least_ttl_s = self.least_ttl_s.max(other.least_ttl_s);
-        self.note_silent_expiry(other.most_ttl_s, other.expired_in);
+        self.note_expiry(other.most_ttl_s, other.expired_in);
     }
 
     #[inline(always)]
-    pub fn note_silent_expiry(&mut self, age_s: u32, stratum: Stratum) {
+    pub fn note_expiry(&mut self, age_s: u32, stratum: Stratum) {
         if age_s < self.most_ttl_s {
             (self.most_ttl_s, self.expired_in) = (age_s, stratum);
         }

@@ -11,7 +11,6 @@ use super::evidence::Evidence;
 use super::gather::Gathering;
 use super::semantics::LogSemantics;
 use super::totals::Totals;
-use super::variants::Encodings;
 use crate::Result;
 use crate::results::ratio;
 use crate::servers::key::{KeyRule, Object, Objects};
@@ -24,20 +23,11 @@ pub(crate) struct Facts {
     pub catalog: Arc<Catalog>,
     /// That of the site that wrote the log, under which the objects were found.
     pub key_rule: KeyRule,
-    pub objects: Objects<ObjectFacts>,
-    /// The objects' own entries, and their extra ones.
-    pub entry_count: usize,
-    pub encodings: Encodings,
+    pub estimates: Estimates,
     pub aborts: Aborts,
-    /// The share of misses among the requests whose copy was too young to have been evicted.
-    pub young_miss_rate: f64,
     /// As in [`LogSemantics`].
     pub extra_ttl_s: u32,
-    pub ms_per_byte: f32,
-    pub has_tags: bool,
-    pub has_whole_log: bool,
     pub totals: Totals,
-    pub seed: u64,
 }
 
 impl Facts {
@@ -53,7 +43,6 @@ impl Facts {
         key_rule: KeyRule,
         mut semantics: LogSemantics,
         range: Range<u64>,
-        seed: u64,
     ) -> Result<Self> {
         // nginx wrote a log that is to predict Varnish. Its TTLs lack the grace.
         let mut unshown_s = 0;
@@ -61,35 +50,20 @@ impl Facts {
             unshown_s = semantics.extra_ttl_s.saturating_sub(1);
             (semantics.expiry_is_silent, semantics.extra_ttl_s) = (false, 1);
         }
-        let has_tags = trace.summary().columns.contains(Columns::VERDICT);
-        let has_whole_log = trace.summary().whole_log.is_some();
+        let totals = Totals::of(trace.summary());
         // Sizes show variants only where they are the logged ones, or where tags back them.
-        let objects = Objects::new(&catalog, semantics.header_bytes, has_tags || has_whole_log);
+        let splits_by_size = totals.has_tags || totals.has_whole_log;
+        let objects = Objects::new(&catalog, semantics.header_bytes, splits_by_size);
         let aborts = semantics.aborts_are_unmarked.then(|| Aborts::find(trace, &catalog));
         let aborts = aborts.transpose()?.unwrap_or_default();
-        let mut gathered = Gathering::new(objects, &key_rule, &semantics, trace.summary());
-        gathered.read(trace.lines(&catalog), &aborts, range)?;
-        let totals = gathered.totals;
-        let Estimates { mut objects, entry_count, encodings, young_miss_rate } =
-            estimate(gathered, &catalog, seed)?;
-        for object in objects.all.iter_mut().filter(|_| unshown_s > 0) {
+        let mut gathered = Gathering::new(objects, &semantics, totals);
+        gathered.read(trace.lines(&catalog), &key_rule, &aborts, range)?;
+        let (totals, mut estimates) = (gathered.totals, estimate(gathered, &catalog)?);
+        for object in estimates.objects.all.iter_mut().filter(|_| unshown_s > 0) {
             object.data.ttl_s = object.data.ttl_s.saturating_add(unshown_s);
         }
-        Ok(Self {
-            catalog,
-            key_rule,
-            objects,
-            entry_count,
-            encodings,
-            aborts,
-            young_miss_rate,
-            extra_ttl_s: semantics.extra_ttl_s,
-            ms_per_byte: totals.ms_per_byte(),
-            has_tags,
-            has_whole_log,
-            totals,
-            seed,
-        })
+        let extra_ttl_s = semantics.extra_ttl_s;
+        Ok(Self { catalog, key_rule, estimates, aborts, extra_ttl_s, totals })
     }
 
     /// What the trace leaves a model unsure of, a sentence each.
@@ -98,14 +72,14 @@ impl Facts {
         let skipped =
             trace.source.as_ref().map_or(0, |log| log.lines.saturating_sub(trace.requests));
         let mut caveats = Vec::new();
-        if trace.whole_log.is_none() && (skipped > 0 || self.has_tags) {
+        if trace.whole_log.is_none() && (skipped > 0 || self.totals.has_tags) {
             caveats.push(format!(
                 "the trace lacks its log's statuses, logged sizes and {skipped} skipped lines, so \
                  the whole-log figures cover only its requests; convert the server's own log anew"
             ));
         }
         if hits == 0 {
-            let lack = if self.has_tags { "shows no hit" } else { "has no cache status" };
+            let lack = if self.totals.has_tags { "shows no hit" } else { "has no cache status" };
             caveats.push(format!(
                 "the log {lack}, so replies are taken to be storable and to stay fresh unless \
                  logged headers say otherwise: the prediction is a ceiling"

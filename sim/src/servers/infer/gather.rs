@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use cuttle_tracetool::trace::{Line, LineReader, Marks, Method, Summary, Verdict};
+use cuttle_tracetool::trace::{Line, LineReader, Marks, Method, Verdict};
 
 use super::aborts::Aborts;
 use super::evidence::{Evidence, Observed};
@@ -27,27 +27,20 @@ pub(super) struct Gathering<'a> {
     pub totals: Totals,
     pub survival: Survival,
     pub semantics: &'a LogSemantics,
-    key_rule: &'a KeyRule,
     /// The blocks that misses have brought in so far. It wraps.
     blocks: u32,
 }
 
 impl<'a> Gathering<'a> {
-    pub fn new(
-        objects: Objects<Evidence>,
-        key_rule: &'a KeyRule,
-        semantics: &'a LogSemantics,
-        trace: &Summary,
-    ) -> Self {
-        let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
-        let totals = Totals::over(span_s.min(u32::MAX.into()) as u32);
-        Self { objects, totals, survival: Survival::new(), semantics, key_rule, blocks: 0 }
+    pub fn new(objects: Objects<Evidence>, semantics: &'a LogSemantics, totals: Totals) -> Self {
+        Self { objects, totals, survival: Survival::new(), semantics, blocks: 0 }
     }
 
     /// Finds the objects of all lines, and weighs the tags of those in `range`.
     pub fn read(
         &mut self,
         mut reader: LineReader<'_>,
+        keys: &KeyRule,
         aborts: &Aborts,
         range: Range<u64>,
     ) -> Result<()> {
@@ -56,7 +49,8 @@ impl<'a> Gathering<'a> {
             for (at, line) in lines.iter().enumerate() {
                 lines.get(at + LOOKAHEAD).inspect(|ahead| self.objects.prefetch(ahead.url));
                 if line.is_client_request() {
-                    self.add(&aborts.mark(line), position, range.contains(&requests))?;
+                    let primary = keys.primary(UrlId(line.url));
+                    self.add(&aborts.mark(line), primary, position, range.contains(&requests))?;
                     position += 1;
                 }
                 requests += u64::from(line.is_kept);
@@ -67,9 +61,8 @@ impl<'a> Gathering<'a> {
     }
 
     #[inline(always)]
-    fn add(&mut self, line: &Line, position: u64, is_in_range: bool) -> Result<()> {
+    fn add(&mut self, line: &Line, primary: PrimaryKey, at: u64, is_weighed: bool) -> Result<()> {
         self.totals.add_time(line);
-        let primary = self.key_rule.primary(UrlId(line.url));
         if !matches!(line.method, Method::Get | Method::Head) || line.marks.contains(Marks::BYPASS)
         {
             if line.method == Method::Unsafe && line.status < 400 {
@@ -77,8 +70,8 @@ impl<'a> Gathering<'a> {
             }
             return Ok(());
         }
-        let is_found = is_in_range && is_found(line);
-        let found = self.objects.find_or_add(primary, line, position, is_found)?;
+        let is_found = is_weighed && is_found(line);
+        let found = self.objects.find_or_add(primary, line, at, is_found)?;
         let is_stripped = self.objects.is_stripped(primary);
         let object = &mut self.objects[found.id];
         let was_sized = object.shape.contains(Shape::SIZED);
@@ -103,16 +96,14 @@ impl<'a> Gathering<'a> {
         if object.shape.contains(Shape::HAS_SIBLING) && found.fit != Fit::Guessed {
             self.count_switch(primary, found.id);
         }
-        if is_in_range && line.verdict != Verdict::Unknown {
+        if is_weighed && line.verdict != Verdict::Unknown {
             self.weigh(line, primary, found, is_found);
         }
         Ok(())
     }
 
     fn count_switch(&mut self, primary: PrimaryKey, id: EntryId) {
-        let place =
-            self.objects.chain(primary.entry()).position(|sibling| sibling == id).unwrap_or(0)
-                as u8;
+        let place = self.objects.chain(primary.entry()).take_while(|&own| own != id).count() as u8;
         let first = &mut self.objects[primary.entry()].data;
         let is_switch = std::mem::replace(&mut first.last_sibling, place) != place;
         first.switches = first.switches.saturating_add(is_switch.into());
@@ -122,7 +113,8 @@ impl<'a> Gathering<'a> {
     fn weigh(&mut self, line: &Line, primary: PrimaryKey, found: Match, is_found: bool) {
         let (semantics, reply, is_hit) = (self.semantics, Reply::of(line), line.verdict.is_hit());
         let min_uses = semantics.min_uses.max(1);
-        let is_fetch = !is_hit && (reply == Reply::Whole || semantics.stores_on_partial);
+        let would_store = reply == Reply::Whole || semantics.stores_on_partial;
+        let is_fetch = !is_hit && would_store;
         let object = &mut self.objects[found.id];
         let (size, varies) = (object.size, object.shape.contains(Shape::HAS_SIBLING));
         let evidence = &mut object.data;
@@ -150,10 +142,13 @@ impl<'a> Gathering<'a> {
         let age = self.blocks.wrapping_sub(evidence.used_at_block);
         let stratum = Stratum::new(age, size, evidence.history(), varies);
         if is_trial {
-            if self.survival.is_sure(stratum)
-                && (reply == Reply::Whole || semantics.stores_on_partial)
+            let is_young = self.survival.is_sure(stratum) && would_store;
+            if is_young && semantics.expiry_is_silent && !is_found && age_s >= semantics.extra_ttl_s
             {
-                evidence.note_young(is_found, age_s, stratum, semantics);
+                evidence.note_expiry(age_s, stratum);
+            } else if is_young && evidence.young_requests < u16::MAX {
+                evidence.young_requests += 1;
+                evidence.young_misses += u16::from(!is_found);
             }
             evidence.note_trial(stratum, is_found, &mut self.survival);
         }
@@ -176,10 +171,10 @@ impl<'a> Gathering<'a> {
         if is_hit {
             (evidence.hits, evidence.misses) = (evidence.hits.saturating_add(1), 0);
         } else {
-            // History count toward `min_uses` only while the key lasts, which is as long as a copy does.
-            let is_counted = min_uses <= 1
-                || self.survival.probability(Stratum::new(age, size, History::Found, false))
-                    > PROBABLY_KEPT;
+            // Uses count toward `min_uses` only while the key lasts, which is as long as a copy.
+            let of_key =
+                || self.survival.probability(Stratum::new(age, size, History::Found, false));
+            let is_counted = min_uses <= 1 || of_key() > PROBABLY_KEPT;
             let earlier = if is_counted { evidence.misses } else { 0 };
             let misses = if is_found { min_uses } else { earlier.saturating_add(1) };
             (evidence.hits, evidence.misses) = (0, misses);
@@ -233,23 +228,6 @@ fn observations(line: &Line) -> Observed {
 }
 
 impl Evidence {
-    /// Notes a request that eviction cannot have turned into a miss.
-    #[inline(always)]
-    fn note_young(
-        &mut self,
-        is_found: bool,
-        age_s: u32,
-        stratum: Stratum,
-        semantics: &LogSemantics,
-    ) {
-        if semantics.expiry_is_silent && !is_found && age_s >= semantics.extra_ttl_s {
-            self.note_silent_expiry(age_s, stratum);
-        } else if self.young_requests < u16::MAX {
-            (self.young_requests, self.young_misses) =
-                (self.young_requests + 1, self.young_misses + u16::from(!is_found));
-        }
-    }
-
     #[inline(always)]
     fn note_find(&mut self, line: &Line, age_s: u32, semantics: &LogSemantics) {
         let is_modified = line.marks.contains(Marks::MODIFIED);

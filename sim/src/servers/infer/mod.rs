@@ -20,6 +20,6 @@ mod ttl;
 mod variants;
 
 pub(super) use cacheability::Cacheability;
-pub(super) use estimate::{ExtraEntries, ObjectFacts};
+pub(super) use estimate::{Estimates, ExtraEntries, ObjectFacts};
 pub(super) use facts::Facts;
 pub(super) use semantics::LogSemantics;

@@ -92,13 +92,13 @@ impl Groups {
     /// nothing is known, and `likelihood` is `None` for an object without evidence.
     pub fn draw<const K: usize>(
         &self,
-        rng: CounterRng,
+        purpose: &str,
         usual: impl Fn(u16) -> usize,
         likelihood: impl Fn(EntryId) -> Option<[f32; K]>,
     ) -> Vec<u8> {
         let has_evidence: Vec<bool> =
             (0..self.object_count as u32).map(|id| likelihood(EntryId(id)).is_some()).collect();
-        let mut classes = vec![0; self.object_count];
+        let (mut classes, rng) = (vec![0; self.object_count], CounterRng::new(purpose));
         // A group's leaves, where its members begin, its level, and the shares around it.
         let mut open = vec![(&self.leaves[..], 0, 0, [0.0; K])];
         while let Some((leaves, mut start, level, wider)) = open.pop() {

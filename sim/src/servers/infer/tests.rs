@@ -12,7 +12,7 @@ use crate::servers::random::CounterRng;
 
 /// Draws from 0 to 1.
 fn draws() -> impl FnMut() -> f32 {
-    let (rng, mut indexes) = (CounterRng::new(1, "test"), 0..);
+    let (rng, mut indexes) = (CounterRng::new("test"), 0..);
     move || rng.uniform(indexes.next().unwrap())
 }
 
@@ -89,7 +89,7 @@ fn ttl_shares<const N: usize>(
         let is_evicted = evictions.is_some() && age_s >= 128;
         match age_s < ttl_s(draw()) && !is_evicted {
             true => evidence.least_ttl_s = age_s + 1,
-            false => evidence.note_silent_expiry(age_s, aged(8 << age_s.max(1).ilog2())),
+            false => evidence.note_expiry(age_s, aged(8 << age_s.max(1).ilog2())),
         }
         evidence
     });

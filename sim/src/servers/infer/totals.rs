@@ -1,6 +1,6 @@
 //! What the log shows as a whole.
 
-use cuttle_tracetool::trace::Line;
+use cuttle_tracetool::trace::{Columns, Line, Summary};
 
 /// Servers log a slow request late, so times step back by this much in any log.
 const USUAL_LAG_MS: i64 = 120_000;
@@ -10,6 +10,8 @@ const LARGE_BYTES: u64 = 64 << 10;
 /// Counts over the lines that were read.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Totals {
+    pub has_tags: bool,
+    pub has_whole_log: bool,
     pub hits: u64,
     /// Hits on objects that the log does not show being fetched.
     pub warm_hits: u64,
@@ -30,8 +32,11 @@ struct Fetches {
 }
 
 impl Totals {
-    pub fn over(span_s: u32) -> Self {
-        Self { span_s, ..Self::default() }
+    pub fn of(trace: &Summary) -> Self {
+        let (has_tags, has_whole_log) =
+            (trace.columns.contains(Columns::VERDICT), trace.whole_log.is_some());
+        let span_s = (trace.span_ms() / 1000).try_into().unwrap_or(u32::MAX);
+        Self { has_tags, has_whole_log, span_s, ..Self::default() }
     }
 
     #[inline(always)]

@@ -53,10 +53,8 @@ pub(crate) fn mixed_pages(
     {
         for line in lines {
             let is_whole = line.status == 200 && line.method == Method::Get && line.bytes > 0;
-            let key = keys.get_mut(&new.primary(UrlId(line.url)));
-            let Some(key) = key.filter(|_| is_whole && !line.marks.contains(Marks::BYPASS)) else {
-                continue;
-            };
+            let key = keys.get_mut(&new.primary(UrlId(line.url))).filter(|_| is_whole);
+            let Some(key) = key.filter(|_| !line.marks.contains(Marks::BYPASS)) else { continue };
             let is_known = key.sizes.iter().any(|&size| is_same(size, line.bytes));
             let first_size = &mut first_sizes[old.primary(UrlId(line.url)).0 as usize];
             if *first_size > 0 {
@@ -64,9 +62,8 @@ pub(crate) fn mixed_pages(
             } else if let Some(&latest) = key.sizes.first() {
                 key.later += 1;
                 key.different += u64::from(!is_known);
-                key.far_apart += u64::from(
-                    !is_known && key.sizes.len() == 1 && is_far_apart(latest, line.bytes),
-                );
+                let is_second = !is_known && key.sizes.len() == 1;
+                key.far_apart += u64::from(is_second && is_far_apart(latest, line.bytes));
             }
             *first_size = line.bytes;
             if !is_known {
@@ -86,7 +83,7 @@ pub(crate) fn mixed_pages(
     Ok(is_broken.then(|| {
         format!(
             "its cache key gives different pages one copy, which breaks the site: the logged \
-                 sizes of {count} URLs differ from those of others with the same key"
+             sizes of {count} URLs differ from those of others with the same key"
         )
     }))
 }

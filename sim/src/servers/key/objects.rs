@@ -53,7 +53,7 @@ impl<T: Copy + Default> Objects<T> {
             object
         };
         let all = (0..catalog.url_count() as u32).map(first_of).collect();
-        Self { all, stripped, header_bytes, splits_by_size, guesses: CounterRng::new(0, "keys") }
+        Self { all, stripped, header_bytes, splits_by_size, guesses: CounterRng::new("keys") }
     }
 
     /// The same objects with other data.

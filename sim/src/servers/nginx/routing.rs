@@ -24,14 +24,13 @@ impl Routing {
 
     pub fn new(config: &Config, catalog: &Catalog) -> Result<Self> {
         let rules = config.rules.clone();
-        if let Some(routes) =
-            config.places(catalog).map(|place| Some(place?.route as u32)).collect()
-        {
+        let known = config.places(catalog).map(|place| Some(place?.route as u32));
+        if let Some(routes) = known.collect() {
             return Ok(Self { rules, routes, only_route: 0 });
         }
-        let problem = "this nginx.conf treats URLs differently, or leaves a part of them out of its \
-                       key, and the trace does not tell which is which: give the log, or convert it \
-                       with the same --nginx-conf or with --keep-urls";
+        let problem = "this nginx.conf treats URLs differently, or leaves a part of them out of \
+                       its key, and the trace does not tell which is which: give the log, or \
+                       convert it with the same --nginx-conf or with --keep-urls";
         let only_route = config.only_route().ok_or_else(|| Error::Unsuitable(problem.into()))?;
         Ok(Self { rules, routes: Vec::new(), only_route })
     }
@@ -56,24 +55,19 @@ impl Config {
 
     /// URLs with the same zone and key share a copy.
     pub(super) fn keys(&self, catalog: &Catalog) -> KeyRule {
-        KeyRule::new(self.places(catalog).map_while(|place| place).map(|Place { route, key }| {
-            self.rules[route]
-                .as_ref()
-                .filter(|rules| rules.is_from_file)
-                .map(|rules| (rules.zone, key))
-        }))
+        let zone =
+            |route: usize| Some(self.rules[route].as_ref().filter(|own| own.is_from_file)?.zone);
+        let places = self.places(catalog).map_while(|place| place);
+        KeyRule::new(places.map(|place| Some((zone(place.route)?, place.key))))
     }
 
     /// Goes by the routes in the trace where they hold for this configuration, or else by its URLs.
     fn places(&self, catalog: &Catalog) -> impl Iterator<Item = Option<Place>> {
         let place = |route, key| Some(Place { route: self.routes.position(route)?, key });
         (0..catalog.url_count() as u32).map(move |url| {
-            catalog.routing(url).and_then(|known| place(known.route, known.key.into())).or_else(
-                || {
-                    let found = self.routes.place(catalog.url(url)?);
-                    place(found.route, xxh3_128(&found.key))
-                },
-            )
+            let by_url = || catalog.url(url).map(|url| self.routes.place(url));
+            let known = catalog.routing(url).and_then(|known| place(known.route, known.key.into()));
+            known.or_else(|| by_url().and_then(|found| place(found.route, xxh3_128(&found.key))))
         })
     }
 

@@ -1,8 +1,8 @@
 //! nginx as a site and a model.
 
-use cuttle_tracetool::trace::{Catalog, Columns, Summary};
+use cuttle_tracetool::trace::{Catalog, Summary};
 
-use super::config::{Config, MARK, Weight};
+use super::config::{Config, MARK};
 use super::model::Nginx;
 use super::routing::Routing;
 use crate::servers::infer::LogSemantics;
@@ -10,7 +10,7 @@ use crate::servers::key::{KeyRule, UrlId};
 use crate::servers::model::{Cache, Model};
 use crate::servers::predict::Predictor;
 use crate::servers::scenario::Scenario;
-use crate::servers::site::{Environment, Profile, Site, Source, Unmodelled};
+use crate::servers::site::{Environment, Profile, Site, Source};
 use crate::{Result, Row, Simulation};
 
 impl Config {
@@ -70,35 +70,6 @@ impl Site for Config {
             "--log-only-headers changes nothing here: it is for an nginx that has no cache yet",
         )
     }
-
-    fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
-        self.caveats(logging, trace)
-    }
-
-    fn unmodelled(&self) -> Vec<Unmodelled> {
-        self.unmodelled_directives()
-    }
-
-    fn blind_spots(&self) -> Vec<String> {
-        let grave = self.omissions.iter().filter(|omission| omission.weight >= Weight::Placement);
-        let mut grave: Vec<_> = grave.filter(|_| !self.zones.is_empty()).collect();
-        grave.sort_by_key(|omission| !omission.directive.name.ends_with("_cache_key"));
-        grave.into_iter().map(|omission| omission.sentence()).collect()
-    }
-
-    fn obstacle(&self) -> Option<String> {
-        self.omissions
-            .iter()
-            .find(|omission| omission.weight == Weight::Zone)
-            .map(|omission| omission.sentence())
-    }
-
-    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
-        let locks = |config: &Self| config.caching().any(|(_, rules)| rules.lock);
-        let is_blind = !trace.columns.contains(Columns::ELAPSED) && locks(self) != locks(logging);
-        let why = "the log lacks $request_time, so it does not show what proxy_cache_lock changes";
-        is_blind.then(|| self.in_own_words(why)).into_iter().collect()
-    }
 }
 
 impl Model for Config {
@@ -113,10 +84,8 @@ impl Model for Config {
     fn log_semantics(&self, catalog: &Catalog) -> LogSemantics {
         let min_uses = self.caching().map(|(_, rules)| rules.min_uses).max().unwrap_or(1);
         // A trace that cannot be routed is refused when the cache starts.
-        let routing = self
-            .caching()
-            .find(|(_, rules)| rules.revalidate)
-            .and_then(|_| Routing::new(self, catalog).ok());
+        let may_revalidate = self.caching().any(|(_, rules)| rules.revalidate);
+        let routing = may_revalidate.then(|| Routing::new(self, catalog).ok()).flatten();
         let revalidates = |routing: Routing| {
             let urls = (0..catalog.url_count() as u32).map(UrlId);
             urls.map(|url| routing.rules(url).is_some_and(|rules| rules.revalidate)).collect()

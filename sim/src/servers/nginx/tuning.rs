@@ -23,6 +23,10 @@ const INACTIVE_S: [u32; 6] = [600, HOUR, 6 * HOUR, 24 * HOUR, 7 * 24 * HOUR, 30 
 const SPARE_KEYS: [u64; 2] = [2, 8];
 /// A setting that loses this share of the requests is worth a finding.
 const NOTABLE_SHARE: f64 = 0.002;
+const NO_UPSTREAM: &str =
+    "no location passes requests to an upstream, so there is nothing to cache";
+const NO_FILE: &str = "whether a line is safe depends on the rest of nginx.conf, so there are none \
+    without --nginx-conf";
 const VALIDATORS: &str =
     "replies with a validator (ETag or Last-Modified), which the log does not show";
 
@@ -36,6 +40,10 @@ fn with_rules(config: &Config, change: impl Fn(&mut Rules)) -> Config {
     let mut config = config.clone();
     config.rules.iter_mut().flatten().for_each(change);
     config
+}
+
+fn keys_zones(config: &Config) -> u64 {
+    config.zones.iter().map(|zone| zone.keys_zone).fold(0, u64::saturating_add)
 }
 
 fn mean_file_size(config: &Config, trace: &Summary) -> u64 {
@@ -80,18 +88,20 @@ fn share_of(total: u64, zones: usize) -> u64 {
 fn with_limits(config: &Config, total: u64) -> Config {
     let limited = config.zones.iter().filter_map(|zone| zone.max_size).fold(0, u64::saturating_add);
     let others = config.zones.iter().filter(|zone| zone.max_size.is_none()).count() as u64;
+    let whole = |share: u64| Some(share - share % MEGABYTE);
     match total.saturating_sub(limited).checked_div(others).filter(|&share| share >= MEGABYTE) {
-        Some(share) => with_zones(config, |zone| {
-            zone.max_size = zone.max_size.or(Some(share - share % MEGABYTE))
-        }),
+        Some(share) => with_zones(config, |zone| zone.max_size = zone.max_size.or(whole(share))),
         None => config.with_size(total),
     }
 }
 
+fn lasts(trace: &Summary, seconds: u32) -> bool {
+    u64::from(seconds) <= trace.span_ms() / 1000
+}
+
 /// Up to the first that outlasts the log.
 fn idle_times(config: &Config, trace: &Summary) -> Vec<Config> {
-    let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
-    let shorter = INACTIVE_S.partition_point(|&seconds| u64::from(seconds) <= span_s);
+    let shorter = INACTIVE_S.partition_point(|&seconds| lasts(trace, seconds));
     let raise = |&seconds: &u32| {
         let mut raised = config.clone();
         for (at, zone) in raised.zones.iter_mut().enumerate() {
@@ -153,23 +163,18 @@ impl Tunable for Config {
 
     /// What has been idle for longer than the log lasts may still be in a zone.
     fn may_be_bounded(&self, trace: &Summary) -> bool {
-        let span_s = trace.last_time_ms.abs_diff(trace.first_time_ms) / 1000;
-        self.zones
-            .iter()
-            .all(|zone| zone.max_size.is_some() || u64::from(zone.inactive_s) <= span_s)
+        self.zones.iter().all(|zone| zone.max_size.is_some() || lasts(trace, zone.inactive_s))
     }
 
     fn within_memory(&self, most: u64) -> Option<Self> {
-        let total = self.zones.iter().map(|zone| zone.keys_zone).fold(0, u64::saturating_add);
-        let share = if total > most { share_of(most, self.zones.len()) } else { u64::MAX };
+        let share =
+            if keys_zones(self) > most { share_of(most, self.zones.len()) } else { u64::MAX };
         Some(with_zones(self, |zone| zone.keys_zone = zone.keys_zone.min(share)))
     }
 
     fn extension(&self) -> Option<Extension<Self>> {
-        Some(Extension {
-            config: with_rules(self, |rules| rules.revalidate = true),
-            needs: VALIDATORS,
-        })
+        let config = with_rules(self, |rules| rules.revalidate = true);
+        Some(Extension { config, needs: VALIDATORS })
     }
 
     fn condition(&self, before: &Self) -> Option<&'static str> {
@@ -197,10 +202,7 @@ impl Tunable for Config {
         };
         vec![
             max_size,
-            Setting::size(
-                "keys_zone",
-                zones.fold(0, |sum, zone| zone.keys_zone.saturating_add(sum)),
-            ),
+            Setting::size("keys_zone", keys_zones(self)),
             Setting::seconds("inactive", inactive_s.into()),
             Setting::count("min_uses", rules.clone().map(|r| r.min_uses).max().unwrap_or(1).into()),
             flag("revalidate", |rules| rules.revalidate),
@@ -234,12 +236,9 @@ impl Tunable for Config {
     fn remedy(&self, cause: Cause) -> Option<String> {
         let any = |test: fn(&Rules) -> bool| self.rules.iter().flatten().any(test);
         let remedy = match cause {
-            Cause::CannotBeStored if self.zones.is_empty() => self
-                .routes
-                .all()
-                .iter()
-                .find_map(|route| route.module())
-                .map(|_| "a proxy_cache")?,
+            Cause::CannotBeStored if self.zones.is_empty() => {
+                self.module().map(|_| "a proxy_cache")?
+            }
             Cause::CannotBeStored if any(|rules| rules.valid_s(200).is_none()) => {
                 "proxy_cache_valid, if they only lack a lifetime"
             }
@@ -266,13 +265,8 @@ impl Tunable for Config {
         let lost_to = |cause| result.map_or(0.0, |result| result.share_lost_to(cause));
         let plan = self.scope.first_cache.as_ref();
         let mut findings = plan.map(|plan| plan.findings(&self.routes)).unwrap_or_default();
-        if self.routes.all().iter().all(|route| route.module().is_none()) {
-            findings.push(
-                "no location passes requests to an upstream, so there is nothing to cache".into(),
-            );
-        } else if !self.is_given() {
-            findings.push("whether a line is safe depends on the rest of nginx.conf, so there are none without --nginx-conf".into());
-        }
+        findings.extend(self.module().is_none().then(|| NO_UPSTREAM.into()));
+        findings.extend((self.module().is_some() && !self.is_given()).then(|| NO_FILE.into()));
         for zone in self.zones.iter().filter(|_| self.is_given()) {
             findings.extend(too_few_keys(zone, self, lost_to(Cause::KeysFull), summary));
             if zone.max_size.is_none() && zone.min_free == 0 {
@@ -295,19 +289,17 @@ impl Tunable for Config {
                 100.0 * lost_to(Cause::Idle)
             ));
         }
-        if let Some(zone) = self.spare_zone.as_ref().filter(|_| self.zones.is_empty()) {
-            findings
-                .push(format!("the zone {} is declared, but no location caches in it", zone.name));
+        if let Some(Zone { name, .. }) = self.spare_zone.as_ref().filter(|_| self.lacks_cache()) {
+            findings.push(format!("the zone {name} is declared, but no location caches in it"));
         }
         let unbuffered = self.routes.all().iter().find_map(|route| {
             let cache = route.setting(&format!("{}_cache", route.module()?));
             Rules::unbuffered_by(route).filter(|_| cache.iter().any(|zone| zone.args != ["off"]))
         });
-        findings.extend(
-            unbuffered.filter(|_| plan.is_none()).map(|off| {
-                format!("{}: {} off turns the cache off too", whereabouts(off), off.name)
-            }),
-        );
+        if let Some(off) = unbuffered.filter(|_| plan.is_none()) {
+            let (place, name) = (whereabouts(off), &off.name);
+            findings.push(format!("{place}: {name} off turns the cache off too"));
+        }
         findings.iter().map(|finding| escape_terminal(finding.as_bytes())).collect()
     }
 }

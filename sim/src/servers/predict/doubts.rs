@@ -30,28 +30,30 @@ impl<S: Model> Predictor<S> {
                 true => ("hits", [log, model].map(|counts| 100.0 * counts.hit_ratio)),
                 false => ("byte hits", [log, model].map(|counts| 100.0 * counts.byte_hit_ratio)),
             };
+        let (is_hopeful, young_miss_rate) = (modelled > logged, facts.estimates.young_miss_rate);
         let cause = match self.logging.blind_spots().into_iter().chain(facts.disorder()).next() {
             Some(cause) => cause,
-            None if modelled > logged && facts.young_miss_rate >= hit_error.abs() / 2.0 => format!(
-                "the cache misses what it has just served, so replies vary by a header with many values, \
-                 such as User-Agent, or {unseen_passes}"
+            None if is_hopeful && 2.0 * young_miss_rate >= hit_error.abs() => format!(
+                "the cache misses what it has just served, so replies vary by a header with many \
+                 values, such as User-Agent, or {unseen_passes}"
             ),
-            None if modelled > logged => {
+            None if is_hopeful => {
                 "the cache was smaller than the configuration says, or was purged or restarted"
                     .into()
             }
             None if facts.unfetched_share().is_some() => format!(
-                "it hits URLs that it never fetched, so the cache was warm when the log began, or {other_keys}"
+                "it hits URLs that it never fetched, so the cache was warm when the log began, or \
+                 {other_keys}"
             ),
             None if 2.0 * row.share_lost_to(Cause::Evicted) >= -hit_error => format!(
-                "the model evicts what the cache kept, so that is larger than the configuration says, or \
-                 {other_sizes}"
+                "the model evicts what the cache kept, so that is larger than the configuration \
+                 says, or {other_sizes}"
             ),
             None => "the server ran with another configuration, or the traffic changed".into(),
         };
         Ok(format!(
-            "the model does not match the log, with {modelled:.1}% {figure} for the log's {logged:.1}%. \
-             The likely cause: {cause}"
+            "the model does not match the log, with {modelled:.1}% {figure} for the log's \
+             {logged:.1}%. The likely cause: {cause}"
         ))
     }
 }

@@ -17,12 +17,9 @@ use super::model::Model;
 use super::scenario::{InitialState, Rekeying, Requests, Scenario};
 use crate::replay::{self as engine, Design, Needs, Shared, Splits};
 use crate::{Error, Result, Row, Simulation};
-use cached::Cached;
+use cached::{Cached, once};
 use replay::Replay;
 use tally::MissTally;
-
-/// What a log leaves open is drawn from this, so that equal input gives equal output.
-const SEED: u64 = 0;
 
 /// Predicts other sites from the log that one wrote.
 ///
@@ -64,19 +61,16 @@ impl<S: Model> Predictor<S> {
 
     /// The site that wrote the log, and then each of `others`.
     pub fn simulations(&self, others: &[S], trace: &Summary) -> Result<Vec<Simulation>> {
-        [&*self.logging]
-            .into_iter()
-            .chain(others)
-            .map(|site| self.simulation(site, trace))
-            .collect()
+        let sites = [&*self.logging].into_iter().chain(others);
+        sites.map(|site| self.simulation(site, trace)).collect()
     }
 
     pub fn facts(&self, trace: &Trace) -> Result<Arc<Facts>> {
-        self.facts.of(trace, || {
-            let catalog = self.catalog.of(trace, || Ok(trace.catalog()?))?;
+        once(&self.facts, trace, || {
+            let catalog = once(&self.catalog, trace, || Ok(trace.catalog()?))?;
             let (rule, semantics) =
                 (self.logging.key_rule(&catalog), self.logging.log_semantics(&catalog));
-            Facts::infer(trace, catalog, rule, semantics, self.range.clone(), SEED)
+            Facts::infer(trace, catalog, rule, semantics, self.range.clone())
         })
     }
 }
@@ -116,13 +110,8 @@ impl<S: Model> Design for Prediction<S> {
         let keys = Rekeying::new(&facts, site.key_rule(&facts.catalog))?;
         let scenario = Scenario { site, keys, initial: InitialState::Empty, logging, facts };
         let fleet = Fleet::start(&scenario)?;
+        let folders = if self.from.by_place { scenario.facts.catalog.folder_count() } else { 0 };
         let requests = Requests::new(scenario.facts, scenario.keys);
-        Ok(Box::new(Replay::new(
-            shared.trace,
-            requests,
-            fleet,
-            S::HAS_MEMORY_TIER,
-            self.from.by_place,
-        )))
+        Ok(Box::new(Replay::new(shared.trace, requests, fleet, MissTally::new(folders))))
     }
 }

@@ -23,24 +23,16 @@ pub(super) struct Replay<'a> {
 struct Serving {
     requests: Requests,
     fleet: Fleet,
-    has_memory_tier: bool,
     logged: HitTally,
     modelled: HitTally,
     misses: MissTally,
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(
-        trace: &'a Trace,
-        requests: Requests,
-        fleet: Fleet,
-        has_memory_tier: bool,
-        by_place: bool,
-    ) -> Self {
-        let (catalog, (logged, modelled)) = (&requests.facts.catalog, Default::default());
-        let misses = MissTally::new(if by_place { catalog.folder_count() } else { 0 });
-        let reader = trace.lines(catalog);
-        let serving = Serving { requests, fleet, has_memory_tier, logged, modelled, misses };
+    pub fn new(trace: &'a Trace, requests: Requests, fleet: Fleet, misses: MissTally) -> Self {
+        let (reader, (logged, modelled)) =
+            (trace.lines(&requests.facts.catalog), Default::default());
+        let serving = Serving { requests, fleet, logged, modelled, misses };
         Self { reader, done: 0, failure: None, serving }
     }
 
@@ -113,16 +105,16 @@ impl Model for Replay<'_> {
     fn take_counts(&mut self, row: &mut Row) {
         let serving = &mut self.serving;
         row.evictions = serving.fleet.cache.take_evictions();
-        row.whole_log = Some(serving.modelled.take(serving.has_memory_tier));
+        row.whole_log = Some(serving.modelled.take(serving.fleet.has_memory_tier));
         serving.logged = HitTally::default();
         serving.misses.clear();
     }
 
     fn finish(&mut self, row: &mut Row) -> Result<Option<WholeLog>> {
         self.failure.take().map_or_else(|| self.serve_lines(&mut []), Err)?;
-        let Serving { requests, logged, misses, has_memory_tier, .. } = &mut self.serving;
+        let Serving { requests, logged, misses, fleet, .. } = &mut self.serving;
         row.misses = misses.misses(&requests.facts.catalog);
-        let logged = requests.facts.has_tags.then(|| logged.take(*has_memory_tier));
+        let logged = requests.facts.totals.has_tags.then(|| logged.take(fleet.has_memory_tier));
         self.take_counts(row);
         Ok(logged)
     }

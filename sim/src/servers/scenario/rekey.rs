@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::Result;
-use crate::servers::infer::{ExtraEntries, Facts};
+use crate::servers::infer::{Estimates, ExtraEntries, Facts};
 use crate::servers::key::{EntryId, KeyRule, PrimaryKey, UrlId};
 
 /// Where an object is filed.
@@ -26,7 +26,7 @@ pub(crate) struct Rekeying {
 
 impl Rekeying {
     pub fn new(facts: &Facts, rule: KeyRule) -> Result<Self> {
-        let (old, objects) = (&facts.key_rule, &facts.objects);
+        let (old, Estimates { objects, encodings, .. }) = (&facts.key_rule, &facts.estimates);
         let regrouped: HashSet<_> =
             rule.differences(old).flat_map(|url| [rule.primary(url), old.primary(url)]).collect();
         let mut groups: BTreeMap<(PrimaryKey, u16), Vec<EntryId>> = BTreeMap::new();
@@ -37,9 +37,8 @@ impl Rekeying {
                 groups.entry((rule.primary(url), objects[id].status)).or_default().push(id);
             }
         }
-        let (mut entry_count, mut moved) = (facts.entry_count, HashMap::new());
-        let mut add =
-            |is_wanted, count| EntryId::allocate(&mut entry_count, u32::from(is_wanted) * count);
+        let (mut entry_count, mut moved) = (facts.estimates.entry_count, HashMap::new());
+        let mut add = |count| EntryId::allocate(&mut entry_count, count);
         for ((primary, status), mut members) in groups {
             members.sort_by_key(|&id| {
                 (objects[id].whole_replies == 0, objects[id].variant, objects[id].size)
@@ -48,20 +47,15 @@ impl Rekeying {
                 members.iter().any(|&id| entry(&objects[id].data.extra) != EntryId::NONE)
             };
             let varies = any(|entries| entries.vary_marker);
-            let mut own = if status == 200 { primary.entry() } else { add(true, 1)? };
-            let mut extra = ExtraEntries {
-                vary_marker: add(varies, 1)?,
-                head: add(any(|entries| entries.head), 1)?,
-                other_encodings: add(
-                    any(|entries| entries.other_encodings),
-                    facts.encodings.others(),
-                )?,
-            };
+            let mut own = if status == 200 { primary.entry() } else { add(1)? };
+            let (vary_marker, head) = (add(varies.into())?, add(any(|extra| extra.head).into())?);
+            let others = if any(|extra| extra.other_encodings) { encodings.others() } else { 0 };
+            let mut extra = ExtraEntries { vary_marker, head, other_encodings: add(others)? };
             for variant in
                 members.chunk_by(|&one, &next| !varies || objects.are_one_variant(one, next))
             {
                 moved.extend(variant.iter().map(|&id| ((primary, id), Entries { own, extra })));
-                (own, extra.other_encodings) = (add(varies, 1)?, EntryId::NONE);
+                (own, extra.other_encodings) = (add(varies.into())?, EntryId::NONE);
             }
         }
         Ok(Self { rule, entry_count, moved })

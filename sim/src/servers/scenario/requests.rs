@@ -27,15 +27,16 @@ pub(crate) struct Requests {
     objects: Objects<ObjectFacts>,
     position: u64,
     encodings: CounterRng,
+    ms_per_byte: f32,
 }
 
 impl Requests {
     pub const BYTES_PER_OBJECT: u64 = size_of::<Object<ObjectFacts>>() as u64;
 
     pub fn new(facts: Arc<Facts>, keys: Rekeying) -> Self {
-        let (objects, encodings) =
-            (facts.objects.clone(), CounterRng::new(facts.seed, "spellings"));
-        Self { facts, keys, objects, position: 0, encodings }
+        let (objects, ms_per_byte) = (facts.estimates.objects.clone(), facts.totals.ms_per_byte());
+        let encodings = CounterRng::new("spellings");
+        Self { facts, keys, objects, position: 0, encodings, ms_per_byte }
     }
 
     #[inline(always)]
@@ -59,9 +60,12 @@ impl Requests {
         let object = &mut self.objects[found.id];
         // A line that has no status among lines that have was never looked up.
         let is_passed = line.marks.contains(Marks::BYPASS)
-            || line.verdict == Verdict::Unknown && facts.totals.hits > 0 && facts.has_whole_log;
+            || line.verdict == Verdict::Unknown
+                && facts.totals.hits > 0
+                && facts.totals.has_whole_log;
         let is_lookup = matches!(line.method, Method::Get | Method::Head) && !is_passed;
-        if is_lookup && found.fit != Fit::Missing && object.follow(line, !is_stripped) {
+        let is_known = found.fit != Fit::Missing;
+        if is_lookup && is_known && object.follow(line, !is_stripped) {
             object.data.version = object.data.version.wrapping_add(1);
         }
         // A hit's expiry is that of a copy of unknown age.
@@ -88,14 +92,14 @@ impl Requests {
         let Entries { own: entry, extra } =
             self.keys.entries(primary, Entries { own: found.id, extra: own.extra });
         let encoded = (extra.other_encodings.get()).and_then(|first| {
-            Some(EntryId(first.0 + facts.encodings.draw(self.encodings, position)?))
+            Some(EntryId(first.0 + facts.estimates.encodings.draw(self.encodings, position)?))
         });
         let elapsed_ms = line.elapsed_ms.unwrap_or(0);
         Request {
             start_ms: line.time_ms.saturating_sub(elapsed_ms.into()),
             end_ms: line.time_ms,
             fetch_ms: elapsed_ms.max(if line.verdict.is_hit() { own.fetch_ms.into() } else { 0 }),
-            transfer_ms: object.size as f32 * facts.ms_per_byte,
+            transfer_ms: object.size as f32 * self.ms_per_byte,
             url,
             key: CacheKey {
                 primary,
@@ -110,11 +114,7 @@ impl Requests {
             reply,
             part: line.part,
             mode,
-            cacheability: if found.fit == Fit::Missing {
-                Cacheability::Uncacheable
-            } else {
-                own.cacheability
-            },
+            cacheability: if is_known { own.cacheability } else { Cacheability::Uncacheable },
             ttl_s: (own.ttl_s != u32::MAX).then_some(own.ttl_s),
             has_validator: own.has_validator,
             version: own.version,

@@ -7,11 +7,10 @@ use std::fmt::Debug;
 use std::path::Path;
 
 use cuttle_tracetool::config_files::ConfigFiles;
-use cuttle_tracetool::trace::Summary;
 use serde::Serialize;
 
 pub(crate) use size::{MEGABYTE, SIZE_UNITS, spell_size};
-pub(crate) use unmodelled::{Unmodelled, difference};
+pub(crate) use unmodelled::{Caveats, Unmodelled, difference};
 
 use crate::{Error, PolicySpec, Result};
 
@@ -80,7 +79,7 @@ pub(crate) struct Overrides<'a> {
 /// One configuration of a server. Two that serialise alike are taken to behave alike.
 ///
 /// `logging` is always the site that wrote the log.
-pub(crate) trait Site: Clone + Debug + Serialize + Send + Sync + 'static {
+pub(crate) trait Site: Caveats + Clone + Debug + Serialize + Send + Sync + 'static {
     const PROFILE: Profile;
 
     fn load(source: Source<'_>, environment: &Environment<'_>) -> Result<Self>;
@@ -108,26 +107,5 @@ pub(crate) trait Site: Clone + Debug + Serialize + Send + Sync + 'static {
     /// A remark on a flag that changes nothing in it.
     fn idle_flag(&self, _is_advice: bool) -> Option<&'static str> {
         None
-    }
-
-    /// What a simulation of it leaves out, a sentence each.
-    fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String>;
-
-    /// The directives that the model passes over.
-    fn unmodelled(&self) -> Vec<Unmodelled>;
-
-    /// A sentence on each part of it that may give URLs other keys or rules than the model does.
-    fn blind_spots(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// Why no log can bear out its model, if none can.
-    fn obstacle(&self) -> Option<String> {
-        None
-    }
-
-    /// The changes that the model knows, but that this log has nothing for.
-    fn changes_left_out(&self, _logging: &Self, _trace: &Summary) -> Vec<String> {
-        Vec::new()
     }
 }

@@ -8,7 +8,7 @@ use crate::servers::infer::LogSemantics;
 use crate::servers::model::{Cache, Model};
 use crate::servers::predict::Predictor;
 use crate::servers::scenario::Scenario;
-use crate::servers::site::{Environment, Overrides, Profile, Site, Source, Unmodelled};
+use crate::servers::site::{Environment, Overrides, Profile, Site, Source};
 use crate::{Error, Result, Row, Simulation};
 
 /// About the least that the headers of a reply take.
@@ -34,8 +34,8 @@ impl Site for Config {
         mark: super::what_if::MARK,
         flag: "--squid-conf",
         place: "squid.conf",
-        flags: "--block-size --squid-version --watermarks --max-object-size --memory-size --memory-policy \
-                --memory-max-object-size --tiers=overlapping --bound",
+        flags: "--block-size --squid-version --watermarks --max-object-size --memory-size \
+                --memory-policy --memory-max-object-size --tiers=overlapping --bound",
         other_keys: "a helper gives URLs other keys",
         other_sizes: "ESI or ICAP makes replies larger than their copies",
         unseen_passes: "a rule on clients or times keeps requests from the cache",
@@ -54,7 +54,7 @@ impl Site for Config {
     }
 
     fn is_given(&self) -> bool {
-        self.is_from_file()
+        self.source.is_some()
     }
 
     fn varied(&self, policy: Option<&str>, size: Option<u64>) -> Result<Self> {
@@ -84,25 +84,9 @@ impl Site for Config {
     }
 
     fn idle_flag(&self, is_advice: bool) -> Option<&'static str> {
-        (self.version.is_given() && !is_advice && !self.shares_rock()).then_some(
-            "--squid-version changes nothing here: releases differ only with rock and several processes",
-        )
-    }
-
-    fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
-        self.caveats_after(logging, trace)
-    }
-
-    fn unmodelled(&self) -> Vec<Unmodelled> {
-        self.unmodelled_directives()
-    }
-
-    fn blind_spots(&self) -> Vec<String> {
-        self.key_helpers()
-    }
-
-    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
-        self.refresh_changes_left_out(logging, trace)
+        let remark = "--squid-version changes nothing here: releases differ only with rock and \
+                      several processes";
+        (self.version.is_given() && !is_advice && !self.shares_rock()).then_some(remark)
     }
 }
 

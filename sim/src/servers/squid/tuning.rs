@@ -17,11 +17,8 @@ const LEAST_OBJECT_LIMIT: u64 = 64 << 10;
 const SLOT_SIZES: [u64; 4] = [4 << 10, 8 << 10, 16 << 10, 32 << 10];
 
 fn stores(config: &Config, _: &Summary) -> Vec<Config> {
-    SLOT_SIZES
-        .iter()
-        .map(|&size| config.with_slot_size(size))
-        .chain([config.without_rock()])
-        .collect()
+    let slots = SLOT_SIZES.iter().map(|&size| config.with_slot_size(size));
+    slots.chain([config.without_rock()]).collect()
 }
 
 fn policies(config: &Config, _: &Summary) -> Vec<Config> {

@@ -105,10 +105,10 @@ pub(crate) trait Tunable: Model {
 pub(crate) const MEMORY_FACTOR: u64 = 4;
 
 /// A configuration that needs more than a stock server, or than the log shows.
-pub(crate) struct Extension<A> {
-    pub config: A,
+pub(crate) struct Extension<S> {
+    pub config: S,
     pub needs: &'static str,
 }
 
 /// The other values of one setting, each in a copy of the configuration, smallest change first.
-pub(crate) type Knob<A> = fn(&A, &Summary) -> Vec<A>;
+pub(crate) type Knob<S> = fn(&S, &Summary) -> Vec<S>;

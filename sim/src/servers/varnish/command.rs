@@ -34,11 +34,8 @@ pub(super) struct Place {
 impl Text {
     fn of(file: &Arc<ConfigFile>, part: &str) -> Self {
         let start = file.range_of(part).start;
-        Self(
-            part.char_indices()
-                .map(|(at, value)| Letter { value, file: Arc::clone(file), at: start + at })
-                .collect(),
-        )
+        let letter = |(at, value)| Letter { value, file: Arc::clone(file), at: start + at };
+        Self(part.char_indices().map(letter).collect())
     }
 
     /// Options that are given as they are.
@@ -104,22 +101,14 @@ impl Text {
         let (mut out, mut rest) = (Vec::new(), &self.0[..]);
         while let [first, after @ ..] = rest {
             let braces = usize::from(after.first().is_some_and(|letter| letter.value == '{'));
-            let name = after[braces..]
-                .iter()
-                .map(|letter| letter.value)
-                .take_while(|&c| c.is_ascii_alphanumeric() || c == '_');
-            let name: String = name.take(if first.value == '$' { usize::MAX } else { 0 }).collect();
-            if let Some(value) = variables
-                .get(&name)
-                .filter(|_| first.value == '$' && depth < MAX_NESTING && out.len() < MAX_LEN)
-            {
+            let is_variable = first.value == '$' && depth < MAX_NESTING && out.len() < MAX_LEN;
+            let is_of_name = |&c: &char| is_variable && (c.is_ascii_alphanumeric() || c == '_');
+            let name: String =
+                after[braces..].iter().map(|l| l.value).take_while(is_of_name).collect();
+            if let Some(value) = variables.get(&name).filter(|_| is_variable) {
                 let value = value.expanded(variables, depth + 1);
                 let len =
-                    value.0.iter().position(|letter| letter.value == '#').unwrap_or(value.0.len());
-                let len = value.0[..len]
-                    .iter()
-                    .rposition(|letter| !letter.value.is_whitespace())
-                    .map_or(0, |last| last + 1);
+                    value.string().split('#').next().unwrap_or_default().trim_end().chars().count();
                 out.extend_from_slice(&value.0[..len]);
                 rest = after.get(name.len() + 2 * braces..).unwrap_or_default();
             } else {
@@ -163,10 +152,9 @@ pub(super) fn read(path: &Path, files: &ConfigFiles) -> io::Result<Option<Vec<Te
                 ttl.map(|value| [vec![Text::given("-t")], value].concat()).unwrap_or_default();
             [vec![Text::given("-s")], storage, ttl, of_variable("DAEMON_OPTS")].concat()
         });
-    let all = lines
-        .iter()
-        .map(|line| words(&line.as_assignment().map_or_else(|| line.clone(), |(_, value)| value)));
-    let bare = || all.filter(|words| has(words, |word| word.contains("malloc"))).next_back();
+    let value_of = |line: &Text| line.as_assignment().map_or_else(|| line.clone(), |pair| pair.1);
+    let mut all = lines.iter().map(|line| words(&value_of(line)));
+    let bare = || all.rfind(|words| has(words, |word| word.contains("malloc")));
     Ok(command.cloned().or(options).or(parameters).or_else(bare))
 }
 

@@ -108,13 +108,9 @@ impl Config {
 
     pub(crate) fn read_from(path: &Path, files: &ConfigFiles) -> Result<Self> {
         let file = path.display();
-        let words = command::read(path, files)
-            .map_err(|cause| Error::invalid(format!("cannot read {file}: {cause}")))?
-            .ok_or_else(|| {
-                Error::invalid(format!(
-                    "{file} names no storage of Varnish's, such as `-s malloc,1g`"
-                ))
-            })?;
+        let words = command::read(path, files).map_err(|why| format!("cannot read {file}: {why}"));
+        let lacks = || format!("{file} names no storage of Varnish's, such as `-s malloc,1g`");
+        let words = words.and_then(|words| words.ok_or_else(lacks)).map_err(Error::invalid)?;
         let mut config = Self::from_words(&words).map_err(|why| {
             let written =
                 words.iter().find(|word| word.place().is_none_or(|place| place.file.path() != ""));
@@ -198,11 +194,7 @@ impl Config {
         }
         let size = (!size.is_empty()).then(|| parse_size(size)).transpose();
         self.storage_size = size.map_err(|error| error.to_string())?;
-        if !name
-            .trim_end_matches('=')
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
-        {
+        if name.contains(|c: char| !c.is_ascii_alphanumeric() && !"_-=".contains(c)) {
             return Err(format!("'{name}' is no name for a storage"));
         }
         self.storage_name = name.into();

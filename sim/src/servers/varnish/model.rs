@@ -61,7 +61,7 @@ impl Varnish {
         Self {
             config: config.clone(),
             logging: scenario.logging.clone(),
-            has_tags: scenario.facts.has_tags,
+            has_tags: scenario.facts.totals.has_tags,
             span_s: scenario.facts.totals.span_s,
             objects: vec![Object::default(); keys],
             order: Recency::new(1, keys),

@@ -9,10 +9,8 @@ impl Config {
     pub(crate) fn diff(&self, before: &Self) -> Result<Diff, String> {
         const IN_PIECES: &str = "its options are put together from variables";
         let source = &before.source;
-        let (path, files) = source
-            .file
-            .as_ref()
-            .ok_or("--varnish-storage can name the unit or parameter file to patch")?;
+        let lacks_file = "--varnish-storage can name the unit or parameter file to patch";
+        let (path, files) = source.file.as_ref().ok_or(lacks_file)?;
         let place = |text: &Text| text.place().ok_or(IN_PIECES);
         let mut patch = Patch::default();
         if let Some(size) = self.spell_size().filter(|_| self.storage_size != before.storage_size) {
@@ -30,13 +28,8 @@ impl Config {
             let option = format!("-p nuke_limit={}", self.nuke_limit);
             let is_written = |place: &Place| place.file.path() != "";
             let others = source.words.iter().filter(|word| word.string().starts_with('-'));
-            let next_option = source
-                .options
-                .iter()
-                .map(|option| &option.flag)
-                .chain(others)
-                .filter_map(Text::place)
-                .find(is_written);
+            let flags = source.options.iter().map(|option| &option.flag).chain(others);
+            let next_option = flags.filter_map(Text::place).find(is_written);
             match (&source.nuke_limit, next_option) {
                 (Some(old), _) => place(old).map(|Place { file, range }| {
                     patch.replace(&file, range, &self.nuke_limit.to_string())

@@ -8,7 +8,7 @@ use crate::servers::infer::LogSemantics;
 use crate::servers::model::{Cache, Model};
 use crate::servers::predict::Predictor;
 use crate::servers::scenario::Scenario;
-use crate::servers::site::{Environment, Profile, Site, Source, Unmodelled};
+use crate::servers::site::{Caveats, Environment, Profile, Site, Source, Unmodelled};
 use crate::{Error, Result, Row, Simulation};
 
 /// varnishncsa's default, and then what else the model reads of a request.
@@ -29,24 +29,23 @@ impl Config {
     /// `logging` wrote.
     pub fn caveats(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = self.omissions.clone();
+        let mut add = |caveat: &str| caveats.push(caveat.into());
         if !trace.columns.contains(Columns::VERDICT) {
-            caveats.push(format!(
+            add(&format!(
                 "to make the prediction exact, run a cache and log how it handles each request:\n\
                  varnishncsa -F '{LOG_FORMAT}'"
             ));
         }
         if self.default_ttl_ms != logging.default_ttl_ms {
-            caveats.push(
+            add(
                 "the log does not tell whose lifetime an object had: a new default_ttl is applied \
-                 to those whose lifetime fits the old one"
-                    .into(),
+                 to those whose lifetime fits the old one",
             );
         }
         if self.default_grace_ms != logging.default_grace_ms {
-            caveats.push(
+            add(
                 "a new default_grace is applied to all objects, but does not reach those that get \
-                 theirs from stale-while-revalidate or VCL"
-                    .into(),
+                 theirs from stale-while-revalidate or VCL",
             );
         }
         caveats
@@ -62,7 +61,8 @@ impl Site for Config {
         flags: "--varnish-storage",
         other_keys: "the VCL rewrites URLs, as when it drops a parameter",
         other_sizes: "ESI or unpacking makes replies larger than their copies",
-        unseen_passes: "the log calls a pass a miss, as Varnish:hitmiss does and Varnish:handling does not",
+        unseen_passes: "the log calls a pass a miss, as Varnish:hitmiss does and Varnish:handling \
+                        does not",
     };
 
     fn load(source: Source<'_>, environment: &Environment<'_>) -> Result<Self> {
@@ -83,7 +83,9 @@ impl Site for Config {
         Self { storage_size: size.or(self.storage_size), ..self.clone() }
             .with_settings(policy.unwrap_or("lru"))
     }
+}
 
+impl Caveats for Config {
     fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         self.caveats(logging, trace)
     }
@@ -95,11 +97,8 @@ impl Site for Config {
 
 impl Model for Config {
     fn heading(&self) -> Row {
-        Row {
-            policy: self.name(),
-            capacity: self.storage_size.unwrap_or(u64::MAX),
-            ..Row::default()
-        }
+        let capacity = self.storage_size.unwrap_or(u64::MAX);
+        Row { policy: self.name(), capacity, ..Row::default() }
     }
 
     fn log_semantics(&self, _: &Catalog) -> LogSemantics {

@@ -52,10 +52,8 @@ impl Tunable for Config {
 
     fn next_steps(&self, before: &Self) -> String {
         if self.storage_size == before.storage_size {
-            return format!(
-                "run `varnishadm param.set nuke_limit {}`, which needs no restart",
-                self.nuke_limit
-            );
+            let most = self.nuke_limit;
+            return format!("run `varnishadm param.set nuke_limit {most}`, which needs no restart");
         }
         let reload = if before.is_from_unit() { "run `systemctl daemon-reload`, and " } else { "" };
         format!(

@@ -1,5 +1,7 @@
 //! Changes to a cache that exists: as a patch, and as lines to paste.
 
+use std::collections::BTreeSet;
+
 use cuttle_tracetool::nginx_conf::{Directive, Route, Routes};
 use cuttle_tracetool::text::escape_terminal;
 
@@ -55,19 +57,11 @@ impl Config {
                 continue;
             }
             // Those of the outer blocks would take over from the one in force.
-            let old = changes
-                .iter()
-                .flat_map(|other| other.route.directives())
-                .filter(|old| old.name == change.name);
-            let mut places: Vec<_> = old.map(whereabouts).collect();
-            places.sort_unstable();
-            places.dedup();
-            let remark = if places.is_empty() {
-                String::new()
-            } else {
-                format!("  # take out {}", places.join(", "))
-            };
-            lines.push(change.line() + &remark);
+            let old = changes.iter().flat_map(|other| other.route.directives());
+            let old = old.filter(|old| old.name == change.name).map(whereabouts);
+            let places = Vec::from_iter(old.collect::<BTreeSet<_>>()).join(", ");
+            let remark = if places.is_empty() { "" } else { "  # take out " };
+            lines.push(change.line() + remark + &places);
         }
         lines
     }

@@ -163,7 +163,7 @@ impl Config {
     pub fn with_size(&self, total: u64) -> Self {
         let mut config = self.clone();
         if config.zones.is_empty() {
-            let module = self.routes.all().iter().find_map(Route::module);
+            let module = self.module();
             let name = module.unwrap_or("proxy");
             let zone = self.spare_zone.clone().filter(|zone| zone.belongs_to(name));
             let mut zone = zone.unwrap_or_else(|| Zone::first(name, "web_cache", total));
@@ -206,6 +206,11 @@ impl Config {
     fn opts_out(&self, route: &Route) -> bool {
         let cache = route.setting(&format!("{}_cache", route.module().unwrap_or("proxy")));
         cache.iter().any(|off| off.args == ["off"] && !self.routes.http().contains(off))
+    }
+
+    /// The first that passes requests to an upstream, such as `proxy`.
+    pub(crate) fn module(&self) -> Option<&'static str> {
+        self.routes.all().iter().find_map(Route::module)
     }
 
     /// The space that a body takes on disk.

@@ -11,7 +11,7 @@ use super::zone::Zone;
 const LOCK_MS: u64 = 5000;
 
 /// Fields are named after their directives, less `proxy_cache_`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Rules {
     /// The position of its zone.
     pub zone: usize,
@@ -55,33 +55,13 @@ struct Valid {
 
 impl Rules {
     pub(super) fn with_defaults(zone: usize) -> Self {
-        Self {
-            zone,
-            min_uses: 1,
-            revalidate: false,
-            lock: false,
-            lock_ms: LOCK_MS,
-            use_stale_updating: false,
-            background_update: false,
-            max_range_offset: None,
-            slice: None,
-            ignores: Ignored::default(),
-            has_bypass: false,
-            has_no_cache: false,
-            keeps_heads_apart: false,
-            passes_partial: false,
-            is_from_file: false,
-            valid: Vec::new(),
-        }
+        Self { zone, min_uses: 1, lock_ms: LOCK_MS, ..Self::default() }
     }
 
     /// Those that advice writes for a location that had no cache.
     pub(crate) fn of_first_cache(module: &str) -> Self {
-        Self {
-            keeps_heads_apart: module != "proxy",
-            passes_partial: true,
-            ..Self::with_defaults(0)
-        }
+        let keeps_heads_apart = module != "proxy";
+        Self { keeps_heads_apart, passes_partial: true, ..Self::with_defaults(0) }
     }
 
     /// The positions of the zones that a `proxy_cache` with variables can name.

@@ -16,22 +16,9 @@ const KEY_BEFORE_REWRITE: &str = "the cache key is taken from the URL before it"
 const NOT_BY_URL: &str = "a URL does not decide its";
 const SEVERAL_ZONES: &str = "its variable can name several zones, and is taken to name the first";
 /// What the model follows, less the name of a module.
-const MODELLED: [&str; 14] = [
-    "_buffering",
-    "_cache",
-    "_cache_background_update",
-    "_cache_key",
-    "_cache_lock",
-    "_cache_lock_age",
-    "_cache_lock_timeout",
-    "_cache_max_range_offset",
-    "_cache_min_uses",
-    "_cache_path",
-    "_cache_revalidate",
-    "_cache_valid",
-    "_ignore_headers",
-    "slice",
-];
+const MODELLED: &str = "_buffering _cache _cache_background_update _cache_key _cache_lock \
+    _cache_lock_age _cache_lock_timeout _cache_max_range_offset _cache_min_uses _cache_path \
+    _cache_revalidate _cache_valid _ignore_headers slice";
 
 /// A directive that is left out, and what follows from that.
 #[derive(Clone, Debug)]
@@ -56,17 +43,13 @@ pub(crate) enum Weight {
 
 impl Weight {
     fn of(directive: &Directive, why: &str) -> Self {
+        let ends = |end: &&str| directive.name.ends_with(end);
         match why {
             SEVERAL_ZONES => Self::Zone,
             NOT_FOLLOWED | MAY_DO_ANYTHING | NEEDS_PCRE | KEY_BEFORE_REWRITE => Self::Placement,
             _ if why.starts_with(NOT_BY_URL) => Self::Placement,
             FROM_THE_LOG => Self::Condition,
-            _ if ["_cache_methods", "_cache_purge", "slice"]
-                .iter()
-                .any(|end| directive.name.ends_with(end)) =>
-            {
-                Self::Condition
-            }
+            _ if ["_cache_methods", "_cache_purge", "slice"].iter().any(ends) => Self::Condition,
             _ => Self::Slight,
         }
     }
@@ -104,20 +87,13 @@ impl Config {
             let is_seen = |old: &(&Directive, Unmodelled)| {
                 std::ptr::eq(old.0, directive) && old.1.bears_on_hits >= bears_on_hits
             };
-            if (why.is_some() || !MODELLED.iter().any(|own| directive.name.ends_with(own)))
+            if (why.is_some() || !MODELLED.split(' ').any(|own| directive.name.ends_with(own)))
                 && !found.iter().any(is_seen)
             {
-                let lines = with_descendants(directive)
-                    .into_iter()
-                    .map(|line| format!("{} {:?}", line.name, line.args));
-                found.push((
-                    directive,
-                    Unmodelled {
-                        name: directive.name.clone(),
-                        text: lines.collect(),
-                        bears_on_hits,
-                    },
-                ));
+                let spell = |line: &Directive| format!("{} {:?}", line.name, line.args);
+                let text = with_descendants(directive).into_iter().map(spell).collect();
+                let name = directive.name.clone();
+                found.push((directive, Unmodelled { name, text, bears_on_hits }));
             }
         }
         found.into_iter().map(|(_, unmodelled)| unmodelled).collect()
@@ -134,11 +110,8 @@ pub(super) fn find(
     let mut found: Vec<Omission> = Vec::new();
     let mut add = |directive: &Directive, why: String| {
         if !found.iter().any(|old| old.directive.name == directive.name && old.why == why) {
-            found.push(Omission {
-                directive: directive.clone(),
-                weight: Weight::of(directive, &why),
-                why,
-            });
+            let weight = Weight::of(directive, &why);
+            found.push(Omission { directive: directive.clone(), weight, why });
         }
     };
     for directive in routes.http().iter().filter(|d| d.name.ends_with("_cache_path")) {
@@ -162,21 +135,17 @@ pub(super) fn find(
             }
         }
         // Requests may get from a location without an upstream to one with a cache.
-        let matters = |d: &Directive| match route.module() {
-            Some(_) => caches,
-            None => {
-                matches!(&*d.name, "rewrite" | "if" | "error_page" | "js_content" | "perl")
-                    || d.name.contains("_by_lua")
-            }
+        let matters = |d: &Directive| match &*d.name {
+            _ if route.module().is_some() => caches,
+            "rewrite" | "if" | "error_page" | "js_content" | "perl" => true,
+            name => name.contains("_by_lua"),
         };
         let in_force = |d: &&Directive| {
             matches!(d.name.as_str(), "rewrite" | "if" | "include")
                 || route.setting(&d.name).iter().any(|own| std::ptr::eq(*own, *d))
         };
-        for directive in
-            route.directives().filter(|d| matters(d) && reason(d, route, module).is_some())
-        {
-            let why = Some(directive).filter(in_force).and_then(|d| reason(d, route, module));
+        for directive in route.directives().filter(|d| matters(d)) {
+            let why = reason(directive, route, module).filter(|_| in_force(&directive));
             why.into_iter().for_each(|why| add(directive, why));
         }
     }
@@ -194,10 +163,8 @@ fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> 
         "_cache_key" | "_pass"
             if !unknown_in_key.is_empty() && key_text.is_empty() == (name == "_pass") =>
         {
-            return Some(format!(
-                "{NOT_BY_URL} ${}, so it may split or merge other objects",
-                unknown_in_key.join(", $")
-            ));
+            let names = unknown_in_key.join(", $");
+            return Some(format!("{NOT_BY_URL} ${names}, so it may split or merge other objects"));
         }
         "_cache_key" if args.concat().contains("scheme") && has_both_schemes(route) => {
             "its $scheme gives http and https a copy each, and the model has one for both"

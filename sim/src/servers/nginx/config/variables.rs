@@ -8,12 +8,8 @@ use cuttle_tracetool::nginx_conf::{Directive, Routes};
 pub(crate) fn named_in(word: &str) -> impl Iterator<Item = String> {
     word.split('$').skip(1).filter_map(|rest| {
         let rest = rest.strip_prefix('{').unwrap_or(rest);
-        let len = match rest.starts_with(|c: char| c.is_ascii_digit()) {
-            true => 1,
-            false => {
-                rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len())
-            }
-        };
+        let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+        let len = if rest.starts_with(|c: char| c.is_ascii_digit()) { 1 } else { end };
         (len > 0).then(|| rest[..len].to_ascii_lowercase())
     })
 }

@@ -8,28 +8,19 @@ use super::units::{
     spell_size,
 };
 use crate::patch::Patch;
+use crate::servers::site::MEGABYTE;
 
 const PAGE: u64 = 4096;
 const KEYS_PER_PAGE: u64 = 32;
 /// What the zone's allocator keeps for itself, once and for each page.
 const POOL_HEADER: u64 = 700;
 const PAGE_RECORD: u64 = 24;
-const MEGABYTE: u64 = 1 << 20;
 /// These pace the loader and the manager or lay out files, and change no hit.
-const OTHER_PARAMETERS: [&str; 9] = [
-    "levels",
-    "use_temp_path",
-    "loader_files",
-    "loader_sleep",
-    "loader_threshold",
-    "manager_threshold",
-    "purger_files",
-    "purger_sleep",
-    "purger_threshold",
-];
+const OTHER_PARAMETERS: &str = "levels use_temp_path loader_files loader_sleep loader_threshold \
+    manager_threshold purger_files purger_sleep purger_threshold";
 
 /// A cache: a folder of files, and shared memory for their keys.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Zone {
     pub name: String,
     pub keys_zone: u64,
@@ -66,17 +57,8 @@ impl Zone {
     }
 
     fn with_defaults(kept_words: Vec<String>) -> Self {
-        Self {
-            name: String::new(),
-            keys_zone: 0,
-            max_size: None,
-            inactive_s: 600,
-            min_free: 0,
-            manager_files: 100,
-            manager_sleep_ms: 50,
-            kept_words,
-            written: None,
-        }
+        let (inactive_s, manager_files, manager_sleep_ms) = (600, 100, 50);
+        Self { inactive_s, manager_files, manager_sleep_ms, kept_words, ..Self::default() }
     }
 
     pub(super) fn read(directive: &Directive) -> Result<Self, Error> {
@@ -106,7 +88,7 @@ impl Zone {
             "manager_files" => {
                 self.manager_files = value.parse().map_err(|_| "manager_files takes a number")?;
             }
-            _ if name == "purger" || OTHER_PARAMETERS.contains(&name) => {}
+            _ if name == "purger" || OTHER_PARAMETERS.split(' ').any(|known| known == name) => {}
             _ => return Err(format!("there is no parameter '{name}'")),
         }
         self.kept_words.push(parameter.into());

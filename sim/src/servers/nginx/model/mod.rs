@@ -49,15 +49,16 @@ impl Nginx {
 
     pub fn new(scenario: &Scenario<'_, Config>) -> Result<Self> {
         let Scenario { site, logging, facts, keys, .. } = scenario;
+        let routing = |site| Routing::new(site, &facts.catalog);
         Ok(Self {
-            own: Routing::new(site, &facts.catalog)?,
-            logging: facts.has_tags.then(|| Routing::new(logging, &facts.catalog)).transpose()?,
+            own: routing(site)?,
+            logging: facts.totals.has_tags.then(|| routing(logging)).transpose()?,
             span_s: facts.totals.span_s,
             block_size: site.block_size,
             zones: Zones::new(&site.zones, keys.entry_count),
             slices: Slices::default(),
             unseen: UnseenSizes::default(),
-            ranges: CounterRng::new(facts.seed, "ranges"),
+            ranges: CounterRng::new("ranges"),
         })
     }
 }
@@ -94,12 +95,8 @@ impl Cache for Nginx {
             .map(|marker| if variant == primary.entry() { marker.0 } else { variant.0 });
         if is_bypass {
             let found = self.zones.look_up(rules.zone, main);
-            let stored = lookup.fetch(
-                &mut self.zones,
-                main,
-                found.file.map_or(Arrival::New, |_| Arrival::Replacing),
-                variant,
-            );
+            let arrival = found.file.map_or(Arrival::New, |_| Arrival::Replacing);
+            let stored = lookup.fetch(&mut self.zones, main, arrival, variant);
             return Outcome::Miss { cause: Some(Cause::Reloaded), stored };
         }
         let Some(slice) = rules.slice.filter(|_| object_status(request) == 200) else {
@@ -143,6 +140,7 @@ impl Lookup<'_> {
         {
             (slot, node) = (own, zones.look_up(rules.zone, own));
         }
+        let revalidates = rules.revalidate && request.has_validator;
         let hit = |copy| Outcome::Hit { copy, in_memory: false };
         let miss = |cause, stored| Outcome::Miss { cause, stored };
         let Some(file) = node.file else {
@@ -153,11 +151,7 @@ impl Lookup<'_> {
             }
             let cause = match node.lost_until_s {
                 _ if self.ttl_s.is_none() => Some(Cause::CannotBeStored),
-                Some(stale_at_s)
-                    if now_s >= stale_at_s && !(rules.revalidate && request.has_validator) =>
-                {
-                    Some(Cause::Expired)
-                }
+                Some(stale_at_s) if now_s >= stale_at_s && !revalidates => Some(Cause::Expired),
                 _ => node.lost_to,
             };
             return miss(cause, stored);
@@ -176,11 +170,8 @@ impl Lookup<'_> {
             return hit(Hit::Fresh);
         }
         let is_unchanged = file.version == request.version && object_status(request) == 200;
-        let arrival = if rules.revalidate && is_unchanged && request.has_validator {
-            Arrival::Revalidated
-        } else {
-            Arrival::Replacing
-        };
+        let arrival =
+            if revalidates && is_unchanged { Arrival::Revalidated } else { Arrival::Replacing };
         let stored = self.fetch(zones, slot, arrival, variant);
         match arrival {
             _ if rules.serves_stale() => hit(Hit::Stale),
@@ -198,13 +189,7 @@ impl Lookup<'_> {
     }
 
     /// Whether the reply was stored.
-    fn fetch(
-        &self,
-        zones: &mut Zones,
-        slot: Slot,
-        arrival: Arrival,
-        variant: Option<Slot>,
-    ) -> bool {
+    fn fetch(&self, zones: &mut Zones, slot: Slot, how: Arrival, variant: Option<Slot>) -> bool {
         let Some(ttl_s) = self.ttl_s else { return false };
         let Request { start_ms, fetch_ms, version, .. } = *self.request;
         let ready_ms = start_ms.saturating_add(fetch_ms.into());
@@ -212,7 +197,7 @@ impl Lookup<'_> {
         let (size, variant) = (self.file_size, variant.unwrap_or(slot));
         zones.store(
             slot,
-            File { size, asked_ms: start_ms, ready_ms, stale_at_s, version, variant, arrival },
+            File { size, asked_ms: start_ms, ready_ms, stale_at_s, version, variant, arrival: how },
         );
         true
     }

@@ -202,12 +202,8 @@ impl CacheDir {
 
     /// Its line's words after `cache_dir`.
     pub(super) fn words(&self) -> Vec<String> {
-        let start = [
-            self.storage.name().into(),
-            self.written.path.clone(),
-            (self.size / MEGABYTE).to_string(),
-        ];
-        [&start[..], &self.written.rest].concat()
+        let (Written { path, rest, .. }, size) = (&self.written, self.size / MEGABYTE);
+        [&[self.storage.name().into(), path.clone(), size.to_string()], &rest[..]].concat()
     }
 
     /// Makes it a folder inside its own, where Squid's user may create one.

@@ -1,13 +1,14 @@
 //! What an operator should know of a configuration, and of what its model leaves out.
 
 use cuttle_core::freshness::RefreshPattern;
-use cuttle_tracetool::squid_conf::{Exchange, UrlTest, Warning};
+use cuttle_tracetool::squid_conf::{Directive, Exchange, UrlTest, Warning};
 use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::trace::{Columns, Summary};
 
 use super::Config;
-use super::read::OWN_OBJECTS;
+use super::read::{OWN_OBJECTS, RULES, STORES, surprise};
 use super::rules::Refresh;
+use crate::servers::site::{Caveats, Unmodelled};
 
 impl Config {
     /// Whether a log that is converted without this squid.conf should keep its URLs, so that the
@@ -46,9 +47,10 @@ impl Config {
             [of_refresh, of_memory, of_rock, of_version].into_iter().flatten().map(String::from);
         of_lines.chain(of_file).chain(of_model).collect()
     }
+}
 
-    /// As [`caveats`](Self::caveats), and what the log of `logging` cannot tell of this one.
-    pub(crate) fn caveats_after(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+impl Caveats for Config {
+    fn caveats_beside(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = self.caveats(trace);
         let by_minimum = |line: &Refresh| (line.pattern.min, line.pattern.override_expire);
         if !logging.logs_reply_headers && self.refreshes_otherwise(logging, by_minimum) {
@@ -56,16 +58,32 @@ impl Config {
                         does not say which replies forbid it (log_mime_hdrs adds that)";
             caveats.push(what.into());
         }
-        caveats.extend(self.refresh_changes_left_out(logging, trace));
-        caveats
+        [caveats, self.changes_left_out(logging, trace)].concat()
     }
 
-    pub(crate) fn key_helpers(&self) -> Vec<String> {
+    fn unmodelled(&self) -> Vec<Unmodelled> {
+        let unevaluated = self.rule_set.rules.warnings(&|_| true);
+        let of_directive = |directive: &Directive| {
+            let (name, value) = (directive.name.as_str(), directive.args.join(" "));
+            let is_here = |at: &Warning| (&at.file, at.line) == (&directive.file, directive.line);
+            let is_unevaluated = unevaluated.iter().any(is_here);
+            let is_setting = Self::default().set(name, &value) != Ok(false);
+            let is_modelled =
+                is_setting || STORES.contains(&name) || RULES.contains(&name) && !is_unevaluated;
+            let bears_on_hits = is_unevaluated || surprise(name, &value).is_some();
+            let text = format!("{name} {value}");
+            (!is_modelled).then(|| Unmodelled { name: name.into(), text, bears_on_hits })
+        };
+        let first_worker = self.source.iter().flat_map(|source| &source.directives[0]);
+        first_worker.filter_map(of_directive).collect()
+    }
+
+    fn blind_spots(&self) -> Vec<String> {
         let is_of_keys = |warning: &&Warning| warning.what.ends_with(OWN_OBJECTS);
         self.warnings.iter().filter(is_of_keys).map(Warning::to_string).collect()
     }
 
-    pub(crate) fn refresh_changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
+    fn changes_left_out(&self, logging: &Self, trace: &Summary) -> Vec<String> {
         let mut caveats = Vec::new();
         let by_age = |line: &Refresh| {
             let RefreshPattern { percent, max, override_lastmod, .. } = line.pattern;
@@ -84,7 +102,9 @@ impl Config {
         }
         caveats
     }
+}
 
+impl Config {
     /// Whether the two differ in an `aspect` of their `refresh_pattern`s, the default's aside.
     fn refreshes_otherwise<T: PartialEq>(&self, other: &Self, aspect: fn(&Refresh) -> T) -> bool {
         let [own, others] = [self, other].map(|config| {

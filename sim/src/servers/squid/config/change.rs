@@ -90,16 +90,10 @@ impl Config {
     /// How many folders `dir` needs if its objects have this mean size.
     pub(crate) fn folders_needed(&self, dir: &CacheDir, mean_size: u64) -> u64 {
         let mean_size = mean_size.min(dir.max_size.unwrap_or(self.maximum_object_size));
-        let on_disk = mean_size
-            .max(dir.min_size.unwrap_or(1))
-            .max(1)
-            .next_multiple_of(self.block_size.max(1));
-        let files = dir.size / on_disk;
-        if dir.storage == Storage::Rock || files <= MAX_FILES {
-            1
-        } else {
-            files.div_ceil(FILES_PER_PART)
-        }
+        let mean_size = mean_size.max(dir.min_size.unwrap_or(1)).max(1);
+        let files = dir.size / mean_size.next_multiple_of(self.block_size.max(1));
+        let fits = dir.storage == Storage::Rock || files <= MAX_FILES;
+        if fits { 1 } else { files.div_ceil(FILES_PER_PART) }
     }
 
     /// With each `cache_dir` that would hold too many files split into several.
@@ -118,11 +112,8 @@ impl Config {
         };
         let dirs: Vec<_> = self.dirs.iter().flat_map(parts_of).collect();
         let of_one_worker = dirs.iter().filter(|dir| dir.worker.is_none_or(|worker| worker == 1));
-        if of_one_worker.count() > MAX_CACHE_DIRS {
-            self.clone()
-        } else {
-            Self { dirs, ..self.clone() }
-        }
+        let is_allowed = of_one_worker.count() <= MAX_CACHE_DIRS;
+        if is_allowed { Self { dirs, ..self.clone() } } else { self.clone() }
     }
 }
 

@@ -71,7 +71,7 @@ pub struct Config {
     pub(crate) version: Version,
     /// `None` for the default.
     #[serde(skip)]
-    source: Option<Arc<Source>>,
+    pub(super) source: Option<Arc<Source>>,
     logs_reply_headers: bool,
     /// `configuration_includes_quoted_values`, at the end of the file.
     reads_quotes: bool,
@@ -147,10 +147,6 @@ impl Config {
             && self.cache_mem > 0
             && self.workers <= 1
             && self.memory_cache_shared.is_none()
-    }
-
-    pub(crate) fn is_from_file(&self) -> bool {
-        self.source.is_some()
     }
 
     /// Whether what is once read from rock stays there for good.

@@ -21,10 +21,8 @@ impl Config {
             self.patch_dir(dir, &mut patch);
         }
         for dir in self.dirs.iter().filter(|dir| dir.line.is_none()) {
-            added.extend(
-                (dir.storage != Storage::Rock)
-                    .then(|| format!("cache_replacement_policy {}", dir.policy)),
-            );
+            let policy = format!("cache_replacement_policy {}", dir.policy);
+            added.extend((dir.storage != Storage::Rock).then_some(policy));
             added.push(format!("cache_dir {}", dir.words().join(" ")));
         }
         // Of the other settings the last counts, wherever the stores are.
@@ -39,14 +37,12 @@ impl Config {
 
     /// The lines of one value that advice may change.
     fn advised_settings(&self) -> [String; 4] {
+        let in_memory = spell_size(self.maximum_object_size_in_memory);
         [
             format!("cache_mem {}", spell_size(self.cache_mem)),
             format!("memory_replacement_policy {}", self.memory_policy()),
             format!("maximum_object_size {}", spell_size(self.maximum_object_size)),
-            format!(
-                "maximum_object_size_in_memory {}",
-                spell_size(self.maximum_object_size_in_memory)
-            ),
+            format!("maximum_object_size_in_memory {in_memory}"),
         ]
     }
 

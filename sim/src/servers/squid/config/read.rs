@@ -10,7 +10,6 @@ use super::cache_dir::Line;
 use super::rules::{Refresh, RuleSet};
 use super::values::{integer, limit, squid_size, switch};
 use super::{CacheDir, Config, DirChoice, Storage};
-use crate::servers::site::Unmodelled;
 use crate::servers::squid::Removal;
 
 /// Squid's own limit.
@@ -19,43 +18,19 @@ pub(super) const MAX_CACHE_DIRS: usize = 64;
 const MAX_WORKERS: u32 = 256;
 const SIZES: [&str; 4] =
     ["cache_mem", "maximum_object_size", "maximum_object_size_in_memory", "minimum_object_size"];
-const RULES: [&str; 6] =
+pub(super) const RULES: [&str; 6] =
     ["cache", "no_cache", "store_miss", "send_hit", "refresh_pattern", "range_offset_limit"];
 
-const STORES: [&str; 3] = ["cache_dir", "cache_replacement_policy", "workers"];
+pub(super) const STORES: [&str; 3] = ["cache_dir", "cache_replacement_policy", "workers"];
 pub(super) const OWN_OBJECTS: &str = "each logged URL is an object of its own";
 
 /// What a configuration was read from.
 #[derive(Debug)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub path: PathBuf,
     pub files: ConfigFiles,
     /// The directives of each worker.
     pub directives: Vec<Vec<Directive>>,
-}
-
-impl Config {
-    /// Each directive that the model does not follow.
-    pub(crate) fn unmodelled_directives(&self) -> Vec<Unmodelled> {
-        let unevaluated = self.rule_set.rules.warnings(&|_| true);
-        let of_directive = |directive: &Directive| {
-            let (name, value) = (directive.name.as_str(), directive.args.join(" "));
-            let is_unevaluated = unevaluated
-                .iter()
-                .any(|at| (&at.file, at.line) == (&directive.file, directive.line));
-            let is_setting = Self::default().set(name, &value) != Ok(false);
-            let is_modelled =
-                is_setting || STORES.contains(&name) || RULES.contains(&name) && !is_unevaluated;
-            let bears_on_hits = is_unevaluated || surprise(name, &value).is_some();
-            (!is_modelled).then(|| Unmodelled {
-                name: name.into(),
-                text: format!("{name} {value}"),
-                bears_on_hits,
-            })
-        };
-        let first_worker = self.source.iter().flat_map(|source| &source.directives[0]);
-        first_worker.filter_map(of_directive).collect()
-    }
 }
 
 /// A configuration under way.
@@ -200,7 +175,7 @@ impl Reader {
 }
 
 /// What an operator should know of a directive that changes Squid's hits.
-fn surprise(name: &str, value: &str) -> Option<String> {
+pub(super) fn surprise(name: &str, value: &str) -> Option<String> {
     if SIZES.contains(&name) {
         return size_surprise(name, value);
     }

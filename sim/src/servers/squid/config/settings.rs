@@ -46,9 +46,8 @@ impl Config {
         match name {
             "cache_mem" => self.cache_mem = size(value)?,
             "memory_replacement_policy" => {
-                self.set_memory_policy(
-                    value.parse::<Removal>().map_err(|error| error.to_string())?,
-                );
+                let policy = value.parse::<Removal>().map_err(|error| error.to_string())?;
+                self.set_memory_policy(policy);
             }
             "cache_swap_low" => self.cache_swap_low = percentage(value)?,
             "cache_swap_high" => self.cache_swap_high = percentage(value)?,

@@ -40,6 +40,13 @@ enum Old {
     Unseen,
 }
 
+/// One request, with its rules and its time.
+struct Transaction<'a> {
+    request: &'a Request,
+    rules: UrlRules,
+    now: Moment,
+}
+
 pub(super) struct Squid {
     stores: Stores,
     book: RuleBook,
@@ -64,17 +71,13 @@ impl Squid {
     }
 
     #[inline(always)]
-    fn look_up(&mut self, request: &Request, rules: &UrlRules, now: &Moment) -> Outcome {
+    fn look_up(&mut self, at: &Transaction<'_>) -> Outcome {
+        let Transaction { request, rules, now } = at;
+        let is_ims = rules.refresh.refresh_ims && request.reply == Reply::NotModified;
         let mode = match (request.mode, rules.refresh.reloads) {
             (CacheMode::Reload, Reloads::Revalidate) => CacheMode::Revalidate,
-            (CacheMode::Reload, Reloads::Ignore) | (CacheMode::Revalidate, Reloads::Ignore) => {
-                CacheMode::Default
-            }
-            (CacheMode::Default, _)
-                if rules.refresh.refresh_ims && request.reply == Reply::NotModified =>
-            {
-                CacheMode::Revalidate
-            }
+            (CacheMode::Reload | CacheMode::Revalidate, Reloads::Ignore) => CacheMode::Default,
+            (CacheMode::Default, _) if is_ims => CacheMode::Revalidate,
             (mode, _) => mode,
         };
         let head = request.key.head.filter(|_| request.method == Method::Head);
@@ -83,7 +86,7 @@ impl Squid {
         let found = self.stores.find(key);
         let if_held = |cause| found.map(|_| cause);
         if !rules.may_hit {
-            return self.fetch(request, rules, now, Some(Cause::CannotBeStored));
+            return self.fetch(at, Some(Cause::CannotBeStored));
         }
         let is_reload = mode == CacheMode::Reload;
         if let Some(marker) = request.key.vary_marker.filter(|_| key == request.key.variant) {
@@ -96,27 +99,19 @@ impl Squid {
                         self.stores.supersede(marker);
                     }
                     let cause = if is_reload { Cause::Reloaded } else { Cause::Variant };
-                    return self.fetch_over(Old::Unseen, request, rules, now, if_held(cause));
+                    return self.fetch_over(Old::Unseen, at, if_held(cause));
                 }
             }
         }
         match found {
-            Some(found) if !is_reload => self.reuse(key, found, mode, request, rules, now),
-            _ => self.fetch(request, rules, now, if_held(Cause::Reloaded)),
+            Some(found) if !is_reload => self.reuse(at, key, found, mode),
+            _ => self.fetch(at, if_held(Cause::Reloaded)),
         }
     }
 
     #[inline(always)]
-    fn reuse(
-        &mut self,
-        key: EntryId,
-        found: Found,
-        mode: CacheMode,
-        request: &Request,
-        rules: &UrlRules,
-        now: &Moment,
-    ) -> Outcome {
-        let copy = found.copy;
+    fn reuse(&mut self, at: &Transaction, key: EntryId, found: Found, mode: CacheMode) -> Outcome {
+        let (Transaction { request, rules, now }, copy) = (at, found.copy);
         // Times are rounded, so a request that follows another can seem to start before its end.
         if now.start_ms.saturating_add(1) < copy.ready_ms && !self.book.config.collapsed_forwarding
         {
@@ -125,7 +120,7 @@ impl Squid {
                 self.stores.read(key, found, now);
                 return Outcome::Miss { cause: Some(Cause::NotAdmitted), stored: true };
             }
-            return self.fetch(request, rules, now, Some(Cause::NotAdmitted));
+            return self.fetch(at, Some(Cause::NotAdmitted));
         }
         let is_changed = copy.version != request.version;
         // A lifetime that was never seen to end cannot hide a change that the log shows.
@@ -136,11 +131,11 @@ impl Squid {
             if is_changed { Hit::Stale } else { Hit::Fresh }
         } else if request.cacheability == Cacheability::AlwaysRefetched || lacks_validator(request)
         {
-            return self.fetch(request, rules, now, Some(Cause::CannotBeStored));
+            return self.fetch(at, Some(Cause::CannotBeStored));
         } else if is_changed {
-            return self.fetch(request, rules, now, Some(Cause::Changed));
+            return self.fetch(at, Some(Cause::Changed));
         } else if request.status != 200 && is_negative(request.status) {
-            return self.fetch(request, rules, now, Some(Cause::Expired));
+            return self.fetch(at, Some(Cause::Expired));
         } else {
             self.stores.refresh(key, self.book.stale_from(request, rules, now.second));
             Hit::Revalidated
@@ -150,25 +145,13 @@ impl Squid {
     }
 
     #[inline(always)]
-    fn fetch(
-        &mut self,
-        request: &Request,
-        rules: &UrlRules,
-        now: &Moment,
-        cause: Option<Cause>,
-    ) -> Outcome {
-        self.fetch_over(Old::Seen, request, rules, now, cause)
+    fn fetch(&mut self, at: &Transaction<'_>, cause: Option<Cause>) -> Outcome {
+        self.fetch_over(Old::Seen, at, cause)
     }
 
     /// Forwards a request, and stores the reply if it can. There is a `cause` if a copy may be held.
-    fn fetch_over(
-        &mut self,
-        old: Old,
-        request: &Request,
-        rules: &UrlRules,
-        now: &Moment,
-        cause: Option<Cause>,
-    ) -> Outcome {
+    fn fetch_over(&mut self, old: Old, at: &Transaction<'_>, cause: Option<Cause>) -> Outcome {
+        let Transaction { request, rules, now } = at;
         let miss = |cause, stored| Outcome::Miss { cause, stored };
         let is_whole = self.book.fetches_whole(request, rules);
         let (key, size) = match request.key.head.filter(|_| request.method == Method::Head) {
@@ -191,26 +174,19 @@ impl Squid {
         self.header_size = self.header_size.min(size);
         let may_store = self.may_store(request, rules);
         // They also bring a marker, whatever becomes of the body.
-        if let Some(marker) = request
-            .key
-            .vary_marker
-            .filter(|_| may_store && has_headers && key == request.key.variant)
+        let brings_marker = may_store && has_headers && key == request.key.variant;
+        if let Some(marker) = request.key.vary_marker.filter(|_| brings_marker)
             && self.stores.find(marker).is_none()
             && MARKER_SIZE >= self.book.config.minimum_object_size
         {
             // No client reads a new marker, so its count of uses starts at 0.
-            self.stores.put(
-                marker,
-                Stored { size: MARKER_SIZE, ..Stored::default() },
-                0,
-                None,
-                now,
-            );
+            let copy = Stored { size: MARKER_SIZE, ..Stored::default() };
+            self.stores.put(marker, copy, 0, None, now);
         }
-        let refusal = if !may_store || self.is_too_small(size) {
-            Some(Cause::CannotBeStored)
-        } else {
-            (size > self.largest).then_some(Cause::TooLarge)
+        let is_too_small = || size - self.header_size < self.book.config.minimum_object_size;
+        let refusal = match !may_store || is_too_small() {
+            true => Some(Cause::CannotBeStored),
+            false => (size > self.largest).then_some(Cause::TooLarge),
         };
         if refusal.is_some() || !is_whole {
             self.stores.pass(request.bytes, now);
@@ -224,11 +200,6 @@ impl Squid {
             self.stores.supersede(head);
         }
         miss(cause, self.stores.put(key, copy, 1, request.key.vary_marker, now))
-    }
-
-    #[inline(always)]
-    fn is_too_small(&self, size: u64) -> bool {
-        size - self.header_size < self.book.config.minimum_object_size
     }
 
     #[inline(always)]
@@ -257,11 +228,9 @@ impl Cache for Squid {
             transfer_ms: request.transfer_ms,
         };
         self.stores.begin_request(ticks, clock.last_tick_ms());
-        if request.mode == CacheMode::Bypass || !request.is_get_or_head() {
-            if request.method == Method::Unsafe
-                && request.mode != CacheMode::Bypass
-                && request.status < 400
-            {
+        let is_bypass = request.mode == CacheMode::Bypass;
+        if is_bypass || !request.is_get_or_head() {
+            if request.method == Method::Unsafe && !is_bypass && request.status < 400 {
                 // Only the URL's own key goes, which leaves its variants out of reach.
                 self.stores.forget(request.key.vary_marker.unwrap_or(request.key.variant));
                 request.key.head.inspect(|&head| self.stores.forget(head));
@@ -270,7 +239,7 @@ impl Cache for Squid {
             return Outcome::PASSED;
         }
         let rules = self.book.rules(request, self.stores.rule_number(request.key.variant));
-        self.look_up(request, &rules, &now)
+        self.look_up(&Transaction { request, rules, now })
     }
 
     fn prefetch(&self, key: EntryId) {

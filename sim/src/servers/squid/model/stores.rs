@@ -79,7 +79,7 @@ impl Stores {
     pub(super) fn new(scenario: &Scenario<'_, Config>) -> Self {
         let (config, entries) = (scenario.site, scenario.keys.entry_count);
         let table = |number: u64, slots, payload, overhead| {
-            let hashes = CounterRng::new(scenario.facts.seed, &format!("anchors {number}"));
+            let hashes = CounterRng::new(&format!("anchors {number}"));
             Anchors::new(slots, payload, overhead, entries, hashes, config.pins_rock())
         };
         let rock = |(number, dir): (u64, &CacheDir)| {
@@ -98,7 +98,7 @@ impl Stores {
             at: 0,
             requests: 0,
             coming: Default::default(),
-            dealing: CounterRng::new(scenario.facts.seed, "workers"),
+            dealing: CounterRng::new("workers"),
             rocks: (1..).zip(rocks(config)).map(rock).collect(),
             shared_memory: is_shared.then(|| SharedMemory {
                 anchors: table(0, config.cache_mem / SHARED_PAGE_SIZE, SHARED_PAGE_SIZE, 0),
@@ -248,12 +248,8 @@ impl Stores {
     pub(super) fn forget(&mut self, EntryId(key): EntryId) {
         let worker = &mut self.workers[self.at];
         worker.forget(key);
-        worker
-            .disks
-            .dirs
-            .iter()
-            .filter_map(|dir| dir.rock)
-            .for_each(|rock| self.rocks[rock].remove(key));
+        let rocks = worker.disks.dirs.iter().filter_map(|dir| dir.rock);
+        rocks.for_each(|rock| self.rocks[rock].remove(key));
         self.shared_memory.iter_mut().for_each(|memory| memory.anchors.remove(key));
     }
 

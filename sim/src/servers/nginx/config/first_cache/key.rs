@@ -14,14 +14,8 @@ use crate::servers::nginx::config::variables::{Definitions, named_in};
 /// The headers of a request that is passed by the cache, in which nothing is stored for it.
 pub(super) const CREDENTIALS: [&str; 2] = ["$http_authorization", "$http_cookie"];
 /// With a cache nginx keeps these from the origin, so their requests go on without one.
-pub(super) const CONDITIONS: [&str; 6] = [
-    "$http_range",
-    "$http_if_range",
-    "$http_if_modified_since",
-    "$http_if_unmodified_since",
-    "$http_if_none_match",
-    "$http_if_match",
-];
+pub(super) const CONDITIONS: &str = "$http_range $http_if_range $http_if_modified_since \
+    $http_if_unmodified_since $http_if_none_match $http_if_match";
 
 /// What the rest of the key decides, or what is empty in every request that uses the cache.
 const DECIDED: &str = "args document_root document_uri fastcgi_path_info fastcgi_script_name host \
@@ -103,7 +97,7 @@ impl Keys<'_> {
     }
 
     fn is_decided(&self, variable: &str) -> bool {
-        let mut absent = CREDENTIALS.iter().chain(&CONDITIONS);
+        let mut absent = CREDENTIALS.into_iter().chain(CONDITIONS.split(' '));
         is_among(variable, DECIDED)
             || variable.starts_with("arg_")
             || variable.starts_with("cookie_")

@@ -18,6 +18,8 @@ use key::{Keys, Told};
 
 /// So many places are named in one sentence.
 const SHOWN_PLACES: usize = 4;
+const OVERRIDDEN: &str =
+    "does nothing now, and would change replies with a cache, so the advice overrides it";
 
 /// Which locations get the cache, and with what key.
 #[derive(Debug)]
@@ -83,16 +85,12 @@ impl FirstCache {
     fn obstacle(&self, routes: &Routes, position: usize) -> Option<String> {
         let route = &routes.all()[position];
         let edit_of = |at: usize| {
-            let settings = self.settings(routes, at, 1)?;
-            Some((
-                settings.lines,
-                self.nested_to_turn_off(routes, at).map(Route::heading).collect::<Vec<_>>(),
-            ))
+            let nested: Vec<_> = self.nested_to_turn_off(routes, at).map(Route::heading).collect();
+            Some((self.settings(routes, at, 1)?.lines, nested))
         };
         if twins(routes, route).any(|twin| twin != position && edit_of(twin) != edit_of(position)) {
-            return Some(
-                "its file is included in several places, which need different lines".into(),
-            );
+            let why = "its file is included in several places, which need different lines";
+            return Some(why.into());
         }
         let replaced = self.settings(routes, position, 1)?.replaced.into_iter();
         let mut edited =
@@ -141,23 +139,16 @@ impl FirstCache {
         let mut left_alone: BTreeMap<&str, Vec<String>> = BTreeMap::new();
         for (route, verdict) in routes.all().iter().zip(&self.verdicts) {
             if let Some(Err(why)) = verdict {
-                let heading = route.heading();
-                left_alone.entry(why).or_default().push(format!(
-                    "`{}` at {}",
-                    heading.args.join(" "),
-                    whereabouts(heading)
-                ));
+                let (name, place) = (route.heading().args.join(" "), whereabouts(route.heading()));
+                left_alone.entry(why).or_default().push(format!("`{name}` at {place}"));
             }
         }
         let mut findings: Vec<_> = (left_alone.into_iter())
             .map(|(why, places)| format!("the location {} gets no cache: {why}", some_of(&places)))
             .collect();
         for (at, key) in self.cached() {
-            let woken =
-                self.settings(routes, at, 1).into_iter().flat_map(|settings| settings.overridden);
-            let woken = woken.map(|idle| {
-                hazards::blame(idle, "does nothing now, and would change replies with a cache, so the advice overrides it")
-            });
+            let woken = self.settings(routes, at, 1).into_iter().flat_map(|its| its.overridden);
+            let woken = woken.map(|idle| hazards::blame(idle, OVERRIDDEN));
             for finding in key.variables.iter().map(splitting).chain(woken) {
                 findings.extend((!findings.contains(&finding)).then_some(finding));
             }
@@ -201,8 +192,7 @@ fn is_same_file(one: &Directive, other: &Directive) -> bool {
 }
 
 fn unused_name(routes: &Routes) -> String {
-    let words: Vec<&String> =
-        all_directives(routes).flat_map(|directive| &directive.args).collect();
+    let words: Vec<_> = all_directives(routes).flat_map(|directive| &directive.args).collect();
     let is_free = |name: &String| {
         let folder = Zone::first_folder(name);
         words.iter().all(|word| !word.contains(name) && !word.starts_with(&folder))

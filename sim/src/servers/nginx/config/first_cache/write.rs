@@ -51,15 +51,12 @@ impl FirstCache {
             ("cache_bypass", list(inherited("cache_bypass").collect())),
             ("no_cache", list(inherited("no_cache").chain(in_force("cache_bypass")).collect())),
         ];
-        // The key and a record go into the buffer that the origin's headers have had to themselves.
-        let is_buffer = |old: &Directive| {
-            old.name
-                .strip_prefix(module)
-                .is_some_and(|name| is_among(&name[1.min(name.len())..], BUFFERS))
-        };
+        // The key and a record go into the buffer that was for the origin's headers alone.
         let nested = (position + 1..routes.server_of(position).end).map(|at| &routes.all()[at]);
         let mut around = route.directives().chain(nested.flat_map(Route::own_directives));
-        values.extend((!around.any(is_buffer)).then(|| ("buffer_size", "8k".into())));
+        if !around.any(|old| self.sets_buffer(old)) {
+            values.push(("buffer_size", "8k".into()));
+        }
 
         let mut replaced: Vec<_> = in_force("cache_key").into_iter().filter(is_own).collect();
         let (mut overridden, min_uses) = (Vec::new(), min_uses.to_string());
@@ -80,7 +77,7 @@ impl FirstCache {
 
     /// The zone, and the switch that keeps ranges and conditional requests away from it.
     fn declarations(&self, config: &Config) -> Vec<String> {
-        let (name, conditions) = (&self.name, CONDITIONS.concat());
+        let (name, conditions) = (&self.name, CONDITIONS.replace(' ', ""));
         let switch = format!("map \"{conditions}\" ${name}_zone {{ \"\" {name}; default off; }}");
         config.zones.iter().map(|zone| zone.line()).chain([switch]).collect()
     }
@@ -130,21 +127,15 @@ impl FirstCache {
         {
             return [lines, first.lines.clone()].concat();
         }
-        for (at, settings) in all {
-            lines
-                .push(format!("# In the location at {}:", whereabouts(routes.all()[at].heading())));
-            let gone = settings
-                .replaced
-                .iter()
-                .map(|old| format!("(take out {} at {})", old.name, whereabouts(old)));
-            lines.extend(
-                gone.chain(settings.lines)
-                    .map(|line| format!("#     {}", escape_terminal(line.as_bytes()))),
-            );
-            for nested in self.nested_to_turn_off(routes, at) {
-                lines.push(format!("# In the location at {}:", whereabouts(nested.heading())));
-                lines.push(format!("#     {}", self.turning_off()));
-            }
+        let mut add = |route: &Route, steps: Vec<String>| {
+            lines.push(format!("# In the location at {}:", whereabouts(route.heading())));
+            lines.extend(steps.iter().map(|s| format!("#     {}", escape_terminal(s.as_bytes()))));
+        };
+        for (at, Settings { lines, replaced, .. }) in all {
+            let take_out =
+                |old: &Directive| format!("(take out {} at {})", old.name, whereabouts(old));
+            add(&routes.all()[at], replaced.into_iter().map(take_out).chain(lines).collect());
+            self.nested_to_turn_off(routes, at).for_each(|off| add(off, vec![self.turning_off()]));
         }
         lines
     }
@@ -153,23 +144,22 @@ impl FirstCache {
     fn fits_in_http(&self, routes: &Routes) -> bool {
         let own_name =
             |directive: &Directive| directive.name.strip_prefix(self.module).map(str::to_owned);
+        let switch = format!("{}_cache", self.module);
         let is_of_cache = |name: String| name.contains("_cache") && name != "_cache_path";
         let fits = |(at, route): (usize, &Route)| match self.key(at) {
             Some(_) => !route.directives().filter_map(own_name).any(is_of_cache),
-            None => {
-                !self.passes_requests(route)
-                    || !route.setting(&format!("{}_cache", self.module)).is_empty()
-            }
+            None if route.own_directives().iter().any(|own| self.sets_buffer(own)) => false,
+            None => !self.passes_requests(route) || !route.setting(&switch).is_empty(),
         };
-        let sets_buffer = |name: String| is_among(name.trim_start_matches('_'), BUFFERS);
         // Files that were not seen may hold other servers.
         routes.http_heading().is_some()
             && all_directives(routes).all(|directive| directive.name != "include")
             && routes.all().iter().enumerate().all(fits)
-            && !(routes.all().iter().enumerate()).any(|(at, route)| {
-                self.key(at).is_none()
-                    && route.own_directives().iter().filter_map(own_name).any(sets_buffer)
-            })
+    }
+
+    fn sets_buffer(&self, directive: &Directive) -> bool {
+        let parts = directive.name.split_once('_');
+        parts.is_some_and(|(module, name)| module == self.module && is_among(name, BUFFERS))
     }
 }
 
