@@ -36,6 +36,9 @@ def print_ranges(sim: Path, recordings: list[Recording]) -> int:
             changed = [other for other in others if not other.config.endswith("-again")]
             answer, before = ask_sim(sim, "advise", base, changed), base.totals()
             for other, predicted in zip(changed, answer.get("what_ifs", []), strict=True):
+                if predicted["gain"] is None:
+                    print(f"| {other.name} | unknown: {predicted['unknown']} | | | |", flush=True)
+                    continue
                 after, ranges = other.totals(), predicted["gain"]["whole_log"]
                 reals = {
                     "hit_ratio": after.hit_percent - before.hit_percent,

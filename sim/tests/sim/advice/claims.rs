@@ -133,7 +133,11 @@ fn what_is_not_modelled_has_an_unknown_gain() {
         )[1],
         0.0
     );
-    assert!(hits_of(&what_if(small, "proxy_no_cache $arg_a; sendfile on;")["gain"])[2] < 0.0);
+    // The server block has no key, so it is no place to judge `slice`.
+    for followed in ["sendfile on;", "slice 1m; proxy_cache_key $host$request_uri$slice_range;"] {
+        let other = what_if(small, &format!("proxy_no_cache $arg_a; {followed}"));
+        assert!(other["unknown"].is_null() && hits_of(&other["gain"])[2] < 0.0, "{other}");
+    }
 
     let folder = folder_with(&[(
         "other",

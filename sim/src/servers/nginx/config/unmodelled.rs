@@ -73,7 +73,8 @@ impl Config {
         {
             let module = route.module().unwrap_or("proxy");
             let name = directive.name.strip_prefix(module).unwrap_or(&directive.name);
-            let why = reason(directive, route, module);
+            let why = reason(directive, route, module)
+                .filter(|_| route.module().is_some() || may_reroute(directive));
             let is_header = |header: &str| {
                 directive.args.first().is_some_and(|own| own.eq_ignore_ascii_case(header))
             };
@@ -134,12 +135,7 @@ pub(super) fn find(
                 add(cache, SEVERAL_ZONES.into());
             }
         }
-        // Requests may get from a location without an upstream to one with a cache.
-        let matters = |d: &Directive| match &*d.name {
-            _ if route.module().is_some() => caches,
-            "rewrite" | "if" | "error_page" | "js_content" | "perl" => true,
-            name => name.contains("_by_lua"),
-        };
+        let matters = |d| if route.module().is_some() { caches } else { may_reroute(d) };
         let in_force = |d: &&Directive| {
             matches!(d.name.as_str(), "rewrite" | "if" | "include")
                 || route.setting(&d.name).iter().any(|own| std::ptr::eq(*own, *d))
@@ -150,6 +146,12 @@ pub(super) fn find(
         }
     }
     found
+}
+
+/// Whether it can send requests from a location without an upstream to one with a cache.
+fn may_reroute(Directive { name, .. }: &Directive) -> bool {
+    matches!(&**name, "rewrite" | "if" | "error_page" | "js_content" | "perl")
+        || name.contains("_by_lua")
 }
 
 fn reason(directive: &Directive, route: &Route, module: &str) -> Option<String> {
