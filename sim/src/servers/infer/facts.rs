@@ -17,6 +17,8 @@ use crate::servers::key::{KeyRule, Object, Objects};
 
 /// From this share of the hits on, those on what was cached before the log are worth a warning.
 const NOTABLE_WARM_SHARE: f64 = 0.02;
+/// Each costs one hit at most.
+const NOTABLE_PURGE_SHARE: f64 = 0.005;
 const NOTABLE_LATE_SHARE: f64 = 0.1;
 
 pub(crate) struct Facts {
@@ -89,6 +91,13 @@ impl Facts {
                 "{:.0}% of the log's hits are on objects that were cached before it began, and \
                  the model starts empty, so it predicts too few; --warmup leaves the start out",
                 100.0 * share
+            ));
+        }
+        let purges = 100.0 * ratio(self.totals.purges, self.totals.lines);
+        if purges >= 100.0 * NOTABLE_PURGE_SHARE {
+            caveats.push(format!(
+                "{purges:.1}% of the requests are PURGE, POST or the like for a cached URL. The \
+                 model keeps the copy, so if they remove it, it predicts too many hits"
             ));
         }
         caveats.extend(self.disorder());

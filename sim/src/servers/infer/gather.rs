@@ -66,7 +66,10 @@ impl<'a> Gathering<'a> {
         if !matches!(line.method, Method::Get | Method::Head) || line.marks.contains(Marks::BYPASS)
         {
             if line.method == Method::Unsafe && line.status < 400 {
-                self.objects[primary.entry()].data.observed.remove(Observed::LEFT_COPY);
+                let observed = &mut self.objects[primary.entry()].data.observed;
+                let had_copy = observed.contains(Observed::LEFT_COPY | Observed::USABLE);
+                self.totals.purges += u64::from(had_copy && self.semantics.may_purge);
+                observed.remove(Observed::LEFT_COPY);
             }
             return Ok(());
         }

@@ -25,6 +25,8 @@ pub(crate) struct LogSemantics {
     pub extra_ttl_s: u32,
     /// Whether a client's reload is served like any other request.
     pub ignores_reloads: bool,
+    /// Whether a request such as PURGE may remove a copy, of which the model knows nothing.
+    pub may_purge: bool,
     /// Whether a download that broke off is logged like a whole one, but for its size.
     pub aborts_are_unmarked: bool,
 }

@@ -15,6 +15,8 @@ pub(crate) struct Totals {
     pub hits: u64,
     /// Hits on objects that the log does not show being fetched.
     pub warm_hits: u64,
+    /// Requests that may have purged a copy unseen by the model.
+    pub purges: u64,
     /// The timed fetches of small and of large objects.
     fetches: [Fetches; 2],
     pub span_s: u32,

@@ -109,6 +109,7 @@ impl Model for Config {
             stated_capacity: self.is_given.then(|| self.capacity()),
             extra_ttl_s: (self.default_grace_ms / 1000).try_into().unwrap_or(u32::MAX),
             ignores_reloads: true,
+            may_purge: true,
             aborts_are_unmarked: true,
             ..LogSemantics::default()
         }
