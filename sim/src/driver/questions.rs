@@ -50,12 +50,7 @@ impl Run {
             ("--squid-version", self.server.squid_version.is_some()),
             ("--what-if", !self.server.what_ifs.is_empty() && driver.servers.is_none()),
         ];
-        let warn_of_flags = || {
-            for (flag, _) in flags.iter().filter(|(_, is_given)| *is_given) {
-                driver
-                    .warn(&format!("{flag} has no effect, since nothing is advised from a model"));
-            }
-        };
+
         let answer = |trace: &_, resources: &Resources<'_>| {
             let question = Question { trace, goal, room, warmup: self.measure.warmup, resources };
             driver.advise(question)?.map_or_else(|| for_cdn(question), Ok)
@@ -64,7 +59,10 @@ impl Run {
         for (other, file) in advice.what_ifs.iter_mut().zip(&self.server.what_ifs) {
             other.forecast.row.what_if = Some(file.display().to_string());
         }
-        advice.withheld.iter().for_each(|_| warn_of_flags());
+        for (flag, _) in flags.iter().filter(|(_, is_given)| *is_given && advice.withheld.is_some())
+        {
+            driver.warn(&format!("{flag} has no effect, since nothing is advised from a model"));
+        }
         if self.named_model().is_none()
             && logging_server(driver.inputs[0].trace.summary()).is_none()
         {

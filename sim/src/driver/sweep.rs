@@ -2,13 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use cuttle_tracetool::trace::Trace;
 use serde::Serialize;
 
 use super::Driver;
 use crate::advice::ROUGH;
 use crate::describe::Task;
 use crate::measure::Meter;
-use crate::{Error, Layout, Observer, Result, Results, Run, Simulation};
+use crate::{Error, Layout, Observer, Result, Results, Row, Run, Simulation};
 
 /// All that a sweep's rows depend on. Shards can be merged only if this is the same.
 #[derive(Serialize)]
@@ -92,35 +93,42 @@ impl Driver<'_> {
             results.baseline.assumed_age_share = None;
         }
         let files = &self.run.server.what_ifs;
-        for (row, at) in results.rows.iter_mut().zip(own) {
-            let file = (at + files.len()).checked_sub(all.len()).map(|index| &files[index]);
-            row.what_if = file.map(|file| file.display().to_string());
+        let what_ifs: Vec<_> =
+            own.iter().map(|at| (at + files.len()).checked_sub(all.len())).collect();
+        for (row, what_if) in results.rows.iter_mut().zip(&what_ifs) {
+            row.what_if = what_if.map(|index| files[index].display().to_string());
         }
         self.warn_of_sample(&results.rows);
-        if let Some(servers) = &self.servers {
-            let first = results.rows.first().filter(|_| own.first() == Some(&0));
-            let what_ifs =
-                results.rows.iter().zip(own).filter_map(|(row, at)| {
-                    Some((row, (at + files.len()).checked_sub(all.len())?))
-                });
-            for (row, other) in what_ifs {
-                let is_alike = first.is_some_and(|first| first.whole_log == row.whole_log);
-                if let Some(why) = servers.unknown_gain(other, is_alike, meter.whole)? {
-                    self.warn(&format!(
-                        "the row of {} shows no real gain or loss: {why}",
-                        row.what_if.as_deref().unwrap_or_default()
-                    ));
-                }
-            }
-            let is_as_logged = servers.is_described()
-                && serde_json::json!(self.run.layout) == serde_json::json!(Layout::default());
-            if let Some((row, log)) = first.zip(results.baseline.whole_log).filter(|_| is_as_logged)
-                && (row.headline().hit_ratio - log.counts.hit_ratio).abs() > ROUGH
-            {
-                self.warn(&servers.mismatch(&log.counts, row, meter.whole)?);
+        let first = results.rows.first().filter(|_| own.first() == Some(&0));
+        self.warn_of_doubts(&results, first, &what_ifs, meter.whole)?;
+        Ok(results)
+    }
+
+    /// Warns of servers' rows that cannot be taken at their word. `first` is the sweep's first row,
+    /// if this part has it, and `what_ifs` tells which `--what-if` each row is, if any.
+    fn warn_of_doubts(
+        &self,
+        results: &Results,
+        first: Option<&Row>,
+        what_ifs: &[Option<usize>],
+        trace: &Trace,
+    ) -> Result<()> {
+        let Some(servers) = &self.servers else { return Ok(()) };
+        for (row, what_if) in results.rows.iter().zip(what_ifs) {
+            let Some((index, file)) = what_if.zip(row.what_if.as_ref()) else { continue };
+            let is_alike = first.is_some_and(|first| first.whole_log == row.whole_log);
+            if let Some(why) = servers.unknown_gain(index, is_alike, trace)? {
+                self.warn(&format!("the row of {file} shows no real gain or loss: {why}"));
             }
         }
-        Ok(results)
+        let is_as_logged = servers.is_described()
+            && serde_json::json!(self.run.layout) == serde_json::json!(Layout::default());
+        if let Some((row, log)) = first.zip(results.baseline.whole_log).filter(|_| is_as_logged)
+            && (row.headline().hit_ratio - log.counts.hit_ratio).abs() > ROUGH
+        {
+            self.warn(&servers.mismatch(&log.counts, row, trace)?);
+        }
+        Ok(())
     }
 
     /// A row for each thread at a time, or fewer if those do not fit the budget.

@@ -147,7 +147,7 @@ pub(super) fn odd_totals(summary: &Summary, guess: &Guess) -> impl Iterator<Item
             "some times lie in the 1970s; if they are counts, --time-format s, ms, us or ns gives their unit",
         ),
         (
-            summary.last_time_ms.abs_diff(summary.first_time_ms) > CENTURY_MS,
+            summary.span_ms() > CENTURY_MS,
             "the times span more than a century; --time-format s, ms, us or ns gives their unit",
         ),
         (

@@ -50,7 +50,7 @@ impl Recorder {
     /// `None` if no time passes.
     pub(super) fn new(trace: &Summary) -> Option<Self> {
         let &Summary { first_time_ms, last_time_ms, requests, .. } = trace;
-        let span_ms = Some(last_time_ms.abs_diff(first_time_ms)).filter(|&span| span > 0)?;
+        let span_ms = Some(trace.span_ms()).filter(|&span| span > 0)?;
         let period_ms =
             span_ms.div_ceil((requests / LEAST_REQUESTS_PER_PERIOD).clamp(1, MAX_PERIODS));
         let period = |index: u64| Period {

@@ -214,10 +214,10 @@ impl Advice {
                 format!("with no more space: {}", edits(&self.current.edits(&self.same_space)));
             lines.push(Gained { label, gain: &self.same_space_gain });
         }
-        let label = |other: &Alternative| {
-            let file = other.forecast.row.what_if.as_deref().unwrap_or_default();
-            format!("what if {}", escape_terminal(file.as_bytes()))
+        let file = |other: &Alternative| {
+            escape_terminal(other.forecast.row.what_if.as_deref().unwrap_or_default().as_bytes())
         };
+        let label = |other| format!("what if {}", file(other));
         lines.extend(
             self.what_ifs.iter().map(|other| Gained { label: label(other), gain: &other.gain }),
         );
@@ -233,10 +233,7 @@ impl Advice {
             let needs = other.needs.map(|needs| format!("is not sure: it needs {needs}"));
             let remark =
                 other.unknown.as_ref().map(|why| format!("is unknown: {why}")).or(needs)?;
-            Some(Block::Text(format!(
-                "The gain of {} {remark}.",
-                label(other).replacen("what if ", "", 1)
-            )))
+            Some(Block::Text(format!("The gain of {} {remark}.", file(other))))
         }));
         blocks.extend(is_apart.then(|| Block::Text(self.same_space_call())));
         blocks.extend(self.options.iter().map(|option| Block::Text(spell_option(option))));

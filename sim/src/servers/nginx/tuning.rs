@@ -7,14 +7,17 @@ use cuttle_tracetool::trace::{Summary, Trace};
 use cuttle_tracetool::units::format_size;
 
 use super::config::{
-    Config, FirstCache, Rules, Scope, Zone, spell_offset, spell_seconds, spell_size, whereabouts,
+    Config, FirstCache, Rules, Scope, Zone, spell_flag, spell_offset, spell_seconds, spell_size,
+    whereabouts,
 };
 use super::routing::Routing;
 use crate::patch::{Diff, Patch};
 use crate::results::Cause;
 use crate::servers::key::UrlId;
 use crate::servers::site::{MEGABYTE, Site};
-use crate::servers::tuning::{Extension, Goal, Knob, MEMORY_FACTOR, Room, Setting, Tunable};
+use crate::servers::tuning::{
+    Extension, Goal, Knob, MEMORY_FACTOR, Room, Setting, Tunable, mean_size,
+};
 use crate::{Result, Row};
 
 const HOUR: u32 = 3600;
@@ -47,7 +50,7 @@ fn keys_zones(config: &Config) -> u64 {
 }
 
 fn mean_file_size(config: &Config, trace: &Summary) -> u64 {
-    config.file_size(trace.object_bytes / trace.objects.max(1))
+    config.file_size(mean_size(trace))
 }
 
 /// The files that fill a zone, or else all of the log's.
@@ -191,7 +194,7 @@ impl Tunable for Config {
     fn settings(&self) -> Vec<Setting> {
         let (zones, rules) = (self.zones.iter(), self.rules.iter().flatten());
         let flag = |name, is_on: fn(&Rules) -> bool| {
-            Setting::text(name, if rules.clone().all(is_on) { "on" } else { "off" }.into())
+            Setting::text(name, spell_flag(rules.clone().all(is_on)))
         };
         let max_size = match self.max_size() {
             Some(bytes) => Setting::size("max_size", bytes),

@@ -8,7 +8,7 @@ use super::{Config, Removal};
 use crate::patch::Diff;
 use crate::results::Cause;
 use crate::servers::site::spell_size;
-use crate::servers::tuning::{Extension, Goal, Knob, Setting, Tunable};
+use crate::servers::tuning::{Extension, Goal, Knob, Setting, Tunable, mean_size};
 use crate::{Result, Row};
 
 /// The limits on objects go up from this, four times as large each.
@@ -31,10 +31,6 @@ fn object_limits(config: &Config, trace: &Summary) -> Vec<Config> {
     let limits =
         successors(Some(LEAST_OBJECT_LIMIT), |&limit| (limit < largest).then_some(limit * 4));
     limits.map(|limit| config.with_object_limit(limit)).collect()
-}
-
-fn mean_size(trace: &Summary) -> u64 {
-    trace.object_bytes / trace.objects.max(1)
 }
 
 impl Tunable for Config {

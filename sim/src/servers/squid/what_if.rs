@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::{Config, Removal};
+use crate::servers::site::Site;
 use crate::{Error, Result};
 
 /// Tells the name of a Squid from that of a textbook policy.
@@ -29,7 +30,7 @@ struct Setting {
 impl WhatIf {
     /// Whether `policy` is the name of a result of the Squid model.
     pub fn is_named_by(policy: &str) -> bool {
-        policy.split(':').any(|part| part.trim() == MARK)
+        Config::PROFILE.is_named_by(policy)
     }
 
     fn apply(&self, config: &mut Config) -> Result<()> {

@@ -7,4 +7,4 @@ mod tunable;
 pub use goal::{Goal, Room};
 pub(crate) use setting::as_map;
 pub use setting::{Edit, Setting, Value};
-pub(crate) use tunable::{Extension, Knob, MEMORY_FACTOR, Tunable};
+pub(crate) use tunable::{Extension, Knob, MEMORY_FACTOR, Tunable, mean_size};

@@ -104,6 +104,11 @@ pub(crate) trait Tunable: Model {
 /// The machine's RAM is unknown. So unless a limit is given, memory grows at most this many times.
 pub(crate) const MEMORY_FACTOR: u64 = 4;
 
+/// Of the objects in a trace, in bytes.
+pub(crate) fn mean_size(trace: &Summary) -> u64 {
+    trace.object_bytes / trace.objects.max(1)
+}
+
 /// A configuration that needs more than a stock server, or than the log shows.
 pub(crate) struct Extension<S> {
     pub config: S,

@@ -12,7 +12,7 @@ mod zone;
 pub(crate) use first_cache::FirstCache;
 pub(crate) use lines::{insert_in_http, whereabouts};
 pub(crate) use rules::Rules;
-pub(crate) use settings::MARK;
+pub(crate) use settings::{MARK, spell_flag};
 pub(crate) use units::{spell_offset, spell_seconds, spell_size};
 pub(crate) use unmodelled::{Omission, Weight};
 pub(crate) use zone::{Zone, quote};

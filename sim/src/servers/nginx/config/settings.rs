@@ -99,6 +99,6 @@ fn each(values: impl Iterator<Item = String>) -> String {
     }
 }
 
-pub(super) fn spell_flag(is_on: bool) -> String {
+pub(crate) fn spell_flag(is_on: bool) -> String {
     if is_on { "on" } else { "off" }.into()
 }
