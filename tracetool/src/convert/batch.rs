@@ -180,6 +180,8 @@ impl Batch {
 fn line_of(record: &Record<'_>) -> trace::Line {
     let (method, headers) = (record.method.unwrap_or_default(), &record.freshness);
     let tunnel = if method == Method::Connect { Marks::OUTSIDE } else { Marks::empty() };
+    let is_pattern = !record.removal.is_empty() && matches!(record.url.last(), Some(b'*' | b'/'));
+    let removal = if is_pattern { record.removal | Marks::BAN } else { record.removal };
     trace::Line {
         time_ms: record.time_ms,
         bytes: record.size.unwrap_or(0),
@@ -187,7 +189,7 @@ fn line_of(record: &Record<'_>) -> trace::Line {
         status: record.status.unwrap_or(200),
         method,
         verdict: record.tag.verdict,
-        marks: record.tag.marks | headers.marks | tunnel,
+        marks: record.tag.marks | headers.marks | tunnel | removal,
         variant: headers.variant,
         last_modified: headers.last_modified,
         expires: headers.expires,

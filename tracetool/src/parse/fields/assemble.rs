@@ -40,9 +40,9 @@ pub(crate) fn record_at<'a>(
         return Err("lacks a URL or a size");
     }
     let mut record = Record { time_ms, size: size(fields, notation)?, ..Record::default() };
-    record.method = fields
-        .raw(Role::Method)
-        .map(|name| if is_any(name, row.gets) { Method::Get } else { Method::from_name(name) });
+    if let Some(name) = fields.raw(Role::Method) {
+        record.set_method(if is_any(name, row.gets) { b"GET" } else { name });
+    }
     read_outcome(fields, row, &mut record);
     if record
         .status
@@ -204,7 +204,9 @@ fn read_key<'a>(fields: &Fields<'a>, query: Option<&[u8]>, record: &mut Record<'
             (split.map(|(method, _)| method), url)
         }
     };
-    record.method = record.method.or(method);
+    if let Some(name) = method.filter(|_| record.method.is_none()) {
+        record.set_method(name);
+    }
 
     // Some logs leave the first slash off a path.
     let lacks_slash = role == Role::Path && !key.starts_with(b"/") && !key.starts_with(b"http");

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use memchr::{memchr2, memrchr};
 
 use crate::parse::scan::token::is_any;
-use crate::trace::{ContentClass, Method, split_url};
+use crate::trace::{ContentClass, Marks, Method, split_url};
 use headers::Freshness;
 use tag::Tag;
 
@@ -23,6 +23,8 @@ pub(crate) struct Record<'a> {
     pub url: Cow<'a, [u8]>,
     pub size: Option<u64>,
     pub method: Option<Method>,
+    /// What the method asks a cache to remove.
+    pub removal: Marks,
     pub status: Option<u16>,
     pub elapsed_ms: Option<u32>,
     pub tag: Tag,
@@ -49,6 +51,12 @@ pub(crate) struct Exported {
 }
 
 impl Record<'_> {
+    #[inline(always)]
+    pub fn set_method(&mut self, name: &[u8]) {
+        (self.method, self.removal) =
+            (Some(Method::from_name(name)), request_line::removal_marks(name));
+    }
+
     /// Puts a virtual host before a URL that is only a path.
     pub fn set_virtual_host(&mut self, host: &[u8]) {
         if self.url.starts_with(b"/") {

@@ -137,5 +137,9 @@ bitflags::bitflags! {
         const NEVER_ON_DISK = 1 << 17;
         /// The reply forbids serving it stale, whatever a cache's settings say.
         const MUST_REVALIDATE = 1 << 18;
+        /// The request asks the cache to remove its URL, as PURGE and BAN do.
+        const PURGE = 1 << 19;
+        /// It may remove other URLs too: it is a BAN, or its URL ends in `*` or `/`.
+        const BAN = 1 << 20;
     }
 }

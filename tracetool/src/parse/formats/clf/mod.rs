@@ -24,6 +24,7 @@ use crate::parse::scan::token::{
 };
 use crate::parse::scan::wrapper;
 use crate::parse::{Flaw, MISFIT};
+use crate::trace::Method;
 
 /// The layout of one common log.
 #[derive(Debug)]
@@ -66,7 +67,8 @@ impl Clf {
                     time_ms,
                     url: url.into(),
                     size,
-                    method: Some(method),
+                    method: Some(Method::from_name(method)),
+                    removal: request_line::removal_marks(method),
                     status,
                     ..Record::default()
                 }

@@ -6,6 +6,7 @@ mod usual;
 pub(in crate::parse) use usual::parse_usual;
 
 use crate::parse::record::headers::{self, Freshness};
+use crate::parse::record::request_line::removal_marks;
 use crate::parse::record::tag::Tag;
 use crate::parse::record::{Record, class_of_type};
 use crate::parse::scan::token::{
@@ -46,6 +47,7 @@ fn record<'a>(
         url: url.into(),
         size: head.size,
         method: Some(Method::from_name(method)),
+        removal: removal_marks(method),
         status: Some(head.status),
         elapsed_ms: head.elapsed_ms,
         tag: Tag::parse(head.tag),

@@ -59,9 +59,9 @@ impl Assigner<'_> {
             let at = |column: Option<&'_ Column>| column.map(|column| column.values[row].clone());
             let (verb, key) = match role {
                 Role::RequestLine => request_line::split(&key.values[row]),
-                _ => (Method::Get, &key.values[row][..]),
+                _ => (&b"GET"[..], &key.values[row][..]),
             };
-            let is_get = verb == Method::Get
+            let is_get = Method::from_name(verb) == Method::Get
                 && at(method).is_none_or(|name| name.eq_ignore_ascii_case(b"GET"));
             let parts = [at(host), Some(key.to_vec()), at(query), at(second), at(third)];
             let is_whole = at(status).is_none_or(|status| status.starts_with(b"200"));
