@@ -7,8 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from clock import run_at
 from errors import print_errors
-from family import FAMILIES
+from family import FAMILIES, read_family
 from ranges import print_ranges
 from record import record
 from recording import RECORDINGS, Recording
@@ -33,6 +34,7 @@ def build_sim() -> Path:
 def run_record(args: argparse.Namespace) -> None:
     server = SERVERS[args.server]
     family = named_file(args.family, FAMILIES)
+    run_at(read_family(family).clock_speed)
     config = named_file(args.config, LAB / "configs" / server.name)
     output = args.folder / f"{family.stem}-{config.stem}"
     run = record(server, family, config.read_text(), output, Ports(args.port, args.port + 1))

@@ -65,6 +65,8 @@ class Family:
     shares: Shares
     sections: list[Section]
     role: str = "tuning"  # or "given", or "held-out": recorded after the models were tuned
+    clock_speed: int = 1  # how many times as fast the clocks run; all other times are theirs
+    last_lines: int | None = None  # all that is kept of a log, which so begins with a warm cache
     swing: float = 0  # how far the rate rises and falls
     reload_skew: float = 0  # how much clients differ in reloading, as a log-normal's sigma
     zip_ratios: list[float] = field(default_factory=lambda: [3])

@@ -5,11 +5,12 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
+from clock import REAL_SECOND
 from messages import Headers, format_head, read_head
 from server import Ports
 from traffic import Request
 
-TIMEOUT = 20
+TIMEOUT = 20 * REAL_SECOND
 POST_BODY = bytes(300)
 
 

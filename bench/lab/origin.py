@@ -10,6 +10,7 @@ from email.utils import formatdate
 from http import HTTPStatus
 from pathlib import Path
 
+from clock import REAL_SECOND
 from family import read_family
 from messages import Headers, format_head, read_head
 from website import WITH_VALIDATORS, Resource, build_site
@@ -109,7 +110,7 @@ async def send(writer: asyncio.StreamWriter, reply: Reply, with_body: bool) -> N
 
 async def serve(site: list[Resource], port: int) -> None:
     by_url = {(resource.host, resource.path): resource for resource in site}
-    start = int(time.time()) + 2
+    start = int(time.time() + 2 * REAL_SECOND)
 
     async def converse(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         hang_ups = contextlib.suppress(asyncio.IncompleteReadError, ConnectionError)

@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from clock import REAL_SECOND
 from family import read_family
 from load import Run, send_all
 from server import Failure, Ports, Server, Setup, running
@@ -34,7 +35,9 @@ def record(server: Server, family_file: Path, settings: str, output: Path, ports
                 raise Failure("the origin did not start")
             run = Run(ports, server.is_forward, int(start))
             asyncio.run(send_all(requests, run))
-            time.sleep(1)  # lets the server log the last requests
+            time.sleep(REAL_SECOND)  # lets the server log the last requests
         for log in filter(Path.exists, logs):
-            (output / f"{log.name}.gz").write_bytes(gzip.compress(log.read_bytes(), 6, mtime=0))
+            lines = log.read_bytes().splitlines(keepends=True)
+            kept = b"".join(lines[-family.last_lines :] if family.last_lines else lines)
+            (output / f"{log.name}.gz").write_bytes(gzip.compress(kept, 6, mtime=0))
     return run

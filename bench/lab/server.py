@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from clock import REAL_SECOND
+
 # The longest wait for a server to start or stop, in seconds.
-PATIENCE = 30
+PATIENCE = 30 * REAL_SECOND
 
 
 class Failure(Exception):

@@ -5,10 +5,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from clock import REAL_SECOND, without_jemalloc
 from reverse import ReverseProxy, program, wait_for_port
 from server import Setup, running
 
 LOG_FORMAT = '%h %l %u %t "%r" %s %b "%{Referer}i" "%{User-agent}i" %{Varnish:handling}x'
+# Varnish's defaults, which have to stay real seconds.
+TIMEOUTS = {"timeout_idle": 5, "connect_timeout": 3.5, "cli_timeout": 60}
 
 
 class Varnish(ReverseProxy):
@@ -23,10 +26,12 @@ class Varnish(ReverseProxy):
         instance = ["-n", str(setup.root / "varnish")]
         addresses = ["-a", f"127.0.0.1:{ports.cache}", "-b", f"127.0.0.1:{ports.origin}"]
         options = ["-F", "-T", "none", *instance, *addresses, "-s", *setup.settings.split()]
-        with running([program("varnishd"), "-j", "none", *options]) as varnish:
+        for name, seconds in TIMEOUTS.items():
+            options += ["-p", f"{name}={seconds * REAL_SECOND}"]
+        with running([*without_jemalloc(program("varnishd")), "-j", "none", *options]) as varnish:
             wait_for_port(varnish, ports.cache)
             with running([program("varnishncsa"), *instance, "-F", LOG_FORMAT, "-w", log]):
-                time.sleep(1)  # it sees only what comes after it has attached
+                time.sleep(REAL_SECOND)  # it sees only what comes after it has attached
                 yield [log]
 
     def sim_flags(self, base: Path) -> list[str]:
