@@ -42,6 +42,7 @@ mod driver;
 mod error;
 mod load;
 mod measure;
+mod numbers;
 mod observer;
 mod patch;
 mod present;
@@ -62,6 +63,7 @@ pub use replay::policy::PolicySpec;
 pub use replay::{Simulation, dense, genetic, policy};
 pub use results::{Baseline, Counts, Results, Row};
 pub use servers::registry::ModelKind;
+pub use servers::start::CacheStart;
 
 pub mod nginx {
     //! A model of a real nginx. `docs/nginx-varnish.md` has the rules.

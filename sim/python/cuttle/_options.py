@@ -77,6 +77,7 @@ class _Server(TypedDict, total=False):
     model: Literal["textbook", "squid", "nginx", "varnish"]
     server_conf: File
     varnish_storage: str | File
+    start: Literal["auto", "cold", "warm"]
     block_size: Size
     squid_version: str
 

@@ -72,6 +72,7 @@ fn server(given: &mut Keywords, server: &mut ServerChoice) -> PyResult<()> {
     server.server_conf = given.paths("server_conf").pop();
     server.varnish_storage = given.one("varnish_storage")?;
     server.what_ifs = given.paths("what_if");
+    server.start = given.choice("start")?.unwrap_or_default();
     server.block_size = given.with("block_size", parse_size)?;
     server.squid_version = given.one("squid_version")?;
     server.log_only_headers = given.list("log_only_headers", String::from_str)?;

@@ -37,6 +37,10 @@ pub struct Agreement {
     pub trust: Trust,
     /// The requests left out: the first half.
     pub warmup: u64,
+    /// After a warm start, the share of the second half that is left out too: the first requests,
+    /// to whose tags the model is fitted. Errors count in points of the whole half.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fitted_share: Option<f64>,
     /// The log's counts, over all client requests.
     pub whole_log: Counts,
     /// The model's counts, likewise.
@@ -58,9 +62,12 @@ impl Agreement {
         let (logged, modelled) = (baseline.whole_log.as_ref()?, row.whole_log.as_ref()?);
         let from_memory =
             |whole: &WholeLog| ratio(whole.memory_hits.unwrap_or(0), whole.counts.requests);
+        let judged = ratio(row.counts.requests, baseline.infinite.requests);
+        let fitted_share = baseline.warm_start.map(|_| 1.0 - judged);
         Some(Self {
-            trust: Trust::between(&logged.counts, &modelled.counts),
+            trust: Trust::between(&logged.counts, &modelled.counts, fitted_share),
             warmup,
+            fitted_share,
             whole_log: logged.counts,
             whole_model: modelled.counts,
             log: baseline.log.unwrap_or_default(),
@@ -78,7 +85,7 @@ impl Agreement {
     pub(crate) fn is_close_in_hits(&self) -> bool {
         let byte_hit_ratio = self.whole_log.byte_hit_ratio;
         let model = Counts { byte_hit_ratio, ..self.whole_model };
-        Trust::between(&self.whole_log, &model) == Trust::Close
+        Trust::between(&self.whole_log, &model, self.fitted_share) == Trust::Close
     }
 }
 
@@ -97,9 +104,10 @@ impl Misfit {
 }
 
 impl Trust {
-    fn between(log: &Counts, model: &Counts) -> Self {
+    fn between(log: &Counts, model: &Counts, fitted_share: Option<f64>) -> Self {
         let hit_error = (model.hit_ratio - log.hit_ratio).abs();
-        match hit_error.max((model.byte_hit_ratio - log.byte_hit_ratio).abs() / 2.0) {
+        let error = hit_error.max((model.byte_hit_ratio - log.byte_hit_ratio).abs() / 2.0);
+        match error * (1.0 - fitted_share.unwrap_or(0.0)) {
             ..=ROUGH if log.hits < FEW_HITS => Self::Unchecked,
             ..=CLOSE if Misfit::between(log, model).hits <= CLOSE_SHARE => Self::Close,
             ..=ROUGH => Self::Rough,

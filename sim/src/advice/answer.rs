@@ -11,7 +11,7 @@ use super::question::Question;
 use super::start::Basis;
 use crate::Counts;
 use crate::patch::Diff;
-use crate::results::{Coverage, Totals, ratio};
+use crate::results::{Coverage, Emptying, Totals, WarmStart, ratio};
 use crate::servers::tuning::{Edit, Goal};
 
 /// What to set, what that gains, and how far to trust it. It prints as text for people, and
@@ -35,6 +35,12 @@ pub struct Advice {
     /// What they show of the origin's load.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<Origin>,
+    /// What the cache held when the log began, if the model does not start empty.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warm_start: Option<WarmStart>,
+    /// When it was emptied, as the model is under every configuration.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub emptied: Vec<Emptying>,
     /// The trace's size.
     pub trace: Totals,
     /// The log that it came from.
@@ -78,7 +84,8 @@ pub struct Advice {
     pub policies: Vec<Forecast>,
     /// The best that was found at each size, smallest first.
     pub disk_sizes: Vec<Forecast>,
-    /// The size beyond which no more than one point is to be had.
+    /// The size beyond which no more than one point is to be had. After a warm start it may only be
+    /// the largest that the log can tell of.
     pub enough_disk: u64,
     /// Each of Squid's `cache_mem`s that was tried over the advised disk, smallest first.
     pub memory_sizes: Vec<Forecast>,

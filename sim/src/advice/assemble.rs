@@ -13,7 +13,7 @@ use super::question::Question;
 use super::search::Step;
 use super::start::{Basis, Start};
 use super::trials::{Trial, Trials};
-use crate::results::{WholeLog, ratio};
+use crate::results::{WholeLog, ratio, too_short_to_tell};
 use crate::servers::key::KeyRule;
 use crate::servers::tuning::{Goal, Tunable};
 use crate::{Counts, Error, Result, Row};
@@ -35,17 +35,27 @@ pub(crate) fn answer<S: Tunable>(
             format!("this {} has no cache_mem for --max-memory to limit", S::PROFILE.name);
         return Err(Error::invalid(problem));
     }
-    let Start { config, basis, agreement, mut trials } = Start::find(question, logging)?;
+    let Start { mut config, basis, agreement, mut trials } = Start::find(question, logging)?;
     let facts = trials.predictor().facts(trace)?;
     let logged = Logged::count(trace, warmup, &facts.key_rule)?;
-    trials.winnable = logged.map(|log| Winnable { likely: log.missed_again, most: log.missed });
+    let past = trials.predictor().past(trace)?;
+    trials.warm_start = past.as_ref().map(|past| past.warm_start);
+    let likely = |log: &Logged| if past.is_some() { log.missed } else { log.missed_again };
+    trials.winnable = logged.map(|log| Winnable { likely: likely(&log), most: log.missed });
+    if let Some(past) = &past {
+        config = config.with_past(past.seconds_to_fill(past.warm_start.reach()) as u64);
+    }
     let now = trials.run_one(config.clone())?;
     let withheld = reason_to_withhold(&now, agreement, &trials)?;
+    let mut caveats = trials.predictor().caveats(trace)?;
+    caveats.retain(|caveat| Some(caveat) != withheld.as_ref());
     let mut advice = Advice {
         server_version: config.version(),
         basis,
         agreement,
-        warnings: withheld.iter().cloned().chain(facts.caveats(summary)).collect(),
+        warm_start: trials.warm_start,
+        emptied: facts.survey.removals.emptyings.clone(),
+        warnings: withheld.iter().cloned().chain(caveats).collect(),
         findings: config.findings(withheld.is_none().then_some(&now.row), summary),
         withheld,
         place: S::PROFILE.place,
@@ -104,6 +114,7 @@ fn reason_to_withhold<S: Tunable>(
     let unchecked = |spot| format!("the log cannot show that the model is right, and {spot}");
     Ok(match agreement {
         _ if now.config.obstacle().is_some() => now.config.obstacle(),
+        _ if let Some(flaw) = trials.predictor().flaw_of_past(trials.question.trace)? => Some(flaw),
         // A few large objects can decide the bytes.
         Some(found)
             if found.trust == Trust::Poor
@@ -150,7 +161,8 @@ impl<S: Tunable> Judge<'_, S> {
         let is_alike = now.row.headline() == other.row.headline();
         let (predictor, trace) = (self.trials.predictor(), self.trials.question.trace);
         let unknown = (predictor.unknown_gain(&other.config, is_alike, trace)?)
-            .or(withheld.then(|| "the model cannot be trusted for this log".into()));
+            .or(withheld.then(|| "the model cannot be trusted for this log".into()))
+            .or(other.row.needs_log_seconds().map(too_short_to_tell));
         let needs = self.condition(&now.config, &other.config).filter(|_| unknown.is_none());
         let gain = unknown.is_none().then(|| self.gain(&now.config, &other.config));
         let gain = gain.transpose()?.unwrap_or(Gain::unknown());
@@ -178,7 +190,12 @@ impl<S: Tunable> Judge<'_, S> {
             (forecasts(&found.policies), forecasts(&found.sizes));
         (advice.enough_disk, advice.memory_sizes) = (found.enough, forecasts(&found.memory_sizes));
         advice.is_forced = found.is_forced;
-        advice.warnings.extend(too_short(trace.summary(), &now.row, &advised.row));
+        if advice.warm_start.is_none() {
+            advice.warnings.extend(too_short(trace.summary(), &now.row, &advised.row));
+        }
+        advice.warnings.extend(found.unknown_growth.map(|seconds| {
+            format!("what a larger cache would gain is unknown: {}", too_short_to_tell(seconds))
+        }));
         if room.disk.or(room.memory).is_none() && config.most_size(room) < found.enough {
             advice.warnings.push(format!(
                 "more space would gain more, but it is RAM, of which at most four times as much is \

@@ -4,14 +4,10 @@ use serde::Serialize;
 
 use super::agreement::Misfit;
 use super::forecast::Figure;
-use crate::results::ratio;
+use crate::results::{Interval, MODEL_SHARE, SERVER_NOISE, ratio};
 use crate::{Counts, Row};
 
 const DAY_SECONDS: f64 = 86_400.0;
-/// Two runs of one server under the same requests differ by about this much.
-const SERVER_NOISE: f64 = 0.0025;
-/// The share of a gain that the model's own rules may be off by.
-const MODEL_SHARE: f64 = 0.1;
 /// The share of the hits from memory that the model may be off by.
 const MEMORY_SHARE: f64 = 0.25;
 
@@ -90,7 +86,7 @@ pub(super) struct Comparison<'a> {
 pub(super) struct Winnable {
     /// Those that the model can see the change win.
     pub likely: Counts,
-    /// Those that it could win at all, as from a cache that was warm.
+    /// Those that it could win at all, with a warm cache or another key.
     pub most: Counts,
 }
 
@@ -117,6 +113,23 @@ impl Gain {
 impl Pair<'_> {
     fn difference(self, figure: Figure) -> f64 {
         figure.of(self.after) - figure.of(self.before)
+    }
+
+    /// How much less and how much more the difference may be, for what came before the log. Both
+    /// rows have the same past, so they are off to the same side.
+    fn doubt(self, figure: Figure) -> [f64; 2] {
+        let strays = |row: &Row| {
+            let (Some(range), whole) = (row.range, row.headline()) else { return [0.0; 2] };
+            let (Interval { low, high }, value) = match figure {
+                Figure::Bytes => (range.byte_hit_ratio, whole.byte_hit_ratio),
+                Figure::Hits | Figure::TimeSaved => (range.hit_ratio, whole.hit_ratio),
+                Figure::MemoryHits => return [0.0; 2],
+            };
+            [low - value, high - value]
+        };
+        let (before, after) = (strays(self.before), strays(self.after));
+        let [low, high] = [0, 1].map(|side| after[side] - before[side]);
+        [-low.min(high).min(0.0), low.max(high).max(0.0)]
     }
 
     /// The standard error that the chance order of requests gives the difference.
@@ -152,7 +165,9 @@ impl Comparison<'_> {
             _ => (MODEL_SHARE + self.misfit.hits) * value.abs(),
         };
         let chance = 2.0 * self.main.standard_error(figure);
-        let margin = SERVER_NOISE + chance.hypot(learning).hypot(model);
+        // A row's own range has the model's share in it already.
+        let [down, up] = (self.main.doubt(figure))
+            .map(|of_rows| SERVER_NOISE + chance.hypot(learning).hypot(model.max(of_rows)));
         // No share leaves 0 to 1.
         let start = figure.of(before);
         let [likely, most] = match (self.winnable, figure) {
@@ -165,8 +180,8 @@ impl Comparison<'_> {
         let value = value.min(likely);
         Estimate {
             value,
-            low: (value - margin).max(-start),
-            high: (value + margin).min(1.0 - start).min(most),
+            low: (value - down).max(-start),
+            high: (value + up).min(1.0 - start).min(most),
         }
     }
 

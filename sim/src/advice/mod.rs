@@ -64,5 +64,6 @@ pub fn advise_within(
     room: Room,
     resources: &Resources<'_>,
 ) -> Result<Advice> {
-    answer(Question { trace, goal, room, warmup: Default::default(), resources }, config, &[])
+    let (warmup, start) = Default::default();
+    answer(Question { trace, goal, room, warmup, start, resources }, config, &[])
 }

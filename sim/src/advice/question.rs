@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::Trace;
 
 use crate::servers::tuning::{Goal, Room};
-use crate::{Resources, Warmup};
+use crate::{CacheStart, Resources, Warmup};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'a> {
@@ -11,5 +11,6 @@ pub(crate) struct Question<'a> {
     pub goal: Goal,
     pub room: Room,
     pub warmup: Warmup,
+    pub start: CacheStart,
     pub resources: &'a Resources<'a>,
 }

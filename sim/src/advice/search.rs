@@ -33,6 +33,8 @@ pub(super) struct Found<S> {
     pub policies: Vec<Trial<S>>,
     pub sizes: Vec<Trial<S>>,
     pub enough: u64,
+    /// How long a log would do, if this one cannot tell of any larger size.
+    pub unknown_growth: Option<u64>,
     pub memory_sizes: Vec<Trial<S>>,
 }
 
@@ -53,7 +55,10 @@ impl<S: Tunable> Trials<'_, S> {
 
         let most = Some(now.most_size(room)).filter(|&size| size < u64::MAX);
         let most = most.map_or(u64::MAX, |size| size - size % MEGABYTE);
-        let sizes = self.try_sizes(&within(&same_space, most, room), most)?;
+        let mut sizes = self.try_sizes(&within(&same_space, most, room), most)?;
+        let next_size = sizes.iter().find(|rung| rung.config.size() > now.size());
+        let unknown_growth = next_size.and_then(|rung| rung.row.needs_log_seconds());
+        sizes.retain(|rung| rung.row.needs_log_seconds().is_none());
         let top = top_score(&sizes, figure);
         let enough = sizes.iter().find(|rung| top - figure.of(&rung.row) < WORTH_MORE_SPACE);
         let enough = enough.map_or(0, |rung| rung.config.size());
@@ -75,7 +80,17 @@ impl<S: Tunable> Trials<'_, S> {
         }
         options.extend(self.beyond_stock([&steps[steps.len() - 1], &same_space])?);
         let same_space = self.run_one(same_space)?;
-        Ok(Found { same_space, steps, is_forced, options, policies, sizes, enough, memory_sizes })
+        Ok(Found {
+            same_space,
+            steps,
+            is_forced,
+            options,
+            policies,
+            sizes,
+            enough,
+            unknown_growth,
+            memory_sizes,
+        })
     }
 
     /// The first of `bases` that surely gains from what takes more than a setting.
@@ -135,8 +150,11 @@ impl<S: Tunable> Trials<'_, S> {
     /// The better of `config` as it is and unhindered, at sizes up to one that holds everything.
     fn try_sizes(&mut self, config: &S, most: u64) -> Result<Vec<Trial<S>>> {
         let (summary, goal) = (self.summary(), self.question.goal);
-        let top = space_for_everything(summary);
+        // A warm cache has more use for space than its log has objects.
+        let reach = self.warm_start.map_or(0, |warm| warm.reach() / MEGABYTE * MEGABYTE);
+        let top = space_for_everything(summary).max(reach);
         let mut sizes = halvings(top, SIZES);
+        sizes.iter_mut().for_each(|size| *size -= *size % MEGABYTE);
         // A disk's victims leave memory too, so a disk that is smaller than memory does harm.
         sizes.retain(|&size| size >= config.memory().unwrap_or(0));
         let pair = |size| {

@@ -9,6 +9,7 @@ use super::agreement::{Agreement, Misfit};
 use super::forecast::{Figure, Forecast};
 use super::gain::{Comparison, Pair, Winnable};
 use super::question::Question;
+use crate::results::WarmStart;
 use crate::servers::predict::Predictor;
 use crate::servers::tuning::{Goal, Tunable};
 use crate::{Measure, Resources, Result, Results, Row, Warmup};
@@ -51,6 +52,7 @@ pub(super) struct Trials<'a, S> {
     /// How far the model misses the log's own hits. It widens every range.
     pub misfit: Misfit,
     pub winnable: Option<Winnable>,
+    pub warm_start: Option<WarmStart>,
     /// In the order of [`Training`].
     views: [View<S>; 3],
     replays: u64,
@@ -63,12 +65,13 @@ pub(super) fn identity(config: &impl Tunable) -> String {
 impl<'a, S: Tunable> Trials<'a, S> {
     pub(super) fn new(question: Question<'a>, logging: &S) -> Self {
         let requests = question.trace.summary().requests;
-        let whole = Predictor::new(logging.clone());
+        let whole = Predictor::new(logging.clone()).starting(question.start);
         let [first, second] =
             [0..requests / 2, requests / 2..requests].map(|half| whole.clone().within(half));
         let views =
             [whole, first, second].map(|predictor| View { predictor, rows: HashMap::new() });
-        Self { question, misfit: Misfit::default(), winnable: None, views, replays: 0 }
+        let (misfit, winnable, warm_start) = Default::default();
+        Self { question, misfit, winnable, warm_start, views, replays: 0 }
     }
 
     pub(super) fn summary(&self) -> &'a Summary {
@@ -109,7 +112,8 @@ impl<'a, S: Tunable> Trials<'a, S> {
 
     /// The model beside the log's tags, over the log's second half.
     pub(super) fn agreement(&mut self, by: Training, config: &S) -> Result<Option<Agreement>> {
-        let (half, from) = (self.summary().requests / 2, self.views[by as usize].predictor.clone());
+        let half = self.summary().requests / 2;
+        let from = self.views[by as usize].predictor.clone().without_fitted();
         let measure = Measure { warmup: Warmup::Requests(half), ..Measure::default() };
         Ok(Agreement::of(&self.replay(&from, &[config], &measure)?, half))
     }

@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::{Columns, Summary};
 
 use super::{Measure, Run};
-use crate::{Error, ModelKind, PolicySpec, Result, Tiering};
+use crate::{CacheStart, Error, ModelKind, PolicySpec, Result, Tiering};
 
 /// A question that a run can be asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,6 +60,7 @@ fn settings(run: &Run) -> Vec<Setting> {
         line("--model", server.model.is_some(), &[Sweep, Curve, Report, Advice], All),
         line("--server-conf", server.server_conf.is_some(), &[Sweep, Curve, Report, Advice], Servers),
         line("--what-if", !server.what_ifs.is_empty(), &[Sweep, Advice], Servers),
+        line("--start", server.start != CacheStart::Auto, &[Sweep, Curve, Report, Advice], Servers),
         line("--block-size", server.block_size.is_some(), &[Sweep, Curve, Report, Advice], Listing),
         line("--varnish-storage", server.varnish_storage.is_some(), &[Sweep, Curve, Report, Advice], Listing),
         line("--squid-version", server.squid_version.is_some(), &[Sweep, Curve, Report, Advice], Listing),

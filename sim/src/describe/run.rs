@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{CacheSize, Input, Layout, Measure};
 use crate::results::stamp::Shard;
 use crate::servers::site::{Profile, Source};
-use crate::{Error, ModelKind, PolicySpec, Result};
+use crate::{CacheStart, Error, ModelKind, PolicySpec, Result};
 
 /// The server that wrote the log, and others to try in its place. The default is none.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -31,6 +31,8 @@ pub struct ServerChoice {
     /// Whole other configurations of the same kind of server. Each adds a row after all others.
     #[serde(skip)]
     pub what_ifs: Vec<PathBuf>,
+    /// What the models hold when the log begins.
+    pub start: CacheStart,
     /// The block size of the file system under the cache.
     pub block_size: Option<u64>,
     /// The release of Squid, such as `6.13`. By default, 5.7.

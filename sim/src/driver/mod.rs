@@ -14,12 +14,13 @@ use crate::advice::{Advice, Question};
 use crate::describe::Task;
 use crate::load::{Loaded, Wanted};
 use crate::measure::Meter;
+use crate::results::too_short_to_tell;
 use crate::{ModelKind, Observer, PolicySpec, Resources, Result, Row, Run, Sample};
 use servers::Servers;
 
 /// A run that has been checked, with all that it names read.
 pub(crate) struct Driver<'a> {
-    run: &'a Run,
+    pub(crate) run: &'a Run,
     observer: &'a dyn Observer,
     /// The policies that were named, for the textbook's cache.
     pub(crate) policies: Vec<PolicySpec>,
@@ -95,8 +96,15 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Passes on the doubt about the largest cache that a sample cannot stand for.
-    pub(crate) fn warn_of_sample(&self, rows: &[Row]) {
+    /// Passes on the doubt about the largest cache that a sample cannot stand for, and names the
+    /// caches that the log of a warm one is too short for.
+    pub(crate) fn warn_of_rows(&self, rows: &[Row]) {
+        let unknown = || rows.iter().filter(|row| row.needs_log_seconds().is_some());
+        if let Some(seconds) = unknown().filter_map(Row::needs_log_seconds).max() {
+            let sizes: Vec<_> = unknown().map(Row::size_name).collect();
+            let why = too_short_to_tell(seconds);
+            self.warn(&format!("the ratios at {} are unknown: {why}", sizes.join(", ")));
+        }
         let doubted = rows.iter().filter(|row| row.sample_warning.is_some());
         if let Some(Row { sample_warning: Some(why), .. }) = doubted.max_by_key(|r| r.capacity) {
             self.warn(why);

@@ -3,9 +3,9 @@
 use super::{Driver, logging_server};
 use crate::advice::{Advice, Goal, Question, Room, for_cdn};
 use crate::describe::Task;
-use crate::measure::analysis::{Analysis, Curves, Target, analyze, spread_sizes};
+use crate::measure::analysis::{Analysis, Curves, Target, analyze, spread_sizes_to};
 use crate::measure::threshold::{Search, default_thresholds, search_with};
-use crate::{Observer, Replication, Resources, Result, Results, Run};
+use crate::{CacheStart, Observer, Replication, Resources, Result, Results, Run};
 
 impl Run {
     /// Both ratios against size, and the size that reaches each of the `targets`.
@@ -25,11 +25,13 @@ impl Run {
         let curves = driver.measure("simulating", |meter| {
             let mut capacities = driver.capacities(meter.whole.summary());
             if capacities.is_empty() {
-                capacities = spread_sizes(meter.whole.summary(), points);
+                let warm = driver.servers.as_ref().map(|all| all.warm_start(meter.whole));
+                let reach = warm.transpose()?.flatten().map_or(0, |warm| warm.reach());
+                capacities = spread_sizes_to(reach, meter.whole.summary(), points);
             }
             Curves::measure(meter, &driver.lines(meter)?, &capacities, targets)
         })?;
-        driver.warn_of_sample(&curves.results.rows);
+        driver.warn_of_rows(&curves.results.rows);
         let doubts = curves.sizings.iter().filter_map(|sizing| sizing.sample_warning.as_ref());
         doubts.for_each(|doubt| driver.warn(doubt));
         Ok(curves)
@@ -46,13 +48,15 @@ impl Run {
             ("--goal", goal != Goal::default()),
             ("--max-disk", room.disk.is_some()),
             ("--max-memory", room.memory.is_some()),
+            ("--start", self.server.start != CacheStart::Auto && driver.servers.is_none()),
             ("--block-size", self.server.block_size.is_some()),
             ("--squid-version", self.server.squid_version.is_some()),
             ("--what-if", !self.server.what_ifs.is_empty() && driver.servers.is_none()),
         ];
 
         let answer = |trace: &_, resources: &Resources<'_>| {
-            let question = Question { trace, goal, room, warmup: self.measure.warmup, resources };
+            let (warmup, start) = (self.measure.warmup, self.server.start);
+            let question = Question { trace, goal, room, warmup, start, resources };
             driver.advise(question)?.map_or_else(|| for_cdn(question), Ok)
         };
         let mut advice = driver.with_resources(&driver.inputs[0], "trying settings", answer)?;

@@ -4,6 +4,7 @@ use cuttle_tracetool::config_files::ConfigFiles;
 use cuttle_tracetool::trace::Trace;
 
 use crate::advice::{self, Advice, Question};
+use crate::results::WarmStart;
 use crate::servers::predict::Predictor;
 use crate::servers::registry::ForServer;
 use crate::servers::site::{Environment, Overrides, Source};
@@ -47,6 +48,8 @@ pub(super) trait Servers: Send + Sync {
     -> Result<Option<String>>;
     /// A sentence on a `row` of the site that wrote the log, which is far from the `log`'s tags.
     fn mismatch(&self, log: &Counts, row: &Row, trace: &Trace) -> Result<String>;
+    /// `None` if the models start empty.
+    fn warm_start(&self, trace: &Trace) -> Result<Option<WarmStart>>;
     fn advise(&self, question: Question<'_>) -> Result<Advice>;
 }
 
@@ -72,7 +75,8 @@ impl ForServer for Reading<'_> {
             self.choice;
         let (files, block_size, version) = (self.files, *block_size, squid_version.as_deref());
         let environment = &Environment { files, block_size, version, log_only_headers };
-        let predictor = Predictor::new(S::load(self.choice.source(&S::PROFILE), environment)?);
+        let logging = S::load(self.choice.source(&S::PROFILE), environment)?;
+        let predictor = Predictor::new(logging).starting(self.choice.start);
         let what_ifs = what_ifs.iter().map(|file| S::load(Source::File(file), environment));
         Ok(Box::new(Sites { predictor, what_ifs: what_ifs.collect::<Result<_>>()? }))
     }
@@ -134,10 +138,14 @@ impl<S: Tunable> Servers for Sites<S> {
         };
         let simulation = self.predictor.simulation(&site, summary)?;
         // The caveats come from inference, which takes much of the simulation's memory.
-        resources.how_many_fit(simulation.0.needs().memory(summary), 0)?;
-        let caveats =
-            [self.predictor.facts(trace)?.caveats(summary), site.caveats_beside(logging, summary)];
-        Ok(Prediction { simulation, caveats: caveats.concat() })
+        let check = || resources.how_many_fit(simulation.0.needs().memory(summary), 0);
+        check()?;
+        // A warm start takes more.
+        self.predictor.facts(trace)?;
+        check()?;
+        let mut caveats = self.predictor.caveats(trace)?;
+        caveats.extend(site.caveats_beside(logging, summary));
+        Ok(Prediction { simulation, caveats })
     }
 
     fn unknown_gain(
@@ -151,6 +159,10 @@ impl<S: Tunable> Servers for Sites<S> {
 
     fn mismatch(&self, log: &Counts, row: &Row, trace: &Trace) -> Result<String> {
         self.predictor.mismatch([log, row.headline()], row, trace)
+    }
+
+    fn warm_start(&self, trace: &Trace) -> Result<Option<WarmStart>> {
+        Ok(self.predictor.past(trace)?.map(|past| past.warm_start))
     }
 
     fn advise(&self, question: Question<'_>) -> Result<Advice> {

@@ -98,7 +98,7 @@ impl Driver<'_> {
         for (row, what_if) in results.rows.iter_mut().zip(&what_ifs) {
             row.what_if = what_if.map(|index| files[index].display().to_string());
         }
-        self.warn_of_sample(&results.rows);
+        self.warn_of_rows(&results.rows);
         let first = results.rows.first().filter(|_| own.first() == Some(&0));
         self.warn_of_doubts(&results, first, &what_ifs, meter.whole)?;
         Ok(results)

@@ -20,5 +20,5 @@ pub(crate) use batch::{Batch, for_each_batch};
 pub(crate) use core_cache::CoreCache;
 pub(crate) use cuts::{Cuts, Windows};
 pub(crate) use fetch_time::fetch_of;
-pub(crate) use model::{Filter, Model, Served, Tier, Victim};
+pub(crate) use model::{Filter, Model, Served, Tagged, Tier, Victim};
 pub(crate) use simulation::{Design, Needs, Shared, Splits};

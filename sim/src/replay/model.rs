@@ -5,8 +5,8 @@ use cuttle_core::admission::Admission;
 use cuttle_core::policy::Access;
 
 use super::Batch;
-use crate::results::WholeLog;
-use crate::{Result, Row};
+use crate::results::{Emptying, WarmStart, WholeLog};
+use crate::{Baseline, Counts, Result, Row};
 
 bitflags::bitflags! {
     /// How one request was answered. A plain miss has no flag, and every hit has `HIT`.
@@ -45,9 +45,26 @@ pub(crate) trait Model: Send {
     fn take_counts(&mut self, row: &mut Row);
 
     /// Takes the last counts. A model of a server also gives what the log's own tags show.
-    fn finish(&mut self, row: &mut Row) -> Result<Option<WholeLog>> {
+    fn finish(&mut self, row: &mut Row) -> Result<Option<Tagged>> {
         self.take_counts(row);
         Ok(None)
+    }
+}
+
+/// The parts of a [`Baseline`] that only the model of a server can tell.
+#[derive(Clone)]
+pub(crate) struct Tagged {
+    pub whole_log: WholeLog,
+    /// In the place of the sweep's own count, if the model left requests out.
+    pub kept: Option<Counts>,
+    pub warm_start: Option<WarmStart>,
+    pub emptied: Vec<Emptying>,
+}
+
+impl Tagged {
+    pub fn add_to(self, baseline: &mut Baseline) {
+        (baseline.whole_log, baseline.log) = (Some(self.whole_log), self.kept.or(baseline.log));
+        (baseline.warm_start, baseline.emptied) = (self.warm_start, self.emptied);
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a sweep finds. These types are the JSON output, field for field.
 
 pub(crate) mod stamp;
+mod warm_start;
 mod whole_log;
 
 use std::ops::AddAssign;
@@ -9,6 +10,8 @@ use cuttle_tracetool::trace::{Source, Summary};
 use cuttle_tracetool::units::format_size;
 use serde::{Deserialize, Serialize};
 
+pub use warm_start::{Doubt, Emptying, Interval, WarmStart};
+pub(crate) use warm_start::{MODEL_SHARE, SERVER_NOISE, WIDEST_RANGE, too_short_to_tell};
 pub use whole_log::{Cause, Misses, Place, WholeLog};
 
 /// `part` of `whole`; 0 of nothing.
@@ -117,6 +120,8 @@ row! {
     input: String,
     /// What a modelled server would log.
     whole_log: WholeLog,
+    /// After a warm start, the ranges that the unknown time before the log leaves `whole_log`.
+    range: Doubt,
     /// The file of the other configuration that this row is of.
     what_if: String,
     /// Hits from the memory tier.
@@ -167,6 +172,11 @@ impl Row {
     pub(crate) fn share_lost_to(&self, cause: Cause) -> f64 {
         let misses = self.misses.iter().find(|misses| misses.cause == cause);
         ratio(misses.map_or(0, |misses| misses.requests), self.headline().requests)
+    }
+
+    /// How long a log would tell its ratios, if this one cannot.
+    pub(crate) fn needs_log_seconds(&self) -> Option<u64> {
+        self.range?.needs_log_seconds
     }
 
     /// The capacity in words. A server without a limit has the largest there is.
@@ -257,6 +267,12 @@ pub struct Baseline {
     /// What they show over the whole log, where a server is modelled.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub whole_log: Option<WholeLog>,
+    /// What the server held when the log began, if its model does not start empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warm_start: Option<WarmStart>,
+    /// When it was emptied, as its model is in every row.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub emptied: Vec<Emptying>,
     /// The share of objects whose Last-Modified was assumed, where it matters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assumed_age_share: Option<f64>,

@@ -21,7 +21,7 @@ pub struct WholeLog {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Cause {
-    /// No one had asked for the object before.
+    /// No one had asked for the object before, as far as is known.
     FirstRequest,
     /// Its copy had to leave for lack of room.
     Evicted,
@@ -43,6 +43,8 @@ pub enum Cause {
     Idle,
     /// nginx removed its copy because `keys_zone` was full.
     KeysFull,
+    /// A purge or a ban removed its copy, or the cache was emptied.
+    Purged,
 }
 
 impl Cause {
@@ -59,6 +61,7 @@ impl Cause {
         Self::NotAdmitted,
         Self::Idle,
         Self::KeysFull,
+        Self::Purged,
     ];
 
     /// Its name in tables.
@@ -75,6 +78,7 @@ impl Cause {
             Self::NotAdmitted => "not admitted",
             Self::Idle => "inactive",
             Self::KeysFull => "keys_zone full",
+            Self::Purged => "purged",
         }
     }
 }

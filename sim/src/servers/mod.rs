@@ -7,9 +7,10 @@
 //! | `site` | a server's configuration, read once |
 //! | `key` | from a request and a site to a cache key |
 //! | `infer` | from the log's tags to facts that hold under any configuration |
-//! | `scenario` | a site, its key rule and its first state, and the requests that it gets |
+//! | `scenario` | a site and its key rule, and the requests that it gets |
 //! | `model` | one server at work, which sees no tag |
-//! | `fleet` | routes each request to a cache |
+//! | `fleet` | routes each request to a cache, and removes what was purged |
+//! | `past` | what a warm cache was asked before its log began |
 //!
 //! `predict` runs them as a simulation, and `tuning` is what advice may change. A server is a folder
 //! that implements [`Site`](site::Site), [`Model`](model::Model) and [`Tunable`](tuning::Tunable),
@@ -19,11 +20,13 @@ mod fleet;
 mod infer;
 pub(crate) mod key;
 mod model;
+mod past;
 pub(crate) mod predict;
 mod random;
 pub(crate) mod registry;
 mod scenario;
 pub(crate) mod site;
+pub(crate) mod start;
 pub(crate) mod tuning;
 
 pub(crate) mod nginx;

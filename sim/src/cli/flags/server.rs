@@ -1,6 +1,6 @@
 //! The real server to model.
 
-use crate::{ModelKind, Run};
+use crate::{CacheStart, ModelKind, Run};
 use cuttle_tracetool::units::parse_size;
 
 #[derive(clap::Args)]
@@ -16,6 +16,9 @@ pub struct ServerFlags {
     /// its unit or parameter file
     #[arg(long, value_name = "STORAGE", allow_hyphen_values = true)]
     varnish_storage: Option<String>,
+    /// What the server's model holds when the log begins
+    #[arg(long, value_enum, default_value = "auto")]
+    start: CacheStart,
     /// The block size of the file system under the server's cache [default: 4096]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     block_size: Option<u64>,
@@ -29,6 +32,7 @@ impl ServerFlags {
         run.server.model = self.model;
         run.server.server_conf = self.server_conf;
         run.server.varnish_storage = self.varnish_storage;
+        run.server.start = self.start;
         run.server.block_size = self.block_size;
         run.server.squid_version = self.squid_version;
     }

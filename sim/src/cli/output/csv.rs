@@ -63,6 +63,13 @@ pub(super) fn records(results: &Results) -> serde_json::Result<Vec<Record>> {
         for (name, value) in row.whole_log.map(record).transpose()?.unwrap_or_default() {
             whole.insert(format!("whole_log_{name}"), value);
         }
+        if let Some(range) = row.range {
+            for (name, ends) in [("hit", range.hit_ratio), ("byte_hit", range.byte_hit_ratio)] {
+                whole.insert(format!("range_{name}_ratio_low"), ends.low.into());
+                whole.insert(format!("range_{name}_ratio_high"), ends.high.into());
+            }
+            whole.insert("range_needs_log_seconds".into(), range.needs_log_seconds.into());
+        }
         baseline.whole_log.inspect(|log| add_ratios(&mut whole, "log_whole_log", &log.counts));
         Ok(whole)
     };

@@ -18,7 +18,12 @@ pub(crate) fn doublings(trace: &Summary) -> u32 {
 /// Up to `points` sizes, evenly spread on a logarithmic scale. The largest is the power of two that
 /// holds all objects. The smallest is a 1024th of that, or else holds a few objects.
 pub fn spread_sizes(trace: &Summary, points: usize) -> Vec<u64> {
-    let top = trace.object_bytes.checked_next_power_of_two().unwrap_or(1 << 63);
+    spread_sizes_to(0, trace, points)
+}
+
+/// The same, with a largest of at least `reach`.
+pub(crate) fn spread_sizes_to(reach: u64, trace: &Summary, points: usize) -> Vec<u64> {
+    let top = trace.object_bytes.checked_next_power_of_two().unwrap_or(1 << 63).max(reach);
     let doublings = f64::from(doublings(trace));
     let steps = points.saturating_sub(1).max(1) as f64;
     let size = |below: usize| top as f64 / (doublings * below as f64 / steps).exp2();

@@ -29,10 +29,10 @@ mod lru_pass;
 mod popularity;
 mod sizing;
 mod stack;
-mod sum_tree;
 mod timeline;
 
 pub use census::{Changed, ClassShare, TopObject};
+pub(crate) use curve::spread_sizes_to;
 pub use curve::{Curve, Curves, spread_sizes};
 pub use distribution::{Bin, Distribution, Quantiles};
 pub use popularity::{Popularity, Rank, Zipf};

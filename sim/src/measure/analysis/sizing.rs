@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::lines::{Line, is_stacked_from, read_lines};
 use crate::measure::Meter;
+use crate::results::{Doubt, Interval};
 use crate::{Counts, Result, Row};
 
 /// The search ends when a size that is one part in this many smaller falls short.
@@ -36,6 +37,13 @@ impl Ratio {
         match self {
             Self::Hits => counts.hit_ratio,
             Self::Bytes => counts.byte_hit_ratio,
+        }
+    }
+
+    pub(crate) fn interval(self, range: &Doubt) -> Interval {
+        match self {
+            Self::Hits => range.hit_ratio,
+            Self::Bytes => range.byte_hit_ratio,
         }
     }
 
@@ -85,6 +93,10 @@ pub struct Sizing {
     /// whole log.
     #[serde(flatten)]
     pub counts: Counts,
+    /// After a warm start, the ranges at that size. If they say that the log is too short, there is
+    /// no `capacity`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<Doubt>,
     /// Why the sample cannot be trusted at that size.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sample_warning: Option<String>,
@@ -105,14 +117,18 @@ impl Sizing {
         let mut tried = known.to_vec();
         if !tried.iter().any(|row| target.is_met(row)) {
             let all_bytes = trace.bytes.max(trace.object_bytes).max(trace.max_size);
+            // The log of a warm cache may have far less than that holds.
+            let warm_sizes = known.iter().filter(|row| row.range.is_some()).map(|row| row.capacity);
+            let all_bytes = warm_sizes.fold(all_bytes, u64::max);
             let headroom = if known[0].whole_log.is_some() { SERVER_HEADROOM } else { HEADROOM };
             tried.extend(try_sizes(&[all_bytes.saturating_mul(headroom)])?);
         }
-        let sizing = |capacity, row: &Row| Self {
+        let sizing = |capacity: Option<u64>, row: &Row| Self {
             policy: policy.clone(),
             target,
-            capacity,
+            capacity: capacity.filter(|_| row.needs_log_seconds().is_none()),
             counts: *row.headline(),
+            range: row.range,
             sample_warning: row.sample_warning.clone(),
         };
         loop {

@@ -7,8 +7,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::sum_tree::SumTree;
 use crate::replay::Batch;
+use crate::replay::dense::SumTree;
 use crate::replay::dense::{LOOKAHEAD, filled, prefetch};
 
 #[derive(Clone, Copy)]

@@ -50,7 +50,9 @@ pub(super) fn sweep(
     let finished: Vec<_> = finished.into_iter().flatten().collect();
     let yardsticks = yardsticks.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut baseline = Baseline::new(trace.summary(), yardsticks);
-    baseline.whole_log = finished.iter().find_map(|finished| finished.logged);
+    if let Some(tagged) = finished.iter().find_map(|finished| finished.logged.clone()) {
+        tagged.add_to(&mut baseline);
+    }
     baseline.assumed_age_share = origins.as_ref().map(Origins::share_without_last_modified);
 
     let mut replayed = finished.into_iter().map(|finished| finished.row);

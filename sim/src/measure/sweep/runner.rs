@@ -6,13 +6,12 @@ use super::baseline::Yardsticks;
 use super::plan::Plan;
 use super::tally::Tally;
 use crate::measure::strength::{Origins, Strength};
-use crate::replay::{Batch, Model, Served, Shared, for_each_batch};
-use crate::results::WholeLog;
+use crate::replay::{Batch, Model, Served, Shared, Tagged, for_each_batch};
 use crate::{Result, Row, Simulation};
 
 pub(super) struct Finished {
     pub(super) row: Row,
-    pub(super) logged: Option<WholeLog>,
+    pub(super) logged: Option<Tagged>,
 }
 
 pub(super) struct Runner<'a> {

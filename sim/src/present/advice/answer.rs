@@ -9,6 +9,7 @@ use crate::advice::{
     Advice, Alternative, Basis, Change, Estimate, Estimates, Figure, Gain, Goal, Trust, Value,
 };
 use crate::present::table::Table;
+use crate::present::text::results::warm_start;
 use crate::present::words::{count, count_of, duration};
 
 const DAY_SECONDS: f64 = 86_400.0;
@@ -30,8 +31,9 @@ impl Advice {
             format_size(whole.bytes),
             duration((1000.0 * self.seconds) as u64)
         );
-        let mut blocks: Vec<_> =
-            self.as_logged().into_iter().chain([self.recommendation()]).map(Block::Text).collect();
+        let start = self.warm_start.filter(|_| self.withheld.is_none());
+        let opening = self.as_logged().into_iter().chain(start.iter().flat_map(warm_start));
+        let mut blocks: Vec<_> = opening.chain([self.recommendation()]).map(Block::Text).collect();
         if !self.changes.is_empty() {
             blocks.push(Block::Table(self.outlook()));
             blocks.extend(self.daily().map(Block::Text));

@@ -6,7 +6,7 @@ use super::part::{Block, Part};
 use super::phrases::{label, share, signed};
 use crate::advice::{Advice, Agreement, Basis, Figure, Forecast, Loss, Trust, Value};
 use crate::present::table::Table;
-use crate::present::words::percent;
+use crate::present::words::{percent, range};
 use crate::results::{Cause, Place, ratio};
 
 /// Sizes are shown from this many times below the present one to as many above the one that is enough.
@@ -76,7 +76,13 @@ impl Advice {
     pub(super) fn how_far_to_trust(&self) -> Part {
         let mut blocks = Vec::new();
         if let Some(agreement) = &self.agreement {
-            let method = "The model learnt from the log's first half alone. On the second half:";
+            let method = match agreement.fitted_share {
+                None => "The model learnt from the log's first half alone. On the second half:",
+                Some(_) => {
+                    "The model learnt from the log's first half, and from each object's first \
+                     request. On the other requests of the second half:"
+                }
+            };
             blocks.extend([Block::Text(method.into()), Block::Table(self.check(agreement))]);
         }
         let (server, flag) = (self.server, self.flag);
@@ -162,7 +168,16 @@ impl Advice {
                 figure.is_in(row).then(|| share(figure.of(row)))
             });
         }
+        let table =
+            table.right("range of hits", |line| Some(range(line.forecast.row.range?.hit_ratio)));
+        let largest = self.disk_sizes.last().filter(|_| self.warm_start.is_some());
         let enough = match self.enough_disk {
+            size if largest.is_some_and(|rung| rung.disk_size == size) => {
+                format!(
+                    "More than {} may gain more, which takes a longer log to tell.",
+                    Value::Size(size)
+                )
+            }
             0 => "No space adds as much as a point for this log.".into(),
             size => format!("Beyond {}, space adds under a point.", Value::Size(size)),
         };

@@ -29,6 +29,7 @@ const TEXT_SIZE: i32 = 26;
 const LINE_WIDTH: u32 = 4;
 const MARKER_RADIUS: i32 = 6;
 const SPOT_RADIUS: i32 = 11;
+const BAND_OPACITY: f64 = 0.18;
 const HOVER_RADIUS: i32 = 12;
 /// A line with more points has only a few markers, to know it by.
 const MAX_MARKERS: usize = 50;
@@ -73,7 +74,11 @@ fn picture(
 pub(crate) fn swatch(series: &Series) -> Markup {
     picture(SWATCH_WIDTH, SWATCH_HEIGHT, &series.name, |canvas| {
         let (right, middle) = (SWATCH_WIDTH * DOTS_PER_PIXEL, SWATCH_HEIGHT * DOTS_PER_PIXEL / 2);
-        if !matches!(series.shape, Shape::Spot(_)) {
+        if let Shape::Band(_) = series.shape {
+            let colour = series.style.colour.mix(BAND_OPACITY).filled();
+            canvas.draw(&Rectangle::new([(0, 0), (right, 2 * middle)], colour))?;
+            return Ok(Vec::new());
+        } else if !matches!(series.shape, Shape::Spot(_)) {
             draw_line(canvas, vec![(0, middle), (right, middle)], series.style)?;
         }
         draw_marker(canvas, (right / 2, middle), MARKER_RADIUS + 3, series.style)?;
@@ -122,7 +127,7 @@ impl Chart {
         let lone_values = || {
             self.series.iter().filter_map(|series| match series.shape {
                 Shape::Level(value) | Shape::Bar(value) => Some(value),
-                Shape::Line(_) | Shape::Spot(_) => None,
+                Shape::Line(_) | Shape::Band(_) | Shape::Spot(_) => None,
             })
         };
         let (x, y) = match &self.y {
@@ -186,6 +191,17 @@ impl Plot<'_, '_> {
         let Area { x: across, y: down } = &self.frame;
         self.canvas
             .draw(&PathElement::new([(x, down.start), (x, down.end)], FAINT.stroke_width(2)))?;
+        if let Some(beyond) = rule.beyond {
+            let sides = [(rule.label.as_str(), HPos::Right, -8), (beyond, HPos::Left, 8)];
+            for (label, side, gap) in sides {
+                let room = if gap < 0 { x - across.start } else { across.end + SIDE_MARGIN - x };
+                if text_width(label, TEXT_SIZE - 2) + 8 <= room {
+                    let font = font(TEXT_SIZE - 2, MUTED).pos(Pos::new(side, VPos::Bottom));
+                    self.canvas.draw_text(label, &font, (x + gap, down.start))?;
+                }
+            }
+            return Ok(());
+        }
         let half = text_width(&rule.label, TEXT_SIZE - 2) / 2;
         let above = font(TEXT_SIZE - 2, MUTED).pos(Pos::new(HPos::Center, VPos::Bottom));
         self.canvas.draw_text(
@@ -206,6 +222,10 @@ impl Plot<'_, '_> {
                 for &dot in dots.iter().step_by(stride) {
                     draw_marker(canvas, dot, MARKER_RADIUS, style)?;
                 }
+            }
+            Shape::Band(ref outline) => {
+                let dots: Vec<Dot> = outline.iter().map(|&point| self.locate(point)).collect();
+                canvas.draw(&Polygon::new(dots, style.colour.mix(BAND_OPACITY).filled()))?;
             }
             Shape::Spot(point) => draw_marker(canvas, self.locate(point), SPOT_RADIUS, style)?,
             Shape::Level(value) => {

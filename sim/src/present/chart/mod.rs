@@ -52,6 +52,8 @@ impl Chart {
 pub(super) struct Rule {
     pub(super) x: f64,
     pub(super) label: String,
+    /// A label for the right of it, which puts the other to its left.
+    pub(super) beyond: Option<&'static str>,
 }
 
 pub(super) struct Series {
@@ -78,7 +80,7 @@ impl Series {
 
     fn points(&self) -> &[Point] {
         match &self.shape {
-            Shape::Line(points) => points,
+            Shape::Line(points) | Shape::Band(points) => points,
             Shape::Spot(point) => std::slice::from_ref(point),
             Shape::Level(_) | Shape::Bar(_) => &[],
         }
@@ -87,6 +89,8 @@ impl Series {
 
 pub(super) enum Shape {
     Line(Vec<Point>),
+    /// The outline of the area that a line may lie in.
+    Band(Vec<Point>),
     /// One point, with its name beside it where there is room.
     Spot(Point),
     /// A value that holds all along the horizontal axis.

@@ -2,6 +2,7 @@
 
 pub(super) mod sweep;
 pub(super) mod threshold;
+pub(super) mod warm;
 pub(super) mod workload;
 
 use super::chart::{Axis, Chart, Panels, Unit};

@@ -2,7 +2,7 @@
 
 use cuttle_tracetool::units::format_size;
 
-use super::{both_ratios, ratio_axis, ratio_title};
+use super::{both_ratios, ratio_axis, ratio_title, warm};
 use crate::measure::analysis::Ratio;
 use crate::present::chart::{
     Axis, Chart, Palette, Panels, Point, Rule, Series, Shape, Style, Unit,
@@ -106,13 +106,15 @@ impl Sweep<'_> {
                 rows.sort_by_key(|row| row.capacity);
                 let point =
                     |row: &&Row| Point { x: row.capacity as f64, y: ratio.of(row.headline()) };
-                self.series(rows[0], Shape::Line(rows.iter().map(point).collect()))
+                let line = self.series(rows[0], Shape::Line(rows.iter().map(point).collect()));
+                warm::band(&rows, ratio, line.style).into_iter().chain([line])
             };
-            let lines = self.by_policy().into_iter().map(line);
+            let lines = self.by_policy().into_iter().flat_map(line);
             let series = lines.chain(self.yardsticks(ratio, Shape::Level)).collect();
             let size = Axis::logarithmic("cache size", Unit::Bytes);
             let chart = Chart::new(ratio_title(ratio), size, ratio_axis(ratio), series);
-            Chart { rule: rule.cloned(), ..chart }
+            let limit = || warm::limit(self.baseline.warm_start?, &self.rows);
+            Chart { rule: rule.cloned().or_else(limit), ..chart }
         })
     }
 

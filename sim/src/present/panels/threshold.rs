@@ -15,7 +15,11 @@ fn line(search: &Search, name: &str, style: Style, value: impl Fn(&Candidate) ->
 
 fn chart(search: &Search, title: &str, y: Axis, series: Vec<Series>) -> Chart {
     let title = format!("{title}, at {}", format_size(search.capacity));
-    let rule = Rule { x: search.best as f64, label: format!("best: {}", format_size(search.best)) };
+    let rule = Rule {
+        x: search.best as f64,
+        label: format!("best: {}", format_size(search.best)),
+        beyond: None,
+    };
     let threshold = Axis::logarithmic("threshold", Unit::Bytes);
     Chart { rule: Some(rule), ..Chart::new(title, threshold, y, series) }
 }

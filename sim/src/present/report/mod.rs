@@ -128,7 +128,8 @@ impl Outline {
     /// For the server of `driver`, or else for [`squid`](Self::squid).
     fn advice(&self, meter: &Meter<'_>, driver: Option<&Driver<'_>>) -> Result<Option<Advice>> {
         let (trace, resources, (goal, room)) = (meter.whole, meter.resources, Default::default());
-        let question = Question { trace, goal, room, warmup: self.warmup, resources };
+        let start = driver.map(|driver| driver.run.server.start).unwrap_or_default();
+        let question = Question { trace, goal, room, warmup: self.warmup, start, resources };
         let mut advice = driver.map_or(Ok(None), |driver| driver.advise(question))?;
         if let (None, Some(squid)) = (&advice, &self.squid) {
             advice = Some(advice::answer(question, squid, &[])?);
@@ -182,7 +183,7 @@ impl Run {
             outline.lists_urls = !driver.inputs[0].hides_urls;
             outline.measure_with(meter, Some(&driver))
         })?;
-        driver.warn_of_sample(&report.results.rows);
+        driver.warn_of_rows(&report.results.rows);
         Ok(report)
     }
 }

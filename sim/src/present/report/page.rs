@@ -11,7 +11,7 @@ use crate::advice::Advice;
 use crate::measure::analysis::Ratio;
 use crate::present::chart::{Panels, Rule, swatch};
 use crate::present::panels::sweep::{BOUND, Legend, Span, Sweep};
-use crate::present::panels::{threshold, workload};
+use crate::present::panels::{threshold, warm, workload};
 use crate::present::table::Table;
 use crate::present::text::{self, coverage};
 use crate::present::words::{count, count_of, number, percent, plain, short_name};
@@ -71,10 +71,11 @@ fn advice_section(advice: &Advice, program: &str) -> Section {
     let body = html! {
         p.note {
             "This comes from a model of " (advice.server) " itself, over the whole log. The "
-            "sections after it are about textbook caches. " code { (program) " advise" }
+            "sections after it are about textbook caches, which start empty. " code { (program) " advise" }
             " takes other goals and limits."
         }
         @for block in parts.next().into_iter().flat_map(|answer| answer.blocks) { (block) }
+        @if let Some(sizes) = warm::sizes_tried(advice) { h3 { "Ratios against size" } (sizes) }
         @for part in parts { h3 { (part.title) } @for block in part.blocks { (block) } }
     };
     Section {
@@ -94,6 +95,13 @@ impl Report {
                 (count_of(trace.objects, "object")) " (" (format_size(trace.object_bytes)) ")."
                 @if let Some(source) = &self.analysis.source { " That is " (coverage(source)) "." }
                 @for caveat in text::results::caveats(&self.results.baseline) { " " (caveat) }
+            }
+            @if self.advice.as_ref().is_some_and(|advice| advice.warm_start.is_some()) {
+                p.warning {
+                    "Take care: your cache was warm when the log began. Only the advice allows for "
+                    "that. The other findings are for a cache that starts empty, and understate "
+                    "what more space gives."
+                }
             }
             @if let Some(warning) = self.doubt() { p.warning { "Take care: " (warning) "." } }
             .answer {
@@ -139,7 +147,7 @@ impl Report {
     }
 
     fn against_size(&self, all: &Sweep<'_>) -> Markup {
-        let rule = Rule { x: self.focus as f64, label: format_size(self.focus) };
+        let rule = Rule { x: self.focus as f64, label: format_size(self.focus), beyond: None };
         let names = |ratio| move |&size: &u64| Some(self.leaders(ratio, size)?.names());
         let best = |ratio| move |&size: &u64| Some(percent(self.leaders(ratio, size)?.ratio));
         let lru = |ratio: Ratio| {

@@ -8,8 +8,8 @@ use cuttle_tracetool::units::format_size;
 use super::names::Names;
 use super::{write_table, write_totals};
 use crate::present::table::Table;
-use crate::present::words::{count, percent, points};
-use crate::results::{Misses, WholeLog, ratio};
+use crate::present::words::{count, percent, points, range};
+use crate::results::{Misses, WarmStart, WholeLog, ratio};
 use crate::{Baseline, Counts, Results, Row};
 
 impl Results {
@@ -48,6 +48,7 @@ pub(crate) fn caveats(baseline: &Baseline) -> Vec<String> {
     if baseline.whole_log.is_some() {
         caveats.push("The whole log adds the other client requests, but no tunnels.".into());
     }
+    caveats.extend(baseline.warm_start.iter().flat_map(warm_start));
     if let Some(sample) = baseline.sample {
         let (share, objects) = (percent(sample.share), count(sample.objects));
         let requests = count(sample.requests);
@@ -65,6 +66,17 @@ pub(crate) fn caveats(baseline: &Baseline) -> Vec<String> {
     caveats
 }
 
+/// What a warm start means for the figures, in sentences.
+pub(crate) fn warm_start(start: &WarmStart) -> [String; 2] {
+    let (share, size) = (100.0 * start.found_share, format_size(start.measured_up_to));
+    [
+        format!(
+            "The cache was warm when the log began: {share:.0}% of first requests found a copy."
+        ),
+        format!("Each figure is for a cache that ran all along, and is extrapolated above {size}."),
+    ]
+}
+
 /// A result, or a yardstick, which has only counts.
 struct Line<'a> {
     name: String,
@@ -77,6 +89,13 @@ impl<'a> Line<'a> {
     /// A server's details are of the kept lines alone, and would only crowd its table.
     fn textbook_row(&self) -> Option<&'a Row> {
         self.row.filter(|row| row.whole_log.is_none())
+    }
+
+    /// A ratio, unless the log is too short to tell it.
+    fn known(&self, ratio: f64) -> String {
+        self.row
+            .and_then(Row::needs_log_seconds)
+            .map_or_else(|| percent(ratio), |_| "unknown".into())
     }
 
     fn share_of_requests(&self, field: fn(&Row) -> Option<u64>) -> Option<String> {
@@ -106,14 +125,16 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
         .right("size", |line| Some(line.row?.size_name()));
     let table = if rows.iter().any(|row| row.whole_log.is_some()) {
         table
-            .right("whole log: hits", |line| Some(percent(line.whole_log?.counts.hit_ratio)))
-            .right("bytes", |line| Some(percent(line.whole_log?.counts.byte_hit_ratio)))
+            .right("whole log: hits", |line| Some(line.known(line.whole_log?.counts.hit_ratio)))
+            .right("range", |line| Some(range(line.row?.range?.hit_ratio)))
+            .right("bytes", |line| Some(line.known(line.whole_log?.counts.byte_hit_ratio)))
+            .right("range", |line| Some(range(line.row?.range?.byte_hit_ratio)))
             .right("from memory", |line| {
                 let WholeLog { counts, memory_hits, .. } = line.whole_log?;
                 Some(percent(ratio(memory_hits?, counts.requests)))
             })
-            .right("kept lines: hits", |line| percent(line.counts.hit_ratio))
-            .right("bytes", |line| percent(line.counts.byte_hit_ratio))
+            .right("kept lines: hits", |line| line.known(line.counts.hit_ratio))
+            .right("bytes", |line| line.known(line.counts.byte_hit_ratio))
     } else {
         table
             .right("hit ratio", |line| percent(line.counts.hit_ratio))

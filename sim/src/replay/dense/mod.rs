@@ -12,6 +12,7 @@ mod ladder;
 mod lru_log;
 mod ring;
 mod store;
+mod sum_tree;
 
 pub use batch_queue::{BatchLink, BatchQueue};
 // The benchmark of the memory floor must use the very same hints.
@@ -20,6 +21,7 @@ pub use hints::{filled, prefetch};
 pub(crate) use lru_log::{LruLog, Requests};
 pub use ring::Ring;
 pub(crate) use store::DenseStore;
+pub(crate) use sum_tree::SumTree;
 
 /// How many requests ahead a node is prefetched: enough to cover one trip to memory.
 #[doc(hidden)]

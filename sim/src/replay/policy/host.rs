@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::replay::model::Tagged;
 use crate::replay::{Batch, Model, Served};
-use crate::results::WholeLog;
 use crate::{Result, Row};
 
 /// Runs the work that it is given exactly once, on any thread, and returns when that is done.
@@ -27,7 +27,7 @@ impl Model for Hosted {
         self.model.take_counts(row);
     }
 
-    fn finish(&mut self, row: &mut Row) -> Result<Option<WholeLog>> {
+    fn finish(&mut self, row: &mut Row) -> Result<Option<Tagged>> {
         self.model.finish(row)
     }
 }

@@ -5,9 +5,7 @@
 
 use std::collections::HashMap;
 
-use cuttle_tracetool::trace::{Catalog, Line, Marks, Method, Trace};
-
-use crate::Result;
+use cuttle_tracetool::trace::{Line, Marks, Method};
 
 /// A decision rule, and no probability model: a reply is aborted if it is large, far below its
 /// URL's largest, and of a size that never comes again in a hit.
@@ -59,16 +57,18 @@ fn may_be_aborted(line: &Line) -> bool {
 }
 
 impl Aborts {
-    pub fn find(trace: &Trace, catalog: &Catalog) -> Result<Self> {
-        let (mut urls, mut reader) = (HashMap::<u32, Sizes>::new(), trace.lines(catalog));
-        while let Some(lines) = reader.next_lines()? {
-            for line in lines.iter().filter(|line| may_be_aborted(line)) {
-                urls.entry(line.url).or_default().add(line);
-            }
+    #[inline(always)]
+    pub(super) fn add(&mut self, line: &Line) {
+        if may_be_aborted(line) {
+            self.0.entry(line.url).or_default().add(line);
         }
-        urls.retain(|_, sizes| sizes.is_short(sizes.smallest));
-        urls.shrink_to_fit();
-        Ok(Self(urls))
+    }
+
+    /// Forgets the URLs that had no short reply.
+    pub(super) fn finish(mut self) -> Self {
+        self.0.retain(|_, sizes| sizes.is_short(sizes.smallest));
+        self.0.shrink_to_fit();
+        self
     }
 
     /// The line, marked as aborted if it was.

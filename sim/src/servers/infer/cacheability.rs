@@ -3,7 +3,7 @@
 //! The model of each is a latent class: an object is of one class, and its requests are independent
 //! trials given that. These functions give the likelihoods, and `pooling` the prior.
 
-use super::evidence::{Evidence, Observed};
+use super::evidence::{Evidence, FirstTag, Observed};
 
 /// The probabilities of what speaks against a class without ruling it out.
 struct Rates {
@@ -66,6 +66,20 @@ pub(super) fn likelihood(
         likelihood[1] *= RATES.misleading_headers;
     }
     (likelihood != [1.0; 3]).then_some(likelihood)
+}
+
+/// The same for the tag of its first request. Groups are not fitted to these: a folder whose objects
+/// are all new would pass for one that cannot be stored.
+pub(super) fn first_likelihood(evidence: &Evidence) -> [f32; 3] {
+    match evidence.first_tag {
+        FirstTag::Unknown => [1.0; 3],
+        FirstTag::Missed(found) => {
+            let missed = 1.0 - f32::from(found) / 256.0;
+            [missed, missed, 1.0]
+        }
+        FirstTag::Modified => [RATES.modified, 1.0, 0.0],
+        FirstTag::Usable => [1.0, 0.0, 0.0],
+    }
 }
 
 /// With a validator, and without.

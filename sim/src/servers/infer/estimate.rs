@@ -49,7 +49,7 @@ pub(crate) struct Estimates {
 }
 
 pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog) -> Result<Estimates> {
-    let Gathering { mut objects, totals, survival, semantics, .. } = gathered;
+    let Gathering { mut objects, totals, survival, semantics, firsts: firsts_seen, .. } = gathered;
     let firsts = pool_siblings(&mut objects);
     let evidence = |id: EntryId| &objects[id].data;
     let groups = Groups::new(&firsts, &objects, catalog);
@@ -65,12 +65,15 @@ pub(super) fn estimate(gathered: Gathering<'_>, catalog: &Catalog) -> Result<Est
     };
     let is_taken = |id| semantics.stores_size(objects[id].size);
     let of_classes = |id| cacheability::likelihood(evidence(id), is_taken(id), || of_misses(id));
-    let classes = groups.draw("nature", Cacheability::usual_for, of_classes);
+    let of_first = |id| cacheability::first_likelihood(evidence(id));
+    let classes = groups.draw_with("nature", Cacheability::usual_for, of_classes, of_first);
     let bytes = || objects.all.iter().map(|object| object.size).fold(0, u64::saturating_add);
     let may_evict = || semantics.stated_capacity.is_none_or(|capacity| bytes() > capacity);
     let evictions = Some(&survival).filter(|_| semantics.expiry_is_silent && may_evict());
-    let ttls =
-        Ttls::new(objects.all.iter().map(|one| &one.data), semantics, evictions, totals.span_s);
+    // Hardly a copy is seen to outlive a TTL that is nearly as long as the log, so all long-lived
+    // objects would get it. Only the copies from before the log are old enough to suffer from that.
+    let tested_s = if firsts_seen.is_some() { totals.span_s / 3 * 2 } else { totals.span_s };
+    let ttls = Ttls::new(objects.all.iter().map(|one| &one.data), semantics, evictions, tested_s);
     let ttls = ttls.map(|ttls| {
         (groups.draw("lifetime", |_| CANDIDATES - 1, |id| ttls.likelihood(evidence(id))), ttls)
     });

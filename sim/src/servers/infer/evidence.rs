@@ -12,7 +12,7 @@ const MOST_SURVIVAL: f32 = 0.99;
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Default)]
-    pub(super) struct Observed: u16 {
+    pub(super) struct Observed: u32 {
         /// A line was a hit on it, or found it expired but usable.
         const USABLE = 1;
         /// The cache or its store.log had a copy.
@@ -38,6 +38,8 @@ bitflags::bitflags! {
         /// Its last fetch probably took the place of a copy.
         const REPLACED = 1 << 14;
         const REVALIDATED = 1 << 15;
+        /// It had a copy from before the log, which is at least as old as `fetched_s` says.
+        const INHERITED = 1 << 16;
     }
 }
 
@@ -70,11 +72,22 @@ impl FirstCopy {
     }
 }
 
+/// What an object's first request shows, in the log of a warm cache.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FirstTag {
+    Unknown,
+    /// Where so many 256ths of the first requests found a copy.
+    Missed(u8),
+    Modified,
+    Usable,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
     pub primary: PrimaryKey,
     pub first_size: f32,
     pub observed: Observed,
+    pub first_tag: FirstTag,
     /// Its misses before the first find: the first few, and the likelihood of the rest.
     miss_likelihood: f32,
     deferred: [Stratum; DEFERRED_MISSES],
@@ -111,6 +124,7 @@ impl Default for Evidence {
             primary: PrimaryKey(0),
             first_size: 0.0,
             observed: Observed::empty(),
+            first_tag: FirstTag::Unknown,
             miss_likelihood: 1.0,
             deferred: Default::default(),
             deferred_len: 0,
@@ -184,6 +198,9 @@ impl Evidence {
     /// Takes in what another variant shows of the headers that they share.
     pub fn pool(&mut self, other: &Self) {
         self.observed |= other.observed - Observed::FIRST_FOUND;
+        if other.first_tag == FirstTag::Usable {
+            self.first_tag = other.first_tag;
+        }
         self.modified = self.modified.saturating_add(other.modified);
         self.refetched = self.refetched.saturating_add(other.refetched);
         self.least_ttl_s = self.least_ttl_s.max(other.least_ttl_s);

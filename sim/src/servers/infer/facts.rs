@@ -5,20 +5,18 @@ use std::sync::Arc;
 
 use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace, Verdict};
 
-use super::aborts::Aborts;
 use super::estimate::{Estimates, ObjectFacts, estimate};
 use super::evidence::Evidence;
 use super::gather::Gathering;
+use super::removals::Removals;
 use super::semantics::LogSemantics;
+use super::survey::Survey;
 use super::totals::Totals;
 use crate::Result;
 use crate::results::ratio;
 use crate::servers::key::{KeyRule, Object, Objects};
 
-/// From this share of the hits on, those on what was cached before the log are worth a warning.
-const NOTABLE_WARM_SHARE: f64 = 0.02;
-/// Each costs one hit at most.
-const NOTABLE_PURGE_SHARE: f64 = 0.005;
+const NOTABLE_PURGE_SHARE: f64 = 0.002;
 const NOTABLE_LATE_SHARE: f64 = 0.1;
 
 pub(crate) struct Facts {
@@ -26,9 +24,10 @@ pub(crate) struct Facts {
     /// That of the site that wrote the log, under which the objects were found.
     pub key_rule: KeyRule,
     pub estimates: Estimates,
-    pub aborts: Aborts,
-    /// As in [`LogSemantics`].
-    pub extra_ttl_s: u32,
+    pub survey: Arc<Survey>,
+    /// Whether the cache is taken to have held objects when the log began.
+    pub is_warm: bool,
+    pub semantics: LogSemantics,
     pub totals: Totals,
 }
 
@@ -44,6 +43,8 @@ impl Facts {
         catalog: Arc<Catalog>,
         key_rule: KeyRule,
         mut semantics: LogSemantics,
+        survey: Arc<Survey>,
+        is_warm: bool,
         range: Range<u64>,
     ) -> Result<Self> {
         // nginx wrote a log that is to predict Varnish. Its TTLs lack the grace.
@@ -56,16 +57,13 @@ impl Facts {
         // Sizes show variants only where they are the logged ones, or where tags back them.
         let splits_by_size = totals.has_tags || totals.has_whole_log;
         let objects = Objects::new(&catalog, semantics.header_bytes, splits_by_size);
-        let aborts = semantics.aborts_are_unmarked.then(|| Aborts::find(trace, &catalog));
-        let aborts = aborts.transpose()?.unwrap_or_default();
-        let mut gathered = Gathering::new(objects, &semantics, totals);
-        gathered.read(trace.lines(&catalog), &key_rule, &aborts, range)?;
+        let mut gathered = Gathering::new(objects, &semantics, &survey, totals, is_warm);
+        gathered.read(trace.lines(&catalog), &key_rule, range)?;
         let (totals, mut estimates) = (gathered.totals, estimate(gathered, &catalog)?);
         for object in estimates.objects.all.iter_mut().filter(|_| unshown_s > 0) {
             object.data.ttl_s = object.data.ttl_s.saturating_add(unshown_s);
         }
-        let extra_ttl_s = semantics.extra_ttl_s;
-        Ok(Self { catalog, key_rule, estimates, aborts, extra_ttl_s, totals })
+        Ok(Self { catalog, key_rule, estimates, survey, is_warm, semantics, totals })
     }
 
     /// What the trace leaves a model unsure of, a sentence each.
@@ -86,28 +84,24 @@ impl Facts {
                 "the log {lack}, so replies are taken to be storable and to stay fresh unless \
                  logged headers say otherwise: the prediction is a ceiling"
             ));
-        } else if let Some(share) = self.unfetched_share() {
+        }
+        let Removals { unexplained_misses, unplaced_bans, .. } = self.survey.removals;
+        let lost = 100.0 * ratio(unexplained_misses, self.totals.lines);
+        if lost >= 100.0 * NOTABLE_PURGE_SHARE {
             caveats.push(format!(
-                "{:.0}% of the log's hits are on objects that were cached before it began, and \
-                 the model starts empty, so it predicts too few; --warmup leaves the start out",
-                100.0 * share
+                "{lost:.1}% of the requests miss after a POST or the like for their URL, which \
+                 removes some copies and not others. The model keeps them all, so it predicts too \
+                 many hits"
             ));
         }
-        let purges = 100.0 * ratio(self.totals.purges, self.totals.lines);
-        if purges >= 100.0 * NOTABLE_PURGE_SHARE {
+        if unplaced_bans > 0 {
             caveats.push(format!(
-                "{purges:.1}% of the requests are PURGE, POST or the like for a cached URL. The \
-                 model keeps the copy, so if they remove it, it predicts too many hits"
+                "the log does not show what {unplaced_bans} of its bans removed. The model keeps \
+                 those copies, so it may predict too many hits"
             ));
         }
         caveats.extend(self.disorder());
         caveats
-    }
-
-    /// The share of the hits whose object the log does not show being fetched, if it is notable.
-    pub fn unfetched_share(&self) -> Option<f64> {
-        Some(ratio(self.totals.warm_hits, self.totals.hits))
-            .filter(|&share| share >= NOTABLE_WARM_SHARE)
     }
 
     /// A sentence on times that are out of order, if many are.

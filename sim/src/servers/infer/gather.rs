@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use cuttle_tracetool::trace::{Line, LineReader, Marks, Method, Verdict};
 
-use super::aborts::Aborts;
-use super::evidence::{Evidence, Observed};
+use super::evidence::{Evidence, FirstTag, Observed};
+use super::removals::{Cursor, Removal};
 use super::semantics::LogSemantics;
+use super::survey::{BLOCK_BYTES, Survey, is_found, is_tagged_lookup};
 use super::survival::{History, Stratum, Survival};
 use super::totals::Totals;
 use crate::Result;
 use crate::replay::dense::LOOKAHEAD;
 use crate::servers::key::{EntryId, Fit, KeyRule, Match, Objects, PrimaryKey, Reply, Shape, UrlId};
 
-/// The unit in which misses age the copies in a cache.
-const BLOCK_BYTES: u64 = 4096;
 /// So many hits from memory show that a copy is there to stay.
 const SETTLING_HITS: u8 = 4;
 /// A miss on a copy that was less likely to survive shows that all of the object's were gone.
@@ -27,13 +26,23 @@ pub(super) struct Gathering<'a> {
     pub totals: Totals,
     pub survival: Survival,
     pub semantics: &'a LogSemantics,
+    survey: &'a Survey,
+    /// How many objects have had their first request. `None` for a cache that began empty.
+    pub firsts: Option<u64>,
     /// The blocks that misses have brought in so far. It wraps.
     blocks: u32,
 }
 
 impl<'a> Gathering<'a> {
-    pub fn new(objects: Objects<Evidence>, semantics: &'a LogSemantics, totals: Totals) -> Self {
-        Self { objects, totals, survival: Survival::new(), semantics, blocks: 0 }
+    pub fn new(
+        objects: Objects<Evidence>,
+        semantics: &'a LogSemantics,
+        survey: &'a Survey,
+        totals: Totals,
+        is_warm: bool,
+    ) -> Self {
+        let (survival, firsts) = (Survival::new(), is_warm.then_some(0));
+        Self { objects, totals, survival, semantics, survey, firsts, blocks: 0 }
     }
 
     /// Finds the objects of all lines, and weighs the tags of those in `range`.
@@ -41,15 +50,18 @@ impl<'a> Gathering<'a> {
         &mut self,
         mut reader: LineReader<'_>,
         keys: &KeyRule,
-        aborts: &Aborts,
         range: Range<u64>,
     ) -> Result<()> {
-        let (mut position, mut requests) = (0, 0);
+        let (mut position, mut requests, mut cursor) = (0, 0, Cursor::default());
+        let Survey { aborts, removals, .. } = self.survey;
         while let Some(lines) = reader.next_lines()? {
             for (at, line) in lines.iter().enumerate() {
                 lines.get(at + LOOKAHEAD).inspect(|ahead| self.objects.prefetch(ahead.url));
                 if line.is_client_request() {
                     let primary = keys.primary(UrlId(line.url));
+                    while let Some(removal) = removals.due(&mut cursor, position) {
+                        self.forget_copies(Some(primary).filter(|_| removal != Removal::Emptying));
+                    }
                     self.add(&aborts.mark(line), primary, position, range.contains(&requests))?;
                     position += 1;
                 }
@@ -60,20 +72,29 @@ impl<'a> Gathering<'a> {
         Ok(())
     }
 
+    /// Keeps the next miss of a primary key, or of any, from counting against it.
+    fn forget_copies(&mut self, primary: Option<PrimaryKey>) {
+        let ids: Vec<EntryId> = match primary {
+            Some(primary) => self.objects.chain(primary.entry()).collect(),
+            None => (0..self.objects.all.len() as u32).map(EntryId).collect(),
+        };
+        ids.into_iter().for_each(|id| self.objects[id].data.observed.remove(Observed::LEFT_COPY));
+    }
+
     #[inline(always)]
     fn add(&mut self, line: &Line, primary: PrimaryKey, at: u64, is_weighed: bool) -> Result<()> {
         self.totals.add_time(line);
         if !matches!(line.method, Method::Get | Method::Head) || line.marks.contains(Marks::BYPASS)
         {
-            if line.method == Method::Unsafe && line.status < 400 {
-                let observed = &mut self.objects[primary.entry()].data.observed;
-                let had_copy = observed.contains(Observed::LEFT_COPY | Observed::USABLE);
-                self.totals.purges += u64::from(had_copy && self.semantics.may_purge);
-                observed.remove(Observed::LEFT_COPY);
+            if self.survey.removals.is_purge(line) {
+                self.forget_copies(Some(primary));
+            } else if line.method == Method::Unsafe && line.status < 400 {
+                self.objects[primary.entry()].data.observed.remove(Observed::LEFT_COPY);
             }
             return Ok(());
         }
-        let is_found = is_weighed && is_found(line);
+        let had_copy = is_found(line);
+        let is_found = is_weighed && had_copy;
         let found = self.objects.find_or_add(primary, line, at, is_found)?;
         let is_stripped = self.objects.is_stripped(primary);
         let object = &mut self.objects[found.id];
@@ -96,11 +117,22 @@ impl<'a> Gathering<'a> {
         if line.method == Method::Head {
             evidence.observed |= Observed::HAS_HEAD;
         }
+        let is_first = evidence.first_tag == FirstTag::Unknown && is_tagged_lookup(line);
+        let firsts = self.firsts.as_mut().filter(|_| is_first && found.fit != Fit::Guessed);
+        let is_inherited = had_copy && firsts.is_some();
+        if let Some(firsts) = firsts {
+            evidence.note_first(line, self.survey.opening.found_share(*firsts), is_weighed);
+            *firsts += 1;
+        }
         if object.shape.contains(Shape::HAS_SIBLING) && found.fit != Fit::Guessed {
             self.count_switch(primary, found.id);
         }
         if is_weighed && line.verdict != Verdict::Unknown {
             self.weigh(line, primary, found, is_found);
+            if is_inherited {
+                // Only the lucky show a copy at once, so that is no sample of what can be stored.
+                self.objects[found.id].data.observed -= Observed::STORED | Observed::USABLE;
+            }
         }
         Ok(())
     }
@@ -127,7 +159,6 @@ impl<'a> Gathering<'a> {
             return;
         }
         let is_new = !evidence.observed.intersects(Observed::DATED | Observed::USABLE);
-        self.totals.warm_hits += u64::from(is_hit && is_new);
 
         let start_ms = line.time_ms.wrapping_sub(line.elapsed_ms.unwrap_or(0).into());
         let start_s = start_ms.div_euclid(1000) as u32;
@@ -203,12 +234,6 @@ impl<'a> Gathering<'a> {
     }
 }
 
-/// Whether the tag shows that the cache had a copy.
-#[inline(always)]
-fn is_found(line: &Line) -> bool {
-    line.verdict.is_hit() || line.verdict == Verdict::RefreshMiss
-}
-
 /// What logged headers and store.log say.
 fn observations(line: &Line) -> Observed {
     let has = |marks| line.marks.intersects(marks);
@@ -231,6 +256,21 @@ fn observations(line: &Line) -> Observed {
 }
 
 impl Evidence {
+    /// `found_share` is that of other first requests at the time.
+    fn note_first(&mut self, line: &Line, found_share: f32, is_weighed: bool) {
+        if !is_found(line) {
+            self.first_tag = FirstTag::Missed((256.0 * found_share) as u8);
+            return;
+        }
+        let is_modified = line.marks.contains(Marks::MODIFIED);
+        self.first_tag = if is_modified { FirstTag::Modified } else { FirstTag::Usable };
+        // Its other encodings may be there too, and its copy is at least as old as this request.
+        self.observed |= Observed::CROWDED;
+        self.observed.set(Observed::INHERITED, is_weighed);
+        self.fetched_s = line.time_ms.div_euclid(1000) as u32;
+        self.fetched_ms = (line.time_ms as u32).wrapping_sub(2000);
+    }
+
     #[inline(always)]
     fn note_find(&mut self, line: &Line, age_s: u32, semantics: &LogSemantics) {
         let is_modified = line.marks.contains(Marks::MODIFIED);
@@ -242,7 +282,9 @@ impl Evidence {
         let may_be_asked = line.marks.contains(Marks::REVALIDATE)
             || line.status == 304 && !semantics.ignores_reloads;
         match line.verdict {
-            Verdict::Hit | Verdict::MemoryHit if is_dated => {
+            Verdict::Hit | Verdict::MemoryHit
+                if is_dated || self.observed.contains(Observed::INHERITED) =>
+            {
                 self.least_ttl_s = self.least_ttl_s.max(age_s + 1);
             }
             _ if is_dated && !may_be_asked => self.most_ttl_s = self.most_ttl_s.min(age_s),

@@ -96,6 +96,17 @@ impl Groups {
         usual: impl Fn(u16) -> usize,
         likelihood: impl Fn(EntryId) -> Option<[f32; K]>,
     ) -> Vec<u8> {
+        self.draw_with(purpose, usual, likelihood, |_| [1.0; K])
+    }
+
+    /// The same with the likelihood of `further` evidence, to which no group is fitted.
+    pub fn draw_with<const K: usize>(
+        &self,
+        purpose: &str,
+        usual: impl Fn(u16) -> usize,
+        likelihood: impl Fn(EntryId) -> Option<[f32; K]>,
+        further: impl Fn(EntryId) -> [f32; K],
+    ) -> Vec<u8> {
         let has_evidence: Vec<bool> =
             (0..self.object_count as u32).map(|id| likelihood(EntryId(id)).is_some()).collect();
         let (mut classes, rng) = (vec![0; self.object_count], CounterRng::new(purpose));
@@ -124,7 +135,12 @@ impl Groups {
                 open.extend((level + 1 < LEVELS).then_some((group, start, level + 1, shares)));
                 for &id in members.iter().take_while(|_| level + 1 == LEVELS) {
                     let own = has_evidence[id.index()].then(|| likelihood(id)).flatten();
-                    let posterior = own.map_or(shares, |own| weigh(shares, &own));
+                    let mut posterior = own.map_or(shares, |own| weigh(shares, &own));
+                    let further = further(id);
+                    if further != [1.0; K] {
+                        let own = own.unwrap_or([1.0; K]).map(|own| own.max(PRIORS.floor));
+                        posterior = weigh(shares, &std::array::from_fn(|at| own[at] * further[at]));
+                    }
                     classes[id.index()] = rng.weighted(&posterior, id.0.into()) as u8;
                 }
                 start = end;

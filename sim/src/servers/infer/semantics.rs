@@ -25,15 +25,21 @@ pub(crate) struct LogSemantics {
     pub extra_ttl_s: u32,
     /// Whether a client's reload is served like any other request.
     pub ignores_reloads: bool,
-    /// Whether a request such as PURGE may remove a copy, of which the model knows nothing.
+    /// Whether a request such as POST may remove a copy, of which the model knows nothing.
     pub may_purge: bool,
+    /// After so many seconds without a request, a copy may be gone though there is room.
+    pub idle_limit_s: Option<u32>,
+    /// The shortest TTL that the configuration gives replies without one, as the log would show it.
+    pub default_ttl_s: Option<u32>,
+    /// A copy takes whole blocks of this size, if above 1.
+    pub block_size: u64,
     /// Whether a download that broke off is logged like a whole one, but for its size.
     pub aborts_are_unmarked: bool,
 }
 
 impl LogSemantics {
     #[inline(always)]
-    pub(super) fn stores_size(&self, size: u64) -> bool {
+    pub fn stores_size(&self, size: u64) -> bool {
         self.sizes.as_ref().is_none_or(|sizes| sizes.contains(&size))
     }
 }

@@ -2,6 +2,8 @@
 
 use cuttle_tracetool::trace::{Columns, Line, Summary};
 
+use crate::results::ratio;
+
 /// Servers log a slow request late, so times step back by this much in any log.
 const USUAL_LAG_MS: i64 = 120_000;
 /// From this size on, a transfer takes a time that can be told from the wait for it.
@@ -13,10 +15,6 @@ pub(crate) struct Totals {
     pub has_tags: bool,
     pub has_whole_log: bool,
     pub hits: u64,
-    /// Hits on objects that the log does not show being fetched.
-    pub warm_hits: u64,
-    /// Requests that may have purged a copy unseen by the model.
-    pub purges: u64,
     /// The timed fetches of small and of large objects.
     fetches: [Fetches; 2],
     pub span_s: u32,
@@ -54,6 +52,10 @@ impl Totals {
         let sum = &mut self.fetches[usize::from(bytes >= LARGE_BYTES)];
         (sum.count, sum.bytes, sum.ms) =
             (sum.count + 1.0, sum.bytes + bytes as f64, sum.ms + f64::from(ms));
+    }
+
+    pub fn hit_ratio(&self) -> f64 {
+        ratio(self.hits, self.lines)
     }
 
     pub fn usual_fetch_ms(&self) -> u16 {

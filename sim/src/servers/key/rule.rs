@@ -6,7 +6,7 @@ use std::hash::Hash;
 use super::{PrimaryKey, UrlId};
 
 /// The primary key of each URL of a trace. By default each has its own.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct KeyRule(Vec<PrimaryKey>);
 
 impl KeyRule {

@@ -10,7 +10,7 @@ pub(super) use unseen::UnseenSizes;
 
 use super::infer::LogSemantics;
 use super::key::{EntryId, KeyRule};
-use super::scenario::{Request, Scenario};
+use super::scenario::{Request, Scenario, Tenure};
 use super::site::Site;
 use crate::results::Cause;
 use crate::{Result, Row};
@@ -27,6 +27,16 @@ pub(crate) trait Model: Site {
         self.heading().capacity
     }
 
+    /// How many requests it takes to store an object.
+    fn min_uses(&self) -> u16 {
+        1
+    }
+
+    /// Whether it evicts in the same order as `other`.
+    fn has_policy_of(&self, _other: &Self) -> bool {
+        true
+    }
+
     fn key_rule(&self, _: &Catalog) -> KeyRule {
         KeyRule::default()
     }
@@ -37,13 +47,17 @@ pub(crate) trait Model: Site {
     /// The most memory that its cache takes for each entry.
     fn bytes_per_entry(&self) -> u64;
 
-    fn empty_cache(scenario: &Scenario<'_, Self>) -> Result<Box<dyn Cache>>;
+    fn empty_cache(scenario: &Scenario<Self>) -> Result<Box<dyn Cache>>;
 }
 
 /// A server at work.
 pub(crate) trait Cache: Send {
     /// Answers a request. They come in the log's order, which is that of their ends.
     fn serve(&mut self, request: &Request) -> Outcome;
+    /// Takes in an object's last request before the log. These come first, in order of time.
+    fn preload(&mut self, request: &Request, tenure: Tenure);
+    /// Drops a copy, which is no eviction.
+    fn remove(&mut self, entry: EntryId);
     /// Starts loading what a coming request will need.
     fn prefetch(&self, entry: EntryId);
     fn size_if_held(&self, entry: EntryId) -> Option<u64>;

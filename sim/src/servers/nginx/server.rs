@@ -77,12 +77,15 @@ impl Model for Config {
         Row { policy: self.name(), capacity: self.max_size().unwrap_or(u64::MAX), ..Row::default() }
     }
 
+    fn min_uses(&self) -> u16 {
+        self.caching().map(|(_, rules)| rules.min_uses).max().unwrap_or(1)
+    }
+
     fn key_rule(&self, catalog: &Catalog) -> KeyRule {
         self.keys(catalog)
     }
 
     fn log_semantics(&self, catalog: &Catalog) -> LogSemantics {
-        let min_uses = self.caching().map(|(_, rules)| rules.min_uses).max().unwrap_or(1);
         // A trace that cannot be routed is refused when the cache starts.
         let may_revalidate = self.caching().any(|(_, rules)| rules.revalidate);
         let routing = may_revalidate.then(|| Routing::new(self, catalog).ok()).flatten();
@@ -90,12 +93,17 @@ impl Model for Config {
             let urls = (0..catalog.url_count() as u32).map(UrlId);
             urls.map(|url| routing.rules(url).is_some_and(|rules| rules.revalidate)).collect()
         };
+        let valid_s = self.caching().filter_map(|(_, rules)| rules.valid_s(200)).min();
         LogSemantics {
             revalidates: routing.map(revalidates).unwrap_or_default(),
-            min_uses: min_uses.try_into().unwrap_or(u8::MAX),
+            min_uses: self.min_uses().try_into().unwrap_or(u8::MAX),
             stores_on_partial: true,
             extra_ttl_s: 1,
             ignores_reloads: true,
+            may_purge: true,
+            idle_limit_s: self.zones.iter().map(|zone| zone.inactive_s).min(),
+            default_ttl_s: valid_s.map(|seconds| seconds.saturating_add(1)),
+            block_size: self.block_size,
             aborts_are_unmarked: true,
             ..LogSemantics::default()
         }
@@ -105,7 +113,7 @@ impl Model for Config {
         Nginx::BYTES_PER_ENTRY
     }
 
-    fn empty_cache(scenario: &Scenario<'_, Self>) -> Result<Box<dyn Cache>> {
+    fn empty_cache(scenario: &Scenario<Self>) -> Result<Box<dyn Cache>> {
         Ok(Box::new(Nginx::new(scenario)?))
     }
 }

@@ -102,9 +102,10 @@ fn lasts(trace: &Summary, seconds: u32) -> bool {
     u64::from(seconds) <= trace.span_ms() / 1000
 }
 
-/// Up to the first that outlasts the log.
+/// Up to the first that outlasts the log and its past.
 fn idle_times(config: &Config, trace: &Summary) -> Vec<Config> {
-    let shorter = INACTIVE_S.partition_point(|&seconds| lasts(trace, seconds));
+    let is_seen = |seconds| lasts(trace, seconds) || u64::from(seconds) <= config.past_s;
+    let shorter = INACTIVE_S.partition_point(|&seconds| is_seen(seconds));
     let raise = |&seconds: &u32| {
         let mut raised = config.clone();
         for (at, zone) in raised.zones.iter_mut().enumerate() {
@@ -149,6 +150,12 @@ impl Tunable for Config {
         }
         config.scope = Arc::new(scope);
         Ok(config)
+    }
+
+    fn with_past(&self, past_s: u64) -> Self {
+        let mut config = self.clone();
+        config.past_s = past_s;
+        config
     }
 
     fn resized(&self, bytes: u64) -> Self {

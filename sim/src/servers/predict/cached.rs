@@ -27,6 +27,12 @@ pub(super) fn once<T>(
     Ok(Arc::clone(&latest.insert(Stamped { digest, value }).value))
 }
 
+/// The latest value, if there is one.
+pub(super) fn peek<T>(cached: &Cached<T>) -> Option<Arc<T>> {
+    let latest = cached.lock().unwrap_or_else(PoisonError::into_inner);
+    latest.as_ref().map(|latest| Arc::clone(&latest.value))
+}
+
 impl<T> std::fmt::Debug for Stamped<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.digest.fmt(f)

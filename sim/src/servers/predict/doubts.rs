@@ -3,13 +3,90 @@
 use cuttle_tracetool::trace::Trace;
 
 use super::Predictor;
-use crate::results::Cause;
+use crate::numbers::date_and_second;
+use crate::results::{Cause, Emptying};
+use crate::servers::infer::{OtherCause, Unfetched};
 use crate::servers::key::mixed_pages;
 use crate::servers::model::Model;
 use crate::servers::site::{Profile, difference};
-use crate::{Counts, Result, Row};
+use crate::{CacheStart, Counts, Result, Row};
+
+/// A warm start cannot carry advice if hits on this share of the lines have another cause.
+const UNEXPLAINED: f64 = 0.03;
+/// So many emptyings are named.
+const NAMED: usize = 3;
 
 impl<S: Model> Predictor<S> {
+    /// What the log leaves every model unsure of, a sentence each.
+    pub fn caveats(&self, trace: &Trace) -> Result<Vec<String>> {
+        let (facts, past) = (self.facts(trace)?, self.past(trace)?);
+        let (opening, mut caveats) = (&facts.survey.opening, facts.caveats(trace.summary()));
+        caveats.extend(self.unfetched(trace)?.map(|unfetched| self.explain(unfetched)));
+        if self.start == CacheStart::Cold && opening.is_warm {
+            caveats.push(format!(
+                "{:.0}% of the log's hits are on objects that were cached before it began, and \
+                 with --start cold the model starts empty, so it predicts too few",
+                100.0 * opening.first_share
+            ));
+        }
+        if past.is_some_and(|past| !past.shows_size) && !self.logging.is_given() {
+            let Profile { flag, .. } = S::PROFILE;
+            caveats.push(format!(
+                "the cache was warm, and the log is too short to show its size, so the ratios are \
+                 rough; give {flag}"
+            ));
+        }
+        caveats.extend(emptyings(&facts.survey.removals.emptyings));
+        Ok(caveats)
+    }
+
+    /// The hits on URLs that the log has not fetched, as far as they are not from before it.
+    fn unfetched(&self, trace: &Trace) -> Result<Option<Unfetched>> {
+        let facts = self.facts(trace)?;
+        let opening = &facts.survey.opening;
+        Ok(match self.past(trace)? {
+            None if facts.is_warm => {
+                Some(Unfetched { cause: OtherCause::OtherNode, share: opening.first_share })
+            }
+            _ => opening.unfetched.filter(|_| self.start != CacheStart::Warm),
+        })
+    }
+
+    fn explain(&self, Unfetched { cause, share }: Unfetched) -> String {
+        let why = match cause {
+            OtherCause::Key => {
+                format!("Each has the size of another URL's reply, so {}", S::PROFILE.other_keys)
+            }
+            OtherCause::OtherNode => {
+                "They are rare at first and go on to the end, so another node \
+                                      fills this cache too, or the log lacks lines"
+                    .into()
+            }
+        };
+        format!("{:.0}% of the log's hits are on URLs that it never fetched. {why}", 100.0 * share)
+    }
+
+    /// Why a warm start cannot be taken at its word, if it cannot. The tags that it is fitted to
+    /// cannot bear it out, but they can refute it.
+    pub fn flaw_of_past(&self, trace: &Trace) -> Result<Option<String>> {
+        let Some(past) = self.past(trace)? else { return Ok(None) };
+        let hit_ratio = self.facts(trace)?.totals.hit_ratio();
+        let other = self.unfetched(trace)?.filter(|hits| hits.share * hit_ratio >= UNEXPLAINED);
+        let Profile { flag, other_keys, .. } = S::PROFILE;
+        Ok(if past.unexplained_of_lines >= UNEXPLAINED {
+            Some(format!(
+                "{:.0}% of the requests hit copies that the cache cannot have kept from before the \
+                 log. It is larger than the configuration says, another node fills it too, or \
+                 {other_keys}",
+                100.0 * past.unexplained_of_lines
+            ))
+        } else if !past.shows_size && !self.logging.is_given() {
+            Some(format!("the size of the cache is unknown without {flag}"))
+        } else {
+            other.map(|unfetched| self.explain(unfetched))
+        })
+    }
+
     /// Why the gain of `other` is unknown, if it is. `is_alike` is whether it hits as before.
     pub fn unknown_gain(&self, other: &S, is_alike: bool, trace: &Trace) -> Result<Option<String>> {
         let (logging, facts) = (&*self.logging, self.facts(trace)?);
@@ -38,13 +115,18 @@ impl<S: Model> Predictor<S> {
                  values, such as User-Agent, or {unseen_passes}"
             ),
             None if is_hopeful => {
-                "the cache was smaller than the configuration says, or was purged or restarted"
+                "the cache was smaller than the configuration says, or was purged in a way that the \
+                 log does not show"
                     .into()
             }
-            None if facts.unfetched_share().is_some() => format!(
-                "it hits URLs that it never fetched, so the cache was warm when the log began, or \
-                 {other_keys}"
-            ),
+            None if let Some(Unfetched { cause, .. }) = self.unfetched(trace)? => match cause {
+                OtherCause::Key => other_keys.into(),
+                OtherCause::OtherNode => "another node fills it too, or the log lacks lines".into(),
+            },
+            None if !facts.is_warm && facts.survey.opening.is_warm => {
+                "the cache was warm when the log began, which --start cold leaves out".into()
+            }
+            None if let Some(flaw) = self.flaw_of_past(trace)? => flaw,
             None if 2.0 * row.share_lost_to(Cause::Evicted) >= -hit_error => format!(
                 "the model evicts what the cache kept, so that is larger than the configuration \
                  says, or {other_sizes}"
@@ -56,4 +138,17 @@ impl<S: Model> Predictor<S> {
              {logged:.1}%. The likely cause: {cause}"
         ))
     }
+}
+
+fn emptyings(all: &[Emptying]) -> Option<String> {
+    let times: Vec<_> = all.iter().take(NAMED).map(|one| date_and_second(one.time_ms)).collect();
+    let more = all.len().checked_sub(NAMED + 1).map(|more| format!(" and {} more times", more + 1));
+    (!all.is_empty()).then(|| {
+        format!(
+            "the cache was emptied at {}{}, as by a restart: nothing from before hits after that. \
+             The model is emptied there too, in every row",
+            times.join(", "),
+            more.unwrap_or_default()
+        )
+    })
 }

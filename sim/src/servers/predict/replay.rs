@@ -1,11 +1,10 @@
 //! Serves the log's lines in step with a sweep's requests, and counts the outcomes.
 
-use cuttle_tracetool::trace::{Line, LineReader, Trace, Verdict};
+use cuttle_tracetool::trace::{Line, LineReader, Trace};
 
-use super::tally::{HitTally, MissTally};
+use super::tally::Tallies;
 use crate::replay::dense::LOOKAHEAD;
-use crate::replay::{Batch, Model, Served};
-use crate::results::WholeLog;
+use crate::replay::{Batch, Model, Served, Tagged};
 use crate::servers::fleet::Fleet;
 use crate::servers::key::{EntryId, UrlId};
 use crate::servers::model::{Hit, Outcome};
@@ -23,16 +22,13 @@ pub(super) struct Replay<'a> {
 struct Serving {
     requests: Requests,
     fleet: Fleet,
-    logged: HitTally,
-    modelled: HitTally,
-    misses: MissTally,
+    tallies: Tallies,
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(trace: &'a Trace, requests: Requests, fleet: Fleet, misses: MissTally) -> Self {
-        let (reader, (logged, modelled)) =
-            (trace.lines(&requests.facts.catalog), Default::default());
-        let serving = Serving { requests, fleet, logged, modelled, misses };
+    pub fn new(trace: &'a Trace, requests: Requests, fleet: Fleet, tallies: Tallies) -> Self {
+        let reader = trace.lines(&requests.facts.catalog);
+        let serving = Serving { requests, fleet, tallies };
         Self { reader, done: 0, failure: None, serving }
     }
 
@@ -47,7 +43,7 @@ impl<'a> Replay<'a> {
                     self.serving.fleet.cache.prefetch(EntryId(ahead.url));
                 }
                 self.done += 1;
-                let flags = self.serving.serve(line);
+                let flags = self.serving.serve(line)?;
                 if let Some(slot) = served.get_mut(filled).filter(|_| line.is_kept) {
                     (*slot, filled) = (flags, filled + 1);
                     if filled == served.len() {
@@ -65,16 +61,16 @@ impl<'a> Replay<'a> {
 
 impl Serving {
     #[inline(always)]
-    fn serve(&mut self, line: &Line) -> Served {
+    fn serve(&mut self, line: &Line) -> Result<Served> {
         if !line.is_client_request() {
-            return Served::REFUSED;
+            return Ok(Served::REFUSED);
         }
-        self.logged.count(line.bytes, line.is_hit(), line.verdict == Verdict::MemoryHit);
-        match self.fleet.serve(&self.requests.next(line)) {
+        let position = self.requests.position;
+        let request = self.fleet.receive(line, &mut self.requests)?;
+        let outcome = self.fleet.serve(&request);
+        self.tallies.count(line, position, &request, outcome, &self.requests.facts.catalog);
+        Ok(match outcome {
             Outcome::Hit { copy, in_memory } => {
-                // A revalidation and a 304 have tags of their own, wherever the copy is.
-                let is_tagged = in_memory && copy != Hit::Revalidated && line.status != 304;
-                self.modelled.count(line.bytes, true, is_tagged);
                 let tier = if in_memory { Served::HIT | Served::MEMORY } else { Served::HIT };
                 match copy {
                     Hit::Fresh => tier,
@@ -82,12 +78,9 @@ impl Serving {
                     Hit::Stale => tier | Served::STALE,
                 }
             }
-            Outcome::Miss { cause, stored } => {
-                self.modelled.count(line.bytes, false, false);
-                self.misses.count(cause, line.bytes, line.url, &self.requests.facts.catalog);
-                if stored { Served::empty() } else { Served::REFUSED }
-            }
-        }
+            Outcome::Miss { stored: true, .. } => Served::empty(),
+            Outcome::Miss { stored: false, .. } => Served::REFUSED,
+        })
     }
 }
 
@@ -103,19 +96,14 @@ impl Model for Replay<'_> {
     }
 
     fn take_counts(&mut self, row: &mut Row) {
-        let serving = &mut self.serving;
-        row.evictions = serving.fleet.cache.take_evictions();
-        row.whole_log = Some(serving.modelled.take(serving.fleet.has_memory_tier));
-        serving.logged = HitTally::default();
-        serving.misses.clear();
+        row.evictions = self.serving.fleet.take_evictions();
+        self.serving.tallies.clear();
     }
 
-    fn finish(&mut self, row: &mut Row) -> Result<Option<WholeLog>> {
+    fn finish(&mut self, row: &mut Row) -> Result<Option<Tagged>> {
         self.failure.take().map_or_else(|| self.serve_lines(&mut []), Err)?;
-        let Serving { requests, logged, misses, fleet, .. } = &mut self.serving;
-        row.misses = misses.misses(&requests.facts.catalog);
-        let logged = requests.facts.totals.has_tags.then(|| logged.take(fleet.has_memory_tier));
-        self.take_counts(row);
-        Ok(logged)
+        let Serving { requests, fleet, tallies } = &mut self.serving;
+        row.evictions = fleet.take_evictions();
+        Ok(tallies.finish(row, &requests.facts, fleet.has_memory_tier))
     }
 }

@@ -4,10 +4,15 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use cuttle_tracetool::text::escape_terminal;
-use cuttle_tracetool::trace::Catalog;
+use cuttle_tracetool::trace::{Catalog, Line, Verdict};
 
-use crate::Counts;
+use crate::replay::Tagged;
 use crate::results::{Cause, Misses, Place, WholeLog};
+use crate::servers::infer::Facts;
+use crate::servers::model::{Hit, Outcome};
+use crate::servers::past::FirstTally;
+use crate::servers::scenario::Request;
+use crate::{Counts, Row};
 
 /// So many places are named for their requests, and as many for their bytes.
 const TOP_PLACES: usize = 5;
@@ -25,8 +30,95 @@ impl Amount {
     }
 }
 
+/// All that a replay counts over the whole log.
+pub(super) struct Tallies {
+    whole: Sides,
+    misses: MissTally,
+    /// `None` after a cold start.
+    firsts: Option<FirstTally>,
+    /// Where fitted requests are left out, the lines that the filter keeps. Else a sweep counts them.
+    kept: Option<Sides>,
+}
+
 #[derive(Default)]
-pub(super) struct HitTally {
+struct Sides {
+    logged: HitTally,
+    modelled: HitTally,
+}
+
+impl Sides {
+    #[inline(always)]
+    fn count(&mut self, line: &Line, outcome: Outcome<Cause>) {
+        self.logged.count(line.bytes, line.is_hit(), line.verdict == Verdict::MemoryHit);
+        match outcome {
+            Outcome::Hit { copy, in_memory } => {
+                // A revalidation and a 304 have tags of their own, wherever the copy is.
+                let is_tagged = in_memory && copy != Hit::Revalidated && line.status != 304;
+                self.modelled.count(line.bytes, true, is_tagged);
+            }
+            Outcome::Miss { .. } => self.modelled.count(line.bytes, false, false),
+        }
+    }
+}
+
+impl Tallies {
+    pub fn new(misses: MissTally, firsts: Option<FirstTally>, leaves_out_fitted: bool) -> Self {
+        let kept = (leaves_out_fitted && firsts.is_some()).then(Sides::default);
+        Self { whole: Sides::default(), misses, firsts, kept }
+    }
+
+    #[inline(always)]
+    pub fn count(
+        &mut self,
+        line: &Line,
+        position: u64,
+        request: &Request,
+        outcome: Outcome<Cause>,
+        catalog: &Catalog,
+    ) {
+        if let Some(firsts) = &mut self.firsts {
+            let is_fitted = firsts.count(position, request, line.is_hit(), outcome);
+            match &mut self.kept {
+                Some(_) if is_fitted => return,
+                Some(kept) if line.is_kept => kept.count(line, outcome),
+                _ => {}
+            }
+        }
+        self.whole.count(line, outcome);
+        if let Outcome::Miss { cause, .. } = outcome {
+            self.misses.count(cause, line.bytes, line.url, catalog);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.whole = Sides::default();
+        self.kept.iter_mut().for_each(|kept| *kept = Sides::default());
+        self.firsts.iter_mut().for_each(FirstTally::clear);
+        self.misses.clear();
+    }
+
+    /// Fills in `row`, and gives what the log shows if it has tags.
+    pub fn finish(&self, row: &mut Row, facts: &Facts, has_memory_tier: bool) -> Option<Tagged> {
+        let whole_log = self.whole.modelled.total(has_memory_tier);
+        (row.whole_log, row.misses) = (Some(whole_log), self.misses.misses(&facts.catalog));
+        let logged = self.whole.logged.total(has_memory_tier);
+        let doubt =
+            |firsts: &FirstTally| firsts.doubt(&whole_log.counts, &logged.counts, row.capacity);
+        row.range = self.firsts.as_ref().map(doubt);
+        if let Some(kept) = &self.kept {
+            row.counts = kept.modelled.total(false).counts;
+        }
+        facts.totals.has_tags.then(|| Tagged {
+            whole_log: logged,
+            kept: self.kept.as_ref().map(|kept| kept.logged.total(false).counts),
+            warm_start: self.firsts.as_ref().map(|firsts| firsts.past.warm_start),
+            emptied: facts.survey.removals.emptyings.clone(),
+        })
+    }
+}
+
+#[derive(Default)]
+struct HitTally {
     all: Amount,
     hits: Amount,
     memory_hits: u64,
@@ -40,9 +132,8 @@ impl HitTally {
         self.memory_hits += u64::from(is_memory_hit);
     }
 
-    /// Gives the counts, and counts anew.
-    pub fn take(&mut self, has_memory_tier: bool) -> WholeLog {
-        let Self { all, hits, memory_hits } = std::mem::take(self);
+    fn total(&self, has_memory_tier: bool) -> WholeLog {
+        let &Self { all, hits, memory_hits } = self;
         WholeLog {
             counts: Counts::new(all.requests, hits.requests, all.bytes, hits.bytes),
             memory_hits: has_memory_tier.then_some(memory_hits),
@@ -89,7 +180,7 @@ impl MissTally {
         self.folders.fill(Losses::default());
     }
 
-    /// Every cause in order, also those without a miss.
+    /// Every cause in order, also those without a miss. Purges are there only if they cost any.
     pub fn misses(&self, catalog: &Catalog) -> Vec<Misses> {
         let of_cause = |&cause: &Cause| {
             let (mut hosts, mut folders) = (BTreeMap::new(), Vec::new());
@@ -109,7 +200,8 @@ impl MissTally {
             let prefixes = worst(folders, |url| catalog.folder_name(url));
             Misses { cause, requests, bytes, hosts, prefixes }
         };
-        Cause::ALL.iter().map(of_cause).collect()
+        let is_listed = |misses: &Misses| misses.cause != Cause::Purged || misses.requests > 0;
+        Cause::ALL.iter().map(of_cause).filter(is_listed).collect()
     }
 }
 

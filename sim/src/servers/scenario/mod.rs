@@ -1,4 +1,4 @@
-//! A site, its key rule and the state in which its cache starts, under the traffic of one log.
+//! A site and its key rule, under the traffic of one log.
 
 mod rekey;
 mod request;
@@ -7,24 +7,17 @@ mod requests;
 use std::sync::Arc;
 
 pub(super) use rekey::Rekeying;
-pub(super) use request::{CacheMode, Request};
-pub(super) use requests::Requests;
+pub(super) use request::{CacheMode, Request, Tenure};
+pub(super) use requests::{Requests, Subject};
 
 use super::infer::Facts;
 
-/// What a cache holds before its first request.
-#[derive(Clone, Copy)]
-pub(crate) enum InitialState {
-    Empty,
-}
-
 /// All that a cache may know before its first request.
-pub(crate) struct Scenario<'a, S> {
-    pub site: &'a S,
-    /// The site's key rule, with the log's objects carried over to it.
-    pub keys: Rekeying,
-    pub initial: InitialState,
+pub(crate) struct Scenario<S> {
+    pub site: Arc<S>,
+    /// Every entry is below this.
+    pub entry_count: usize,
     /// The site that wrote the log, and what that shows.
-    pub logging: &'a S,
+    pub logging: Arc<S>,
     pub facts: Arc<Facts>,
 }

@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::{Marks, Method, Part};
 
 use crate::servers::infer::Cacheability;
-use crate::servers::key::{CacheKey, Reply, UrlId};
+use crate::servers::key::{CacheKey, EntryId, Reply, UrlId};
 
 /// One request, with the facts about its object. It does not say how the log's server answered.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,8 @@ pub(crate) struct Request {
     pub transfer_ms: f32,
     pub url: UrlId,
     pub key: CacheKey,
+    /// Its object, under the key of the site that wrote the log.
+    pub object: EntryId,
     /// What the log would show for the whole reply.
     pub size: u64,
     /// What it shows for this one.
@@ -36,6 +38,24 @@ pub(crate) struct Request {
     pub marks: Marks,
     pub last_modified: Option<i64>,
     pub expires: Option<i64>,
+}
+
+/// What came before an object's last request before the log.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tenure {
+    /// The request stands for those of 2^`weight_log2` objects that are alike.
+    pub weight_log2: u8,
+    /// Its requests while the cache might have held it, this one included.
+    pub uses: u16,
+    /// How much of its TTL has run.
+    pub age_s: i32,
+    /// The position of the request that is known to have found it in the logging cache.
+    pub found_at: Option<u64>,
+}
+
+impl Tenure {
+    /// That of a copy which is fetched in the log.
+    pub const NEW: Self = Self { weight_log2: 0, uses: 1, age_s: 0, found_at: None };
 }
 
 /// What a client allows the cache to do.

@@ -103,6 +103,11 @@ impl Model for Config {
         self.disk_size().saturating_add(self.cache_mem.saturating_mul(memories))
     }
 
+    fn has_policy_of(&self, other: &Self) -> bool {
+        let policies = |config: &Self| config.spell_policies(ToString::to_string, " ");
+        policies(self) == policies(other)
+    }
+
     fn log_semantics(&self, catalog: &Catalog) -> LogSemantics {
         let is_kept_out = |url| {
             let rules = rules_of(self, catalog, url, 200);
@@ -115,6 +120,7 @@ impl Model for Config {
             sizes: Some(smallest..=largest_object(self)),
             is_kept_out: (0..urls).map(is_kept_out).collect(),
             header_bytes: HEADER_BYTES,
+            block_size: self.block_size,
             ..LogSemantics::default()
         }
     }
@@ -123,7 +129,7 @@ impl Model for Config {
         Stores::bytes_per_entry(self)
     }
 
-    fn empty_cache(scenario: &Scenario<'_, Self>) -> Result<Box<dyn Cache>> {
+    fn empty_cache(scenario: &Scenario<Self>) -> Result<Box<dyn Cache>> {
         Ok(Box::new(Squid::new(scenario)))
     }
 }

@@ -18,6 +18,11 @@ pub(crate) trait Tunable: Model {
         Ok(self.clone())
     }
 
+    /// The same, knowing that its model starts with the requests of so many `seconds` before the log.
+    fn with_past(&self, _seconds: u64) -> Self {
+        self.clone()
+    }
+
     /// The space that is sized, in bytes. 0 if there is no cache yet.
     fn size(&self) -> u64 {
         self.capacity()

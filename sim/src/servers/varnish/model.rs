@@ -12,7 +12,7 @@ use crate::results::Cause;
 use crate::servers::infer::Cacheability;
 use crate::servers::key::{EntryId, Reply};
 use crate::servers::model::{Cache, Hit, Outcome, Recency, UnseenSizes};
-use crate::servers::scenario::{CacheMode, Request, Scenario};
+use crate::servers::scenario::{CacheMode, Request, Scenario, Tenure};
 
 /// An object's record and headers.
 const OBJECT_OVERHEAD: u64 = 280;
@@ -33,6 +33,8 @@ struct Object {
     /// Why its last copy left, unless that was for room.
     lost_to: Option<Cause>,
     is_transient: bool,
+    /// It stands for 2^`weight_log2` objects.
+    weight_log2: u8,
 }
 
 pub(super) struct Varnish {
@@ -56,11 +58,11 @@ impl Varnish {
     pub const BYTES_PER_ENTRY: u64 =
         (size_of::<Object>() + Recency::BYTES_PER_SLOT + 2 * size_of::<(i64, Slot)>()) as u64;
 
-    pub fn new(scenario: &Scenario<'_, Config>) -> Self {
-        let (config, keys) = (scenario.site, scenario.keys.entry_count);
+    pub fn new(scenario: &Scenario<Config>) -> Self {
+        let (config, keys) = (&*scenario.site, scenario.entry_count);
         Self {
             config: config.clone(),
-            logging: scenario.logging.clone(),
+            logging: Config::clone(&scenario.logging),
             has_tags: scenario.facts.totals.has_tags,
             span_s: scenario.facts.totals.span_s,
             objects: vec![Object::default(); keys],
@@ -106,36 +108,45 @@ impl Varnish {
     }
 
     /// Whether the object was stored. The fetch fails if it has to evict too many others.
-    fn fetch(&mut self, request: &Request, body: u64, ttl_ms: u64) -> bool {
-        let size = body + OBJECT_OVERHEAD;
+    fn fetch(&mut self, request: &Request, body: u64, ttl_ms: u64, tenure: Tenure) -> bool {
+        let Tenure { weight_log2, age_s, .. } = tenure;
+        let size = (body + OBJECT_OVERHEAD) << weight_log2;
         let lasts_ms = ttl_ms.saturating_add(self.config.default_grace_ms);
         let is_transient = lasts_ms < SHORTLIVED_MS;
-        if !is_transient && !self.make_room(size) {
+        if !is_transient && !self.make_room(size, u64::from(self.config.nuke_limit) << weight_log2)
+        {
             return false;
         }
         // A copy in grace is served until the new one is whole.
-        self.remove(request.key.variant.0, None);
+        self.discard(request.key.variant.0, None);
         if !is_transient {
             self.free -= size;
             self.order.push(LIST, request.key.variant.0);
         }
-        let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| self.now_ms.saturating_add(ms));
-        self.objects[request.key.variant.index()] =
-            Object { size, moved_ms: self.now_ms, gone_ms, lost_to: None, is_transient };
+        let fetched_ms = self.now_ms.saturating_sub(1000 * i64::from(age_s));
+        let gone_ms = i64::try_from(lasts_ms).map_or(NEVER, |ms| fetched_ms.saturating_add(ms));
+        self.objects[request.key.variant.index()] = Object {
+            size,
+            moved_ms: self.now_ms,
+            gone_ms,
+            lost_to: None,
+            is_transient,
+            weight_log2,
+        };
         self.expiries.extend((gone_ms != NEVER).then_some((gone_ms, request.key.variant.0)));
         true
     }
 
-    fn make_room(&mut self, size: u64) -> bool {
-        for _ in 0..self.config.nuke_limit {
+    fn make_room(&mut self, size: u64, nuke_limit: u64) -> bool {
+        for _ in 0..nuke_limit {
             let Some(oldest) = self.order.oldest(LIST).filter(|_| self.free < size) else { break };
-            self.remove(oldest, None);
-            self.evictions += 1;
+            self.evictions += 1 << self.objects[oldest as usize].weight_log2;
+            self.discard(oldest, None);
         }
         self.free >= size
     }
 
-    fn remove(&mut self, key: Slot, lost_to: Option<Cause>) {
+    fn discard(&mut self, key: Slot, lost_to: Option<Cause>) {
         let object = self.objects[key as usize];
         if object.size == 0 {
             return;
@@ -149,11 +160,11 @@ impl Varnish {
     }
 
     fn advance(&mut self, time_ms: i64) {
-        self.now_ms = self.clock.advance(time_ms);
+        self.now_ms = time_ms;
         while let Some(&(_, key)) =
             self.expiries.first().filter(|(gone_ms, _)| *gone_ms <= self.now_ms)
         {
-            self.remove(key, Some(Cause::Expired));
+            self.discard(key, Some(Cause::Expired));
         }
     }
 }
@@ -161,7 +172,8 @@ impl Varnish {
 impl Cache for Varnish {
     /// A request that comes during another's fetch waits for it, and is a hit.
     fn serve(&mut self, request: &Request) -> Outcome {
-        self.advance(request.end_ms);
+        let now_ms = self.clock.advance(request.end_ms);
+        self.advance(now_ms);
         if !request.is_get_or_head() || request.mode == CacheMode::Bypass {
             return Outcome::PASSED;
         }
@@ -171,7 +183,8 @@ impl Cache for Varnish {
         let object = &mut self.objects[request.key.variant.index()];
         if object.size == 0 {
             let Some(ttl_ms) = ttl_ms else { return Outcome::PASSED };
-            let (lost_to, stored) = (object.lost_to.take(), self.fetch(request, body, ttl_ms));
+            let (lost_to, stored) =
+                (object.lost_to.take(), self.fetch(request, body, ttl_ms, Tenure::NEW));
             let is_too_large =
                 self.config.storage_size.is_some_and(|most| body + OBJECT_OVERHEAD > most);
             return Outcome::Miss {
@@ -187,11 +200,22 @@ impl Cache for Varnish {
         }
         let is_in_grace = object.gone_ms.abs_diff(self.now_ms) <= self.config.default_grace_ms;
         match ttl_ms.filter(|_| is_in_grace) {
-            Some(ttl_ms) => drop(self.fetch(request, body, ttl_ms)),
-            None if is_in_grace => self.remove(request.key.variant.0, None),
+            Some(ttl_ms) => drop(self.fetch(request, body, ttl_ms, Tenure::NEW)),
+            None if is_in_grace => self.discard(request.key.variant.0, None),
             None => {}
         }
         Outcome::Hit { copy: if is_in_grace { Hit::Stale } else { Hit::Fresh }, in_memory: false }
+    }
+
+    fn preload(&mut self, request: &Request, tenure: Tenure) {
+        self.advance(request.end_ms);
+        if let Some(ttl_ms) = self.ttl_ms(request) {
+            self.fetch(request, request.size, ttl_ms, tenure);
+        }
+    }
+
+    fn remove(&mut self, entry: EntryId) {
+        self.discard(entry.0, None);
     }
 
     fn prefetch(&self, entry: EntryId) {

@@ -102,6 +102,8 @@ impl Model for Config {
     }
 
     fn log_semantics(&self, _: &Catalog) -> LogSemantics {
+        let lasts_ms = self.default_ttl_ms.saturating_add(self.default_grace_ms);
+        let default_ttl_s = (lasts_ms / 1000).try_into().unwrap_or(u32::MAX);
         LogSemantics {
             sizes: self.storage_size.map(|most| 0..=most),
             stores_on_partial: true,
@@ -110,6 +112,8 @@ impl Model for Config {
             extra_ttl_s: (self.default_grace_ms / 1000).try_into().unwrap_or(u32::MAX),
             ignores_reloads: true,
             may_purge: true,
+            idle_limit_s: Some(default_ttl_s),
+            default_ttl_s: Some(default_ttl_s),
             aborts_are_unmarked: true,
             ..LogSemantics::default()
         }
@@ -119,7 +123,7 @@ impl Model for Config {
         Varnish::BYTES_PER_ENTRY
     }
 
-    fn empty_cache(scenario: &Scenario<'_, Self>) -> Result<Box<dyn Cache>> {
+    fn empty_cache(scenario: &Scenario<Self>) -> Result<Box<dyn Cache>> {
         Ok(Box::new(Varnish::new(scenario)))
     }
 }

@@ -55,6 +55,9 @@ pub struct Config {
     pub(crate) log_only_headers: Vec<String>,
     #[serde(skip)]
     pub(crate) scope: Arc<Scope>,
+    /// How long before the log a warm start reaches.
+    #[serde(skip)]
+    pub(crate) past_s: u64,
 }
 
 /// What advice fits its changes to.
@@ -146,6 +149,7 @@ impl Config {
             path: None,
             log_only_headers: Vec::new(),
             scope: Arc::default(),
+            past_s: 0,
         })
     }
 

@@ -17,7 +17,7 @@ use crate::results::Cause;
 use crate::servers::key::{CacheKey, EntryId, Reply};
 use crate::servers::model::{Cache, Hit, Outcome, UnseenSizes};
 use crate::servers::random::CounterRng;
-use crate::servers::scenario::{CacheMode, Request, Scenario};
+use crate::servers::scenario::{CacheMode, Request, Scenario, Tenure};
 use slices::{Cut, Slices};
 use ttl::{Logged, object_status, ttl_s};
 use zones::{Arrival, File, Zones};
@@ -42,29 +42,29 @@ struct Lookup<'a> {
     file_size: u64,
     /// `None` if the reply is not stored.
     ttl_s: Option<u32>,
+    tenure: Tenure,
 }
 
 impl Nginx {
     pub const BYTES_PER_ENTRY: u64 = Zones::BYTES_PER_SLOT as u64 + 2 * Routing::BYTES_PER_URL;
 
-    pub fn new(scenario: &Scenario<'_, Config>) -> Result<Self> {
-        let Scenario { site, logging, facts, keys, .. } = scenario;
+    pub fn new(scenario: &Scenario<Config>) -> Result<Self> {
+        let Scenario { site, logging, facts, entry_count } = scenario;
         let routing = |site| Routing::new(site, &facts.catalog);
         Ok(Self {
             own: routing(site)?,
             logging: facts.totals.has_tags.then(|| routing(logging)).transpose()?,
             span_s: facts.totals.span_s,
             block_size: site.block_size,
-            zones: Zones::new(&site.zones, keys.entry_count),
+            zones: Zones::new(&site.zones, *entry_count),
             slices: Slices::default(),
             unseen: UnseenSizes::default(),
             ranges: CounterRng::new("ranges"),
         })
     }
-}
 
-impl Cache for Nginx {
-    fn serve(&mut self, request: &Request) -> Outcome {
+    #[inline(always)]
+    fn answer(&mut self, request: &Request, tenure: Option<Tenure>) -> Outcome {
         self.zones.advance(request.end_ms);
         let is_lookup = request.is_get_or_head();
         let Some(rules) = self.own.rules(request.url).filter(|_| is_lookup) else {
@@ -84,8 +84,9 @@ impl Cache for Nginx {
             && rules.max_range_offset.is_some_and(|most| request.part.first_byte >= most);
         let log = Logged { rules: logged, span_s: self.span_s };
         let ttl_s = ttl_s(request, rules, log).filter(|_| !is_far_range);
-        let body = self.unseen.size_of(request);
-        let lookup = Lookup { request, rules, file_size: file_size(body, self.block_size), ttl_s };
+        let body = if tenure.is_some() { request.size } else { self.unseen.size_of(request) };
+        let (size, tenure) = (file_size(body, self.block_size), tenure.unwrap_or(Tenure::NEW));
+        let lookup = Lookup { request, rules, file_size: size, ttl_s, tenure };
 
         let CacheKey { primary, variant, vary_marker, head } = request.key;
         let head = head.filter(|_| rules.keeps_heads_apart && request.method == Method::Head);
@@ -94,7 +95,7 @@ impl Cache for Nginx {
         let variant = (vary_marker.filter(|_| !rules.ignores.vary && head.is_none()))
             .map(|marker| if variant == primary.entry() { marker.0 } else { variant.0 });
         if is_bypass {
-            let found = self.zones.look_up(rules.zone, main);
+            let found = self.zones.look_up(rules.zone, main, tenure);
             let arrival = found.file.map_or(Arrival::New, |_| Arrival::Replacing);
             let stored = lookup.fetch(&mut self.zones, main, arrival, variant);
             return Outcome::Miss { cause: Some(Cause::Reloaded), stored };
@@ -113,6 +114,20 @@ impl Cache for Nginx {
             first_answer.get_or_insert(of_slice.answer(&mut self.zones, main, variant));
         }
         first_answer.unwrap_or(Outcome::PASSED)
+    }
+}
+
+impl Cache for Nginx {
+    fn serve(&mut self, request: &Request) -> Outcome {
+        self.answer(request, None)
+    }
+
+    fn preload(&mut self, request: &Request, tenure: Tenure) {
+        self.answer(request, Some(tenure));
+    }
+
+    fn remove(&mut self, entry: EntryId) {
+        self.zones.purge(entry.0);
     }
 
     fn prefetch(&self, entry: EntryId) {
@@ -133,12 +148,12 @@ impl Lookup<'_> {
     fn answer(&self, zones: &mut Zones, main: Slot, variant: Option<Slot>) -> Outcome {
         let (request, rules, now_s) =
             (self.request, self.rules, self.request.start_ms.div_euclid(1000));
-        let (mut slot, mut node) = (main, zones.look_up(rules.zone, main));
+        let (mut slot, mut node) = (main, zones.look_up(rules.zone, main, self.tenure));
         if let Some((own, file)) = variant.zip(node.file)
             && file.variant != own
             && !(self.overlaps(&file) && file.arrival == Arrival::New && !rules.lock)
         {
-            (slot, node) = (own, zones.look_up(rules.zone, own));
+            (slot, node) = (own, zones.look_up(rules.zone, own, self.tenure));
         }
         let revalidates = rules.revalidate && request.has_validator;
         let hit = |copy| Outcome::Hit { copy, in_memory: false };
@@ -193,8 +208,9 @@ impl Lookup<'_> {
         let Some(ttl_s) = self.ttl_s else { return false };
         let Request { start_ms, fetch_ms, version, .. } = *self.request;
         let ready_ms = start_ms.saturating_add(fetch_ms.into());
-        let stale_at_s = ready_ms.div_euclid(1000) + i64::from(ttl_s);
-        let (size, variant) = (self.file_size, variant.unwrap_or(slot));
+        let stale_at_s =
+            ready_ms.div_euclid(1000) + i64::from(ttl_s) - i64::from(self.tenure.age_s);
+        let (size, variant) = (self.file_size << self.tenure.weight_log2, variant.unwrap_or(slot));
         zones.store(
             slot,
             File { size, asked_ms: start_ms, ready_ms, stale_at_s, version, variant, arrival: how },

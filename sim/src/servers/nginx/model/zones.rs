@@ -5,6 +5,7 @@ use cuttle_core::store::Slot;
 use crate::results::Cause;
 use crate::servers::model::Recency;
 use crate::servers::nginx::config::Zone;
+use crate::servers::scenario::Tenure;
 
 /// The manager never sleeps for longer.
 pub(crate) const LONGEST_SLEEP_MS: u64 = 10_000;
@@ -16,6 +17,8 @@ pub(super) struct Node {
     pub uses: u16,
     /// Why the last key in this slot was removed, unless that was for `max_size`.
     pub lost_to: Option<Cause>,
+    /// It stands for 2^`weight_log2` keys.
+    weight_log2: u8,
     /// The second from which the manager may remove it.
     idle_at_s: i64,
     /// The second from which its last file would have expired anyway, if it had one.
@@ -98,22 +101,28 @@ impl Zones {
     }
 
     /// Finds or makes a key, counts the use and restarts its idle time.
-    pub fn look_up(&mut self, zone: usize, slot: Slot) -> Node {
+    #[inline(always)]
+    pub fn look_up(&mut self, zone: usize, slot: Slot, tenure: Tenure) -> Node {
         let Node { uses, zone: own_zone, .. } = self.nodes[slot as usize];
         let zone = if uses > 0 { own_zone as usize } else { zone };
         if uses > 0 {
             self.order.renew(zone, slot);
         } else {
-            let load = &mut self.loads[zone];
-            if load.keys >= load.key_capacity {
-                load.watermark = load.keys - load.keys / 8;
-                self.remove_oldest(zone, Some(Cause::KeysFull));
+            let keys = 1 << tenure.weight_log2;
+            while let load = &mut self.loads[zone]
+                && load.keys + keys > load.key_capacity
+            {
+                load.watermark = load.key_capacity - load.key_capacity / 8;
+                if !self.remove_oldest(zone, Some(Cause::KeysFull)) {
+                    break;
+                }
             }
-            self.loads[zone].keys += 1;
+            self.loads[zone].keys += keys;
+            self.nodes[slot as usize].weight_log2 = tenure.weight_log2;
             self.order.push(zone, slot);
         }
         let node = &mut self.nodes[slot as usize];
-        (node.uses, node.zone) = (uses.saturating_add(1), zone as u32);
+        (node.uses, node.zone) = (uses.saturating_add(tenure.uses), zone as u32);
         node.idle_at_s = self.now_ms.div_euclid(1000) + i64::from(self.loads[zone].zone.inactive_s);
         *node
     }
@@ -133,11 +142,20 @@ impl Zones {
         if let Some(file) = node.file.take() {
             load.bytes = load.bytes.wrapping_sub(file.size);
             (node.lost_to, node.lost_until_s) = (lost_to, Some(file.stale_at_s));
-            self.evictions += 1;
+            self.evictions += 1 << node.weight_log2;
         }
         node.uses = 0;
-        load.keys -= 1;
+        load.keys -= 1 << node.weight_log2;
         self.order.remove(zone, slot);
+    }
+
+    /// Removes a key, if there is one. That is no eviction.
+    pub fn purge(&mut self, slot: Slot) {
+        if self.nodes[slot as usize].uses > 0 {
+            let evictions = self.evictions;
+            self.remove(slot, None);
+            self.evictions = evictions;
+        }
     }
 
     fn remove_oldest(&mut self, zone: usize, lost_to: Option<Cause>) -> bool {

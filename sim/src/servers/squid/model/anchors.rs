@@ -1,6 +1,6 @@
 //! A rock store, or the shared memory cache: one anchor for each key, and slots for the bytes.
 
-use super::worker::Stored;
+use super::stored::Stored;
 use crate::replay::dense::prefetch;
 use crate::servers::random::CounterRng;
 
@@ -44,6 +44,7 @@ pub(super) struct Anchors {
     overhead: u64,
     /// `None` where a key keeps its place for good.
     redrawing: Option<Redrawing>,
+    collisions: CounterRng,
     pub evictions: u64,
 }
 
@@ -88,6 +89,7 @@ impl Anchors {
             // A pinned place shuts the same keys out for good.
             redrawing: (!has_pins && count <= keys as u64)
                 .then_some(Redrawing { hashes, slots_written: 0 }),
+            collisions: CounterRng::new("collisions"),
             evictions: 0,
         }
     }
@@ -165,6 +167,12 @@ impl Anchors {
             self.places[key as usize] = hashes.below(self.count, draw) as u32;
             *slots_written += needed;
         }
+        // Each other object that the copy stands for takes an anchor too, which may be one of ours.
+        let (len, others) = (self.anchors.len() as u64, (1 << copy.weight_log2) - 1);
+        for other in 0..(u128::from(len) * others / u128::from(self.count)).min(len.into()) as u64 {
+            let place = self.collisions.below(len, u64::from(key) << 32 | other);
+            self.evict(place as usize, &is_locked);
+        }
         let place = self.places[key as usize] as usize;
         self.evict(place, &is_locked);
         if self.anchors[place].key != VACANT {
@@ -193,8 +201,8 @@ impl Anchors {
 
     fn evict(&mut self, place: usize, is_locked: &impl Fn(u32) -> bool) {
         if self.is_movable(place) && !is_locked(self.anchors[place].key) {
+            self.evictions += 1 << self.anchors[place].copy.weight_log2;
             self.vacate(place);
-            self.evictions += 1;
         }
     }
 
@@ -205,7 +213,7 @@ impl Anchors {
     }
 
     fn slots_of(&self, copy: &Stored) -> u64 {
-        (copy.size + self.overhead).div_ceil(self.slot_payload).max(1)
+        (copy.size + self.overhead).div_ceil(self.slot_payload).max(1) << copy.weight_log2
     }
 
     fn is_movable(&self, place: usize) -> bool {

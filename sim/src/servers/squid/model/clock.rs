@@ -5,6 +5,7 @@ const SECOND_MS: u64 = 1000;
 const MAX_STEP_BACK_MS: i64 = 60_000;
 
 /// The times of the request at hand, by Squid's clock.
+#[derive(Clone, Copy)]
 pub(super) struct Moment {
     pub second: u32,
     pub start_ms: u64,

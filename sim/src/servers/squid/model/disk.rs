@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::cuttle_order::Space;
 use super::order::Order;
+use super::stored::Stored;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::{CacheDir, DirChoice, Storage};
 
@@ -73,8 +74,8 @@ impl Dir {
     }
 
     #[inline(always)]
-    pub(super) fn occupy(&mut self, size: u64, now_ms: u64) {
-        self.used += size.next_multiple_of(self.block_size);
+    pub(super) fn occupy(&mut self, copy: &Stored, now_ms: u64) {
+        self.used += self.space_of(copy);
         if self.used > self.capacity {
             self.overflow.since_ms = self.overflow.since_ms.min(now_ms);
         }
@@ -89,13 +90,18 @@ impl Dir {
         };
     }
 
+    #[inline(always)]
+    fn space_of(&self, copy: &Stored) -> u64 {
+        copy.units(self.block_size).saturating_mul(self.block_size).min(ENDLESS)
+    }
+
     fn free_bytes(&self) -> u64 {
         self.capacity.saturating_sub(self.used)
     }
 
     #[inline(always)]
-    pub(super) fn vacate(&mut self, size: u64) {
-        self.used -= size.next_multiple_of(self.block_size);
+    pub(super) fn vacate(&mut self, copy: &Stored) {
+        self.used -= self.space_of(copy);
     }
 
     #[inline(always)]

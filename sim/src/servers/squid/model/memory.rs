@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use super::clock::Moment;
 use super::cuttle_order::Space;
 use super::order::Order;
+use super::stored::Stored;
 use crate::servers::squid::Config;
 use crate::servers::squid::config::MemoryMode;
 
@@ -139,11 +140,15 @@ impl Memory {
         self.free_pages >= pages
     }
 
+    pub(super) fn lacks_room_for(&self, copy: &Stored) -> bool {
+        copy.size <= self.admission.largest && !self.has_free(copy.units(PAGE_SIZE) + 1)
+    }
+
     /// Takes the pages for an object that has been sent, if it is to stay.
     #[inline(always)]
-    pub(super) fn try_occupy(&mut self, size: u64, source: Source, is_on_disk: bool) -> bool {
-        let pages = size.div_ceil(PAGE_SIZE);
-        let stays = self.admission.wants(size, source, is_on_disk) && self.has_free(pages);
+    pub(super) fn try_occupy(&mut self, copy: &Stored, source: Source, is_on_disk: bool) -> bool {
+        let pages = copy.units(PAGE_SIZE);
+        let stays = self.admission.wants(copy.size, source, is_on_disk) && self.has_free(pages);
         if stays {
             self.free_pages -= pages;
         }
@@ -151,7 +156,7 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub(super) fn vacate(&mut self, size: u64) {
-        self.free_pages += size.div_ceil(PAGE_SIZE);
+    pub(super) fn vacate(&mut self, copy: &Stored) {
+        self.free_pages += copy.units(PAGE_SIZE);
     }
 }

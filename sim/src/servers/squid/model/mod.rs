@@ -7,6 +7,7 @@ mod disk;
 mod memory;
 mod order;
 mod rules;
+mod stored;
 mod stores;
 mod worker;
 
@@ -21,16 +22,18 @@ use crate::results::Cause;
 use crate::servers::infer::Cacheability;
 use crate::servers::key::{EntryId, Reply};
 use crate::servers::model::{Cache, Hit, Outcome};
-use crate::servers::scenario::{CacheMode, Request, Scenario};
+use crate::servers::scenario::{CacheMode, Request, Scenario, Tenure};
 use clock::{Clock, Moment};
 use rules::{RuleBook, has_full_headers, is_negative, is_never_stored, lacks_validator};
+use stored::Stored;
 use stores::Found;
-use worker::Stored;
 
 /// A smallest reply that is longer than this says nothing about headers.
 const MAX_HEADER_SIZE: u64 = 512;
 /// The object that stands for a URL with variants: headers, and no body.
 const MARKER_SIZE: u64 = 400;
+/// Of an object's hits before the log, a policy of the catalog is told of no more than these.
+const TOLD_READS: u16 = 16;
 
 /// Whether a reply's headers lead Squid to the copy that it replaces.
 #[derive(Clone, Copy)]
@@ -45,6 +48,7 @@ struct Transaction<'a> {
     request: &'a Request,
     rules: UrlRules,
     now: Moment,
+    tenure: Tenure,
 }
 
 pub(super) struct Squid {
@@ -59,8 +63,8 @@ pub(super) struct Squid {
 }
 
 impl Squid {
-    pub(super) fn new(scenario: &Scenario<'_, Config>) -> Self {
-        let config = scenario.site;
+    pub(super) fn new(scenario: &Scenario<Config>) -> Self {
+        let config = &*scenario.site;
         Self {
             stores: Stores::new(scenario),
             book: RuleBook::new(config, &scenario.facts.catalog),
@@ -72,7 +76,7 @@ impl Squid {
 
     #[inline(always)]
     fn look_up(&mut self, at: &Transaction<'_>) -> Outcome {
-        let Transaction { request, rules, now } = at;
+        let Transaction { request, rules, now, .. } = at;
         let is_ims = rules.refresh.refresh_ims && request.reply == Reply::NotModified;
         let mode = match (request.mode, rules.refresh.reloads) {
             (CacheMode::Reload, Reloads::Revalidate) => CacheMode::Revalidate,
@@ -111,7 +115,7 @@ impl Squid {
 
     #[inline(always)]
     fn reuse(&mut self, at: &Transaction, key: EntryId, found: Found, mode: CacheMode) -> Outcome {
-        let (Transaction { request, rules, now }, copy) = (at, found.copy);
+        let (Transaction { request, rules, now, .. }, copy) = (at, found.copy);
         // Times are rounded, so a request that follows another can seem to start before its end.
         if now.start_ms.saturating_add(1) < copy.ready_ms && !self.book.config.collapsed_forwarding
         {
@@ -151,7 +155,7 @@ impl Squid {
 
     /// Forwards a request, and stores the reply if it can. There is a `cause` if a copy may be held.
     fn fetch_over(&mut self, old: Old, at: &Transaction<'_>, cause: Option<Cause>) -> Outcome {
-        let Transaction { request, rules, now } = at;
+        let Transaction { request, rules, now, tenure } = at;
         let miss = |cause, stored| Outcome::Miss { cause, stored };
         let is_whole = self.book.fetches_whole(request, rules);
         let (key, size) = match request.key.head.filter(|_| request.method == Method::Head) {
@@ -192,14 +196,18 @@ impl Squid {
             self.stores.pass(request.bytes, now);
             return miss(refusal.or(cause), false);
         }
-        let stale_from = self.book.stale_from(request, rules, now.second);
+        let stale_from = match self.book.stale_from(request, rules, now.second) {
+            u32::MAX => u32::MAX,
+            second => second.saturating_sub_signed(tenure.age_s),
+        };
         let is_of_no_use =
             request.cacheability == Cacheability::AlwaysRefetched && stale_from <= now.second;
-        let copy = Stored { size, ready_ms, stale_from, version: request.version, is_of_no_use };
+        let (version, weight_log2) = (request.version, tenure.weight_log2);
+        let copy = Stored { size, ready_ms, stale_from, version, is_of_no_use, weight_log2 };
         if let Some(head) = request.key.head.filter(|&head| head != key) {
             self.stores.supersede(head);
         }
-        miss(cause, self.stores.put(key, copy, 1, request.key.vary_marker, now))
+        miss(cause, self.stores.put(key, copy, tenure.uses, request.key.vary_marker, now))
     }
 
     #[inline(always)]
@@ -217,8 +225,10 @@ impl Squid {
     }
 }
 
-impl Cache for Squid {
-    fn serve(&mut self, request: &Request) -> Outcome {
+impl Squid {
+    /// Moves the clock on to a request, and runs the purges that are due.
+    #[inline(always)]
+    fn advance(&mut self, request: &Request) -> Moment {
         let clock = self.clock.get_or_insert_with(|| Clock::starting_at(request.end_ms));
         let ticks = clock.advance(request.end_ms);
         let now = Moment {
@@ -227,7 +237,15 @@ impl Cache for Squid {
             end_ms: clock.now_ms(),
             transfer_ms: request.transfer_ms,
         };
-        self.stores.begin_request(ticks, clock.last_tick_ms());
+        self.stores.run_purges(ticks, clock.last_tick_ms());
+        now
+    }
+}
+
+impl Cache for Squid {
+    fn serve(&mut self, request: &Request) -> Outcome {
+        let now = self.advance(request);
+        self.stores.begin_request();
         let is_bypass = request.mode == CacheMode::Bypass;
         if is_bypass || !request.is_get_or_head() {
             if request.method == Method::Unsafe && !is_bypass && request.status < 400 {
@@ -239,7 +257,33 @@ impl Cache for Squid {
             return Outcome::PASSED;
         }
         let rules = self.book.rules(request, self.stores.rule_number(request.key.variant));
-        self.look_up(&Transaction { request, rules, now })
+        self.look_up(&Transaction { request, rules, now, tenure: Tenure::NEW })
+    }
+
+    fn preload(&mut self, request: &Request, tenure: Tenure) {
+        let (now, key) = (self.advance(request), request.key.variant);
+        let copies = self.stores.copies_after(tenure.uses);
+        let uses = (tenure.uses / copies).max(1);
+        // A policy of the catalog counts only the requests that it is told of.
+        let reads = if self.stores.has_own_policy() { (uses - 1).min(TOLD_READS) } else { 0 };
+        let tenure = Tenure { uses: uses - reads, ..tenure };
+        for copy in 0..copies {
+            self.stores.deal(tenure.found_at, key, copy);
+            let rules = self.book.rules(request, self.stores.rule_number(key));
+            if self.stores.find(key).is_none() {
+                self.stores.make_room_in_memory(request.size, tenure.weight_log2);
+                self.fetch(&Transaction { request, rules, now, tenure }, None);
+            }
+            for _ in 0..reads {
+                self.stores.find(key).inspect(|&found| self.stores.read(key, found, &now));
+            }
+            // These requests are a digest, and come faster than the timer would purge for them.
+            self.stores.purge_at_once();
+        }
+    }
+
+    fn remove(&mut self, entry: EntryId) {
+        self.stores.forget(entry);
     }
 
     fn prefetch(&self, key: EntryId) {

@@ -4,10 +4,11 @@ use std::cell::Cell;
 
 use super::anchors::Anchors;
 use super::clock::Moment;
-use super::disk::Disks;
+use super::disk::{Dir, Disks};
 use super::memory::{Admission, Memory, Source};
 use super::order::Order;
-use super::worker::{Stored, Worker};
+use super::stored::Stored;
+use super::worker::Worker;
 use crate::replay::dense::{LOOKAHEAD, prefetch};
 use crate::servers::key::EntryId;
 use crate::servers::random::CounterRng;
@@ -76,8 +77,8 @@ impl Stores {
             + tables * Anchors::BYTES_PER_ENTRY
     }
 
-    pub(super) fn new(scenario: &Scenario<'_, Config>) -> Self {
-        let (config, entries) = (scenario.site, scenario.keys.entry_count);
+    pub(super) fn new(scenario: &Scenario<Config>) -> Self {
+        let (config, entries) = (&*scenario.site, scenario.entry_count);
         let table = |number: u64, slots, payload, overhead| {
             let hashes = CounterRng::new(&format!("anchors {number}"));
             Anchors::new(slots, payload, overhead, entries, hashes, config.pins_rock())
@@ -107,18 +108,61 @@ impl Stores {
         }
     }
 
-    /// Runs the purges that are due, and deals the request to a worker.
     #[inline(always)]
-    pub(super) fn begin_request(&mut self, ticks: u64, last_tick_ms: u64) {
-        if ticks > 0 {
-            for worker in &mut self.workers {
-                let shared = &mut self.shared_memory;
-                worker.purge_disks(ticks, |key| {
-                    shared.iter_mut().for_each(|memory| memory.anchors.remove(key))
-                });
-                worker.disks.dirs.iter_mut().for_each(|dir| dir.note_purge(last_tick_ms));
-            }
+    pub(super) fn run_purges(&mut self, ticks: u64, last_tick_ms: u64) {
+        for worker in (0..self.workers.len()).take_while(|_| ticks > 0) {
+            self.purge(worker, ticks);
+            self.workers[worker].disks.dirs.iter_mut().for_each(|dir| dir.note_purge(last_tick_ms));
         }
+    }
+
+    /// Takes the disks of the worker at hand down to their low marks.
+    pub(super) fn purge_at_once(&mut self) {
+        if self.workers[self.at].disks.dirs.iter().any(Dir::wants_purge) {
+            self.purge(self.at, u64::MAX);
+        }
+    }
+
+    fn purge(&mut self, worker: usize, ticks: u64) {
+        let shared = &mut self.shared_memory;
+        let forget = |key| shared.iter_mut().for_each(|memory| memory.anchors.remove(key));
+        self.workers[worker].purge_disks(ticks, forget);
+    }
+
+    pub(super) fn make_room_in_memory(&mut self, size: u64, weight_log2: u8) {
+        self.workers[self.at].make_room_in_memory(&Stored {
+            size,
+            weight_log2,
+            ..Stored::default()
+        });
+    }
+
+    pub(super) fn has_own_policy(&self) -> bool {
+        self.workers[0].disks.dirs.iter().any(|dir| matches!(dir.order, Order::Cuttle(_)))
+    }
+
+    /// How many workers have an object after so many requests for it.
+    pub(super) fn copies_after(&self, uses: u16) -> u16 {
+        let workers = self.workers.len() as f32;
+        if uses == 1 || workers == 1.0 {
+            return 1;
+        }
+        (workers * (1.0 - (1.0 - 1.0 / workers).powi(uses.into()))).round() as u16
+    }
+
+    /// Picks the worker for one `copy` of an object from before the log. The first goes to the one
+    /// that is known to have found it.
+    pub(super) fn deal(&mut self, found_at: Option<u64>, key: EntryId, copy: u16) {
+        let (workers, draw) = (self.workers.len(), found_at.map_or(!u64::from(key.0), |at| at + 1));
+        if workers > 1 {
+            self.at =
+                (self.dealing.below(workers as u64, draw) as usize + usize::from(copy)) % workers;
+        }
+    }
+
+    /// Deals the log's next request to a worker.
+    #[inline(always)]
+    pub(super) fn begin_request(&mut self) {
         self.requests += 1;
         if self.workers.len() > 1 {
             self.at = self.dealing.below(self.workers.len() as u64, self.requests) as usize;

@@ -7,23 +7,11 @@ use super::cuttle_order::Variants;
 use super::disk::{Dir, Disks};
 use super::memory::{Memory, Source};
 use super::order::{Order, Usage};
+use super::stored::Stored;
 use crate::replay::dense::filled;
 
 /// The slot of a copy that does not exist. An `Option` would make entries larger.
 const NO_COPY: Slot = Slot::MAX;
-
-/// One version of an object, wherever it is held.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Stored {
-    pub size: u64,
-    /// When its fetch was done.
-    pub ready_ms: u64,
-    /// The second from which it is stale.
-    pub stale_from: u32,
-    pub version: u16,
-    /// Stale at once, and with no validator.
-    pub is_of_no_use: bool,
-}
 
 /// What a worker knows of one key. The two tiers overlap, so it may have a copy in each.
 #[derive(Clone, Copy)]
@@ -40,7 +28,14 @@ pub(super) struct Entry {
 
 impl Entry {
     const ABSENT: Self = Self {
-        copy: Stored { size: 0, ready_ms: 0, stale_from: 0, version: 0, is_of_no_use: false },
+        copy: Stored {
+            size: 0,
+            ready_ms: 0,
+            stale_from: 0,
+            version: 0,
+            is_of_no_use: false,
+            weight_log2: 0,
+        },
         last_use: 0,
         uses: 0,
         dir: 0,
@@ -117,7 +112,7 @@ impl Worker {
         (entry.copy, entry.uses, entry.last_use) = (copy, uses, now);
         if let Some(index) = dir {
             let dir = &mut self.disks.dirs[index];
-            dir.occupy(copy.size, at.end_ms);
+            dir.occupy(&copy, at.end_ms);
             let usage = Usage { size_on_disk: copy.size.max(1), ..entry.usage(key, now) };
             (entry.dir, entry.disk_slot) = (index as u8, dir.order.insert(usage));
         }
@@ -172,7 +167,7 @@ impl Worker {
         self.carry(size, source, now);
         let entry = &mut self.entries[key as usize];
         if let Some(memory) = &mut self.memory
-            && memory.try_occupy(size, source, is_on_disk)
+            && memory.try_occupy(&entry.copy, source, is_on_disk)
         {
             entry.memory_slot = memory.order.insert(entry.usage(key, now.second));
             memory.note_idle(key, now);
@@ -203,11 +198,21 @@ impl Worker {
         }
     }
 
+    /// Evicts from memory until `copy` fits, at once and whatever the second.
+    pub fn make_room_in_memory(&mut self, copy: &Stored) {
+        while let Some(memory) = self.memory.as_mut().filter(|memory| memory.lacks_room_for(copy))
+            && let Some(key) = memory.order.evict()
+        {
+            self.leave_memory(key);
+        }
+    }
+
     fn leave_memory(&mut self, key: u32) {
         let entry = &mut self.entries[key as usize];
         entry.memory_slot = NO_COPY;
-        self.memory.iter_mut().for_each(|memory| memory.vacate(entry.copy.size));
-        self.evictions += u64::from(!entry.is_on_disk() && !self.has_rock);
+        self.memory.iter_mut().for_each(|memory| memory.vacate(&entry.copy));
+        self.evictions +=
+            u64::from(!entry.is_on_disk() && !self.has_rock) << entry.copy.weight_log2;
     }
 
     /// Runs the purge `ticks` times, or until it has nothing left to do. `on_victim` gets each.
@@ -222,8 +227,8 @@ impl Worker {
                     };
                     let entry = &mut self.entries[key as usize];
                     entry.disk_slot = NO_COPY;
-                    dir.vacate(entry.copy.size);
-                    self.evictions += 1;
+                    dir.vacate(&entry.copy);
+                    self.evictions += 1 << entry.copy.weight_log2;
                     if let Some(marker) = self.variants.remove(key) {
                         self.doom_marker(marker);
                     }
@@ -245,11 +250,11 @@ impl Worker {
             let dir = &mut self.disks.dirs[usize::from(entry.dir)];
             dir.order.remove(entry.disk_slot);
             self.variants.remove(key);
-            dir.vacate(entry.copy.size);
+            dir.vacate(&entry.copy);
         }
         if let Some(memory) = self.memory.as_mut().filter(|_| entry.is_in_memory()) {
             memory.order.remove(entry.memory_slot);
-            memory.vacate(entry.copy.size);
+            memory.vacate(&entry.copy);
         }
         (entry.disk_slot, entry.memory_slot) = (NO_COPY, NO_COPY);
     }
