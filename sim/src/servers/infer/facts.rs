@@ -28,6 +28,8 @@ pub(crate) struct Facts {
     /// Whether the cache is taken to have held objects when the log began.
     pub is_warm: bool,
     pub semantics: LogSemantics,
+    /// The requests whose tags may be learnt from.
+    pub range: Range<u64>,
     pub totals: Totals,
 }
 
@@ -58,12 +60,12 @@ impl Facts {
         let splits_by_size = totals.has_tags || totals.has_whole_log;
         let objects = Objects::new(&catalog, semantics.header_bytes, splits_by_size);
         let mut gathered = Gathering::new(objects, &semantics, &survey, totals, is_warm);
-        gathered.read(trace.lines(&catalog), &key_rule, range)?;
+        gathered.read(trace.lines(&catalog), &key_rule, range.clone())?;
         let (totals, mut estimates) = (gathered.totals, estimate(gathered, &catalog)?);
         for object in estimates.objects.all.iter_mut().filter(|_| unshown_s > 0) {
             object.data.ttl_s = object.data.ttl_s.saturating_add(unshown_s);
         }
-        Ok(Self { catalog, key_rule, estimates, survey, is_warm, semantics, totals })
+        Ok(Self { catalog, key_rule, estimates, survey, is_warm, semantics, range, totals })
     }
 
     /// What the trace leaves a model unsure of, a sentence each.

@@ -51,6 +51,9 @@ pub(super) struct First {
     /// How long after it the second came.
     pub return_s: Option<f32>,
     pub tag: Tag,
+    /// How long the copy that it found was seen afterwards, and in what state at last.
+    pub watched_s: f32,
+    pub last_tag: Tag,
     pub is_usable: bool,
 }
 
@@ -83,6 +86,8 @@ struct Entry {
     stretch: u16,
     is_seen: bool,
     is_purged: bool,
+    /// Whether it still has a fresh copy from before the log.
+    is_inherited: bool,
     /// Whether its object has been asked for, in any encoding.
     is_known: bool,
 }
@@ -95,6 +100,8 @@ struct Reader {
     lines_per_stretch: u64,
     mean_size: u64,
     is_emptied: bool,
+    /// The lines so far that the filter keeps.
+    kept: u64,
 }
 
 impl Firsts {
@@ -111,6 +118,7 @@ impl Firsts {
             lines_per_stretch: lines / STRETCHES + 1,
             mean_size: summary.object_bytes / summary.objects.max(1),
             is_emptied: false,
+            kept: 0,
         };
         let mut log = trace.lines(&facts.catalog);
         while let Some(lines) = log.next_lines()? {
@@ -125,6 +133,7 @@ impl Firsts {
                 if request.is_get_or_head() && request.mode != CacheMode::Bypass {
                     reader.add(line, &request, position, &facts);
                 }
+                reader.kept += u64::from(line.is_kept);
             }
         }
         Ok(reader.firsts)
@@ -162,6 +171,14 @@ impl Reader {
             let first = &mut self.firsts.all[first as usize];
             first.requests = first.requests.saturating_add(1);
             first.return_s.get_or_insert(now_s - first.after_s);
+            if entry.is_inherited && is_tagged_lookup(line) {
+                let tag =
+                    if facts.range.contains(&self.kept) { tag(line, facts) } else { Tag::Unknown };
+                entry.is_inherited = tag == Tag::Fresh;
+                if tag.is_found() {
+                    (first.watched_s, first.last_tag) = (now_s - first.after_s, tag);
+                }
+            }
         }
         if entry.space > 0 {
             let last = usize::from(std::mem::replace(&mut entry.stretch, stretch as u16));
@@ -205,8 +222,11 @@ impl Reader {
             requests: 1,
             return_s: None,
             tag,
+            watched_s: 0.0,
+            last_tag: tag,
             is_usable: cacheability == Cacheability::Cacheable,
         });
+        entry.is_inherited = tag == Tag::Fresh;
         entry.first = self.firsts.all.len() as u32;
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::curve::Curve;
 use super::firsts::Firsts;
-use super::freshness::{Freshness, LongTtls};
+use super::freshness::{Freshness, Inherited, LongTtls};
 use super::ghosts::{Ghost, Templates};
 use super::stack::{Place, stack};
 use super::uses::{Pace, Popularity};
@@ -68,8 +68,8 @@ impl History {
         let before_s = |place: &Place| curve.age_s(place.depth.into());
         let found = places.iter().filter(|place| first_of(place).tag.is_found());
         let gap_s = |place| before_s(place) + f64::from(first_of(place).after_s);
-        let copies = found.map(|place| (first_of(place), gap_s(place)));
-        let ttls = LongTtls::fit(copies, semantics.default_ttl_s, span_s);
+        let copies = found.map(|place| Inherited { first: first_of(place), gap_s: gap_s(place) });
+        let ttls = LongTtls::fit(copies, semantics, span_s);
         let rng = CounterRng::new("uses");
         let popularity = Popularity { shape: curve.age_exponent(), burst_share, rng };
         let visit = |place: &Place| {
