@@ -39,7 +39,7 @@ pub(crate) fn answer<S: Tunable>(
     let facts = trials.predictor().facts(trace)?;
     let logged = Logged::count(trace, warmup, &facts.key_rule)?;
     let past = trials.predictor().past(trace)?;
-    trials.warm_start = past.as_ref().map(|past| past.warm_start);
+    trials.past.clone_from(&past);
     let likely = |log: &Logged| if past.is_some() { log.missed } else { log.missed_again };
     trials.winnable = logged.map(|log| Winnable { likely: likely(&log), most: log.missed });
     if let Some(past) = &past {
@@ -53,7 +53,7 @@ pub(crate) fn answer<S: Tunable>(
         server_version: config.version(),
         basis,
         agreement,
-        warm_start: trials.warm_start,
+        warm_start: past.map(|past| past.warm_start),
         emptied: facts.survey.removals.emptyings.clone(),
         warnings: withheld.iter().cloned().chain(caveats).collect(),
         findings: config.findings(withheld.is_none().then_some(&now.row), summary),
@@ -190,11 +190,12 @@ impl<S: Tunable> Judge<'_, S> {
             (forecasts(&found.policies), forecasts(&found.sizes));
         (advice.enough_disk, advice.memory_sizes) = (found.enough, forecasts(&found.memory_sizes));
         advice.is_forced = found.is_forced;
-        if advice.warm_start.is_none() {
+        if advice.warm_start.is_none_or(|start| start.running_seconds.is_some()) {
             advice.warnings.extend(too_short(trace.summary(), &now.row, &advised.row));
         }
-        advice.warnings.extend(found.unknown_growth.map(|seconds| {
-            format!("what a larger cache would gain is unknown: {}", too_short_to_tell(seconds))
+        advice.warnings.extend(found.unknown.as_ref().and_then(|row| {
+            let why = too_short_to_tell(row.needs_log_seconds()?);
+            Some(format!("the gain of {} or more is unknown: {why}", row.size_name()))
         }));
         if room.disk.or(room.memory).is_none() && config.most_size(room) < found.enough {
             advice.warnings.push(format!(

@@ -79,6 +79,8 @@ pub(super) struct Comparison<'a> {
     pub misfit: Misfit,
     /// What the log leaves to win. `None` if it has no tags.
     pub winnable: Option<Winnable>,
+    /// How much less and more it may be after a warm start, since the two count uses otherwise.
+    pub of_uses: [f64; 2],
 }
 
 /// Logged misses, as the hits of [`Counts`] over the whole log.
@@ -165,9 +167,12 @@ impl Comparison<'_> {
             _ => (MODEL_SHARE + self.misfit.hits) * value.abs(),
         };
         let chance = 2.0 * self.main.standard_error(figure);
-        // A row's own range has the model's share in it already.
-        let [down, up] = (self.main.doubt(figure))
-            .map(|of_rows| SERVER_NOISE + chance.hypot(learning).hypot(model.max(of_rows)));
+        // A row's own range has the model's share and its uses in it already.
+        let of_rows = self.main.doubt(figure);
+        let [down, up] = [0, 1].map(|side| {
+            let of_model = model.max(of_rows[side]).max(self.of_uses[side]);
+            SERVER_NOISE + chance.hypot(learning).hypot(of_model)
+        });
         // No share leaves 0 to 1.
         let start = figure.of(before);
         let [likely, most] = match (self.winnable, figure) {

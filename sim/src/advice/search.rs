@@ -7,8 +7,8 @@
 use super::forecast::Figure;
 use super::ladder::{MEGABYTE, halvings, in_order, space_for_everything};
 use super::trials::{Trial, Trials, identity};
-use crate::Result;
 use crate::servers::tuning::{Extension, MEMORY_FACTOR, Room, Tunable};
+use crate::{Result, Row};
 
 /// The phase of a server's timers alone moves a ratio this far, so less tells nothing apart.
 const NOISE: f64 = 0.001;
@@ -33,8 +33,8 @@ pub(super) struct Found<S> {
     pub policies: Vec<Trial<S>>,
     pub sizes: Vec<Trial<S>>,
     pub enough: u64,
-    /// How long a log would do, if this one cannot tell of any larger size.
-    pub unknown_growth: Option<u64>,
+    /// The smallest cache above the present one that the log is too short for.
+    pub unknown: Option<Row>,
     pub memory_sizes: Vec<Trial<S>>,
 }
 
@@ -56,9 +56,11 @@ impl<S: Tunable> Trials<'_, S> {
         let most = Some(now.most_size(room)).filter(|&size| size < u64::MAX);
         let most = most.map_or(u64::MAX, |size| size - size % MEGABYTE);
         let mut sizes = self.try_sizes(&within(&same_space, most, room), most)?;
-        let next_size = sizes.iter().find(|rung| rung.config.size() > now.size());
-        let unknown_growth = next_size.and_then(|rung| rung.row.needs_log_seconds());
-        sizes.retain(|rung| rung.row.needs_log_seconds().is_none());
+        let is_unknown = |rung: &Trial<S>| rung.row.needs_log_seconds().is_some();
+        let unknown =
+            sizes.iter().position(|rung| rung.config.size() > now.size() && is_unknown(rung));
+        let unknown = unknown.and_then(|first| sizes.drain(first..).next()).map(|rung| rung.row);
+        sizes.retain(|rung| !is_unknown(rung));
         let top = top_score(&sizes, figure);
         let enough = sizes.iter().find(|rung| top - figure.of(&rung.row) < WORTH_MORE_SPACE);
         let enough = enough.map_or(0, |rung| rung.config.size());
@@ -88,7 +90,7 @@ impl<S: Tunable> Trials<'_, S> {
             policies,
             sizes,
             enough,
-            unknown_growth,
+            unknown,
             memory_sizes,
         })
     }
@@ -151,7 +153,7 @@ impl<S: Tunable> Trials<'_, S> {
     fn try_sizes(&mut self, config: &S, most: u64) -> Result<Vec<Trial<S>>> {
         let (summary, goal) = (self.summary(), self.question.goal);
         // A warm cache has more use for space than its log has objects.
-        let reach = self.warm_start.map_or(0, |warm| warm.reach() / MEGABYTE * MEGABYTE);
+        let reach = self.past.as_ref().map_or(0, |past| past.warm_start.reach());
         let top = space_for_everything(summary).max(reach);
         let mut sizes = halvings(top, SIZES);
         sizes.iter_mut().for_each(|size| *size -= *size % MEGABYTE);

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::num::NonZeroU64;
+use std::sync::Arc;
 
 use cuttle_tracetool::trace::Summary;
 
@@ -9,7 +10,7 @@ use super::agreement::{Agreement, Misfit};
 use super::forecast::{Figure, Forecast};
 use super::gain::{Comparison, Pair, Winnable};
 use super::question::Question;
-use crate::results::WarmStart;
+use crate::servers::past::Past;
 use crate::servers::predict::Predictor;
 use crate::servers::tuning::{Goal, Tunable};
 use crate::{Measure, Resources, Result, Results, Row, Warmup};
@@ -52,7 +53,8 @@ pub(super) struct Trials<'a, S> {
     /// How far the model misses the log's own hits. It widens every range.
     pub misfit: Misfit,
     pub winnable: Option<Winnable>,
-    pub warm_start: Option<WarmStart>,
+    /// `None` after a cold start.
+    pub past: Option<Arc<Past>>,
     /// In the order of [`Training`].
     views: [View<S>; 3],
     replays: u64,
@@ -70,8 +72,8 @@ impl<'a, S: Tunable> Trials<'a, S> {
             [0..requests / 2, requests / 2..requests].map(|half| whole.clone().within(half));
         let views =
             [whole, first, second].map(|predictor| View { predictor, rows: HashMap::new() });
-        let (misfit, winnable, warm_start) = Default::default();
-        Self { question, misfit, winnable, warm_start, views, replays: 0 }
+        let (misfit, winnable, past) = Default::default();
+        Self { question, misfit, winnable, past, views, replays: 0 }
     }
 
     pub(super) fn summary(&self) -> &'a Summary {
@@ -99,10 +101,18 @@ impl<'a, S: Tunable> Trials<'a, S> {
         for training in [Training::WholeLog, Training::FirstHalf, Training::SecondHalf] {
             self.replay_new(training, &[before, after])?;
         }
+        let of_uses =
+            self.past.as_ref().map_or([0.0; 2], |past| past.basis.doubt_of_uses(before, after));
         let (before, after) = (identity(before), identity(after));
         let [main, others @ ..] = (self.views.each_ref())
             .map(|View { rows, .. }| Pair { before: &rows[&before], after: &rows[&after] });
-        Ok(Comparison { main, others: others.into(), misfit: self.misfit, winnable: self.winnable })
+        Ok(Comparison {
+            main,
+            others: others.into(),
+            misfit: self.misfit,
+            winnable: self.winnable,
+            of_uses,
+        })
     }
 
     /// Whether the whole range of the gain in `figure` is above zero.

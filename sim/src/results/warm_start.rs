@@ -26,12 +26,16 @@ pub struct WarmStart {
     /// The size in bytes up to which the log shows what a cache would hold. Beyond it, the ratios
     /// are extrapolated.
     pub measured_up_to: u64,
+    /// About how long it had been running, if that was too short to fill it. Every row then starts
+    /// at that time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub running_seconds: Option<u64>,
 }
 
 impl WarmStart {
     /// The largest size that is tried unasked.
     pub(crate) fn reach(&self) -> u64 {
-        self.measured_up_to.saturating_mul(4)
+        if self.running_seconds.is_some() { 0 } else { self.measured_up_to.saturating_mul(4) }
     }
 }
 

@@ -20,7 +20,7 @@ mod fleet;
 mod infer;
 pub(crate) mod key;
 mod model;
-mod past;
+pub(crate) mod past;
 pub(crate) mod predict;
 mod random;
 pub(crate) mod registry;

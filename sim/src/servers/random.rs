@@ -41,3 +41,8 @@ impl CounterRng {
         reached.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
     }
 }
+
+/// A series from 0 to 1 that is evenly spread however soon it ends: steps by the golden ratio.
+pub(crate) fn evenly(index: usize) -> f64 {
+    (0.5 + index as f64 * 0.618_033_988_749_895).fract()
+}

@@ -8,7 +8,7 @@ use cuttle_tracetool::units::format_size;
 use super::names::Names;
 use super::{write_table, write_totals};
 use crate::present::table::Table;
-use crate::present::words::{count, percent, points, range};
+use crate::present::words::{count, duration, percent, points, range};
 use crate::results::{Misses, WarmStart, WholeLog, ratio};
 use crate::{Baseline, Counts, Results, Row};
 
@@ -73,7 +73,14 @@ pub(crate) fn warm_start(start: &WarmStart) -> [String; 2] {
         format!(
             "The cache was warm when the log began: {share:.0}% of first requests found a copy."
         ),
-        format!("Each figure is for a cache that ran all along, and is extrapolated above {size}."),
+        match start.running_seconds.map(|seconds| duration(seconds.saturating_mul(1000))) {
+            Some(time) => {
+                format!("It had run for only about {time}, and so has each that is modelled.")
+            }
+            None => format!(
+                "Each figure is for a cache that ran all along, and is extrapolated above {size}."
+            ),
+        },
     ]
 }
 

@@ -35,15 +35,18 @@ struct Rules {
     notable_share: f64,
     /// The key is the cause if this share of them have an earlier reply's size.
     twin_share: f64,
+    /// In a warm log it is, if URLs with such a size are spared this share of the usual misses.
+    spared_share: f64,
 }
 
 const RULES: Rules = Rules {
     least_hits: 2,
     least_share: 0.05,
-    rise: 0.4,
-    least_expected: 6.0,
+    rise: 0.35,
+    least_expected: 10.0,
     notable_share: 0.02,
     twin_share: 0.8,
+    spared_share: 0.6,
 };
 
 /// Why hits on URLs that the log has not fetched are not from before it.
@@ -64,7 +67,7 @@ pub(crate) struct Unfetched {
 pub(crate) struct Opening {
     pub is_warm: bool,
     pub unfetched: Option<Unfetched>,
-    /// Whether first requests find less at the start than later.
+    /// Whether the log begins with far fewer hits than it has later.
     pub starts_low: bool,
     /// The share of all finds that were a URL's first request.
     pub first_share: f64,
@@ -136,6 +139,9 @@ struct Twin {
 pub(super) struct FirstRequests {
     stretches: [Stretch; STRETCHES],
     count: u64,
+    /// How often one has found a copy and the next has not, or the other way round.
+    switches: u64,
+    was_found: bool,
     /// By size, in units of `slack`.
     twins: HashMap<u64, Twin>,
     slack: u64,
@@ -153,7 +159,7 @@ impl FirstRequests {
     pub fn new(semantics: &LogSemantics) -> Self {
         let slack = if semantics.header_bytes > 0 { HEADER_SLACK } else { 1 };
         let (stretches, twins) = Default::default();
-        Self { stretches, count: 0, twins, slack }
+        Self { stretches, count: 0, switches: 0, was_found: false, twins, slack }
     }
 
     /// Counts a lookup, which is its URL's first if `is_first`.
@@ -171,6 +177,8 @@ impl FirstRequests {
         stretch.lookups.add(is_found);
         is_first.then(|| {
             self.count += 1;
+            self.switches +=
+                u64::from(std::mem::replace(&mut self.was_found, is_found) != is_found);
             stretch.firsts.add(is_found);
             likeness.inspect(|&likeness| stretch.by_likeness[likeness as usize].add(is_found));
             FirstRequest { stretch: at as u8, likeness, is_hit: line.verdict.is_hit() }
@@ -213,43 +221,53 @@ impl FirstRequests {
             let start = sum(&stretches[..len], unexplained);
             start.found >= RULES.least_hits && start.share() >= RULES.least_share * lookups.share()
         });
-        let is_warm = starts_with_hits && !is_rising(stretches);
+        // Finds come in runs, as the parts of a page do, so each says less than an independent one.
+        let by_chance = 2.0 * firsts.found as f64 * (1.0 - firsts.share());
+        let switching = (self.switches as f64 / by_chance).min(1.0);
+        let is_warm = starts_with_hits && !is_rising(stretches, switching / (2.0 - switching));
 
         let found_early = new.found + same.found + alias.found;
         let first_share = ratio(firsts.found, lookups.found);
         let has_twins =
             sizes_tell && ratio(found_early - new.found, found_early) >= RULES.twin_share;
         let unfetched = if is_warm {
-            let excess = alias.found as f64 - alias.all as f64 * (2.0 * new.share()).min(1.0);
+            // Such URLs would miss about as often as others, if they had keys of their own.
+            let (expected, missed) =
+                (alias.all as f64 * (1.0 - new.share()), alias.all - alias.found);
+            let spared = expected - missed as f64;
+            let is_clear =
+                sizes_tell && spared >= (RULES.spared_share * expected).max(4.0 * expected.sqrt());
             let hits = sum(&stretches[..stretches.len().min(EARLY)], |one| one.lookups).found;
-            let is_clear = sizes_tell && excess >= 4.0 * (alias.found as f64).sqrt();
-            Unfetched { cause: OtherCause::Key, share: f64::from(is_clear) * excess / hits as f64 }
+            Unfetched {
+                cause: OtherCause::Key,
+                share: f64::from(is_clear) * ratio(alias.found, hits),
+            }
         } else {
             let cause = if has_twins { OtherCause::Key } else { OtherCause::OtherNode };
             Unfetched { cause, share: first_share }
         };
-        let (start, rest) = stretches.split_at(stretches.len().min(3));
-        let [start, rest] = [start, rest].map(|part| sum(part, |one| one.firsts).share());
+        let start = sum(&stretches[..stretches.len().min(3)], |one| one.lookups);
         Opening {
             is_warm,
             unfetched: Some(unfetched).filter(|hits| hits.share >= RULES.notable_share),
-            starts_low: start < rest,
+            starts_low: start.share() < 0.5 * lookups.share(),
             first_share,
             stretches: stretches.into(),
         }
     }
 }
 
-/// Whether hits start near none and grow all along, as they do while a cache fills.
-fn is_rising(stretches: &[Stretch]) -> bool {
+/// Whether hits start near none and grow all along, as they do while a cache fills. A request counts
+/// for `weight` independent ones.
+fn is_rising(stretches: &[Stretch], weight: f64) -> bool {
     // The first 32nd or so of the URLs, those up to a quarter, and the rest.
     let Some(late) = stretches.len().checked_sub(2).filter(|&late| late > 3) else { return false };
     let early = (late - 3).max(3);
     let parts = [&stretches[..early], &stretches[early..late], &stretches[late..]];
     let [start, middle, end] = parts.map(|part| sum(part, |one| one.firsts));
-    let [first_hits, _, last_hits] = parts.map(|part| sum(part, |one| one.lookups).share());
-    start.all as f64 * end.share() >= RULES.least_expected
-        && start.share() < RULES.rise * end.share()
-        && first_hits < RULES.rise * last_hits
-        && (start.share()..end.share()).contains(&middle.share())
+    let [first_hits, _, last_hits] = parts.map(|part| sum(part, |one| one.lookups));
+    weight * first_hits.all as f64 * last_hits.share() >= RULES.least_expected
+        && first_hits.share() < RULES.rise * last_hits.share()
+        && start.share() < (1.0 - RULES.rise) * end.share()
+        && (start.share()..(1.0 + RULES.rise) * end.share()).contains(&middle.share())
 }

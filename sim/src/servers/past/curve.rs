@@ -113,9 +113,9 @@ impl Sightings {
     }
 
     #[inline(always)]
-    pub fn add_beyond(&mut self, least: f64, count: f64) {
+    pub fn add_beyond(&mut self, least: f64) {
         for (edge, share) in edges_around(least) {
-            self.beyond[edge] += share * count;
+            self.beyond[edge] += share;
         }
     }
 
@@ -186,6 +186,7 @@ impl Weibull {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Curve {
     /// The share of requests whose distance is beyond each edge.
     survival: Vec<f64>,

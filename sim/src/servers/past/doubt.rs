@@ -4,10 +4,8 @@
 //! misses that it wins, and the hits that it loses. The cumulative hazard behind each count is taken
 //! to be log-normal, with a spread that grows with the distance from what the log shows.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::fit::Past;
 use crate::Counts;
 use crate::results::{Cause, Doubt, Interval, MODEL_SHARE, SERVER_NOISE, WIDEST_RANGE};
 use crate::servers::model::{Model, Outcome};
@@ -26,13 +24,6 @@ struct Spreads {
     blurred: f64,
     /// Divided by the root of the number of reuses that the curve rests on.
     sampled: f64,
-    /// For a cache that admits objects after another number of uses than the log's did, since the
-    /// log does not show those from before it. This share of the hits that it keeps is in doubt too.
-    admitted: f64,
-    unadmitted_share: f64,
-    /// For one with another policy, the shares of all first requests that it may hit less and more.
-    /// Counts of uses take longer to settle than the past is drawn for.
-    reranked_shares: [f64; 2],
     /// So many standard deviations of the count itself are added.
     deviations: f64,
 }
@@ -43,12 +34,20 @@ const SPREADS: Spreads = Spreads {
     bridged: 0.08,
     blurred: 0.8,
     sampled: 3.0,
-    admitted: 0.9,
-    unadmitted_share: 0.4,
-    reranked_shares: [0.04, 0.08],
     deviations: 2.5,
 };
 
+/// Up to this share of all requests may be for new objects, however steep the curve is before them.
+/// That holds in full from so many octaves of extrapolation on.
+const NEW_SHARE: f64 = 0.04;
+const NEW_OCTAVES: f64 = 0.4;
+/// A cache that the log does not turn over may not be full, and then its size makes no difference.
+/// That is in no doubt at the first [`Basis::fullness`], and in all doubt at the second.
+const FULLNESS: [f64; 2] = [0.8, 0.4];
+/// The shares of the first requests that may miss and hit for their uses before the log: with each
+/// use more or less that it takes to store an object, and under another policy.
+const ADMISSION_SHARES: [f64; 2] = [0.2, 0.1];
+const POLICY_SHARES: [f64; 2] = [0.04, 0.08];
 /// A log that would do is at least so many times as long.
 const LEAST_GROWTH: f64 = 4.0;
 
@@ -66,23 +65,30 @@ pub(super) struct Mark {
 
 /// What the curve rests on.
 #[derive(Clone, Copy)]
-pub(super) struct Basis {
+pub(crate) struct Basis {
     pub events: f64,
     /// The octaves from the log's objects to the cache's size.
     pub bridge: f64,
+    /// The size that the tags imply, as a share of the cache's.
+    pub fullness: f64,
     /// The share of the finds that no horizon explains. It is about 0 for LRU.
     pub blur: f64,
     /// Whether that size is known.
     pub is_anchored: bool,
+    /// Of the lines, those that are the first for what can hit.
+    pub first_share: f64,
     pub span_s: f64,
 }
 
-/// How a cache differs from the log's, in what depends on the uses before the log.
-#[derive(Clone, Copy)]
-struct Departure {
-    /// In the uses that it takes to store an object.
-    admission: Ordering,
-    is_reranked: bool,
+impl Basis {
+    /// How much less and more of all requests `after` may hit, since it counts uses otherwise.
+    pub fn doubt_of_uses<S: Model>(&self, before: &S, after: &S) -> [f64; 2] {
+        let steps = f64::from(after.min_uses().abs_diff(before.min_uses()).min(2));
+        let is_reranked = f64::from(!after.has_policy_of(before));
+        let share =
+            |side: usize| (steps * ADMISSION_SHARES[side]).hypot(is_reranked * POLICY_SHARES[side]);
+        [0, 1].map(|side| self.first_share * share(side))
+    }
 }
 
 /// Requests, or their bytes.
@@ -113,27 +119,30 @@ struct Sums {
 
 /// Counts how a model answers the log's first requests.
 pub(crate) struct FirstTally {
-    pub past: Arc<Past>,
+    /// In order.
+    marks: Arc<[Mark]>,
     next: usize,
+    basis: Basis,
+    /// How long the traffic takes to fill the cache.
+    fill_s: f64,
     /// Under another key, a first request may find the copy of an earlier one.
     is_asked: Vec<bool>,
-    departure: Departure,
+    of_uses: [f64; 2],
     /// Of requests, and of bytes.
     sums: [Sums; 2],
 }
 
 impl FirstTally {
-    pub fn new<S: Model>(past: Arc<Past>, scenario: &Scenario<S>) -> Self {
+    pub(super) fn new<S: Model>(
+        marks: Arc<[Mark]>,
+        basis: Basis,
+        fill_s: f64,
+        scenario: &Scenario<S>,
+    ) -> Self {
         let Scenario { site, logging, entry_count, .. } = scenario;
-        let admission = site.min_uses().cmp(&logging.min_uses());
-        let departure = Departure { admission, is_reranked: !site.has_policy_of(logging) };
-        Self {
-            past,
-            next: 0,
-            departure,
-            is_asked: vec![false; *entry_count],
-            sums: Default::default(),
-        }
+        let (is_asked, of_uses) =
+            (vec![false; *entry_count], basis.doubt_of_uses(&**logging, site));
+        Self { marks, next: 0, basis, fill_s, is_asked, of_uses, sums: Default::default() }
     }
 
     /// Tells whether the past was fitted to the tag of this request, which is at `position`.
@@ -145,13 +154,12 @@ impl FirstTally {
         is_logged_hit: bool,
         outcome: Outcome<Cause>,
     ) -> bool {
-        let Some(&mark) = self.past.marks.get(self.next).filter(|mark| mark.position == position)
-        else {
+        let Some(&mark) = self.marks.get(self.next).filter(|mark| mark.position == position) else {
             return false;
         };
         self.next += 1;
         if !std::mem::replace(&mut self.is_asked[request.key.variant.index()], true) {
-            let was_hit = is_logged_hit && self.past.basis.is_anchored;
+            let was_hit = is_logged_hit && self.basis.is_anchored;
             for (sums, amount) in self.sums.iter_mut().zip([1.0, request.bytes as f64]) {
                 sums.add(amount, mark, was_hit, outcome);
             }
@@ -163,17 +171,18 @@ impl FirstTally {
         self.sums = Default::default();
     }
 
-    /// For a row with these `counts` and this `capacity`, where the log has its own.
-    pub fn doubt(&self, counts: &Counts, logged: &Counts, capacity: u64) -> Doubt {
-        let basis = &self.past.basis;
+    /// For a row with these `counts`, where the log has its own.
+    pub fn doubt(&self, counts: &Counts, logged: &Counts) -> Doubt {
         let range = |sums: &Sums, ratio: fn(&Counts) -> f64, whole: u64| {
             let (ratio, model) = (ratio(counts), MODEL_SHARE * (ratio(counts) - ratio(logged)));
-            let in_all = |past: f64| SERVER_NOISE + model.hypot(past / (whole as f64).max(1.0));
-            let [down, up] = sums.margins(basis, self.departure).map(in_all);
+            let (whole, of_uses) = ((whole as f64).max(1.0), self.of_uses);
+            let past = sums.margins(&self.basis, whole);
+            let [down, up] = [0, 1]
+                .map(|side| SERVER_NOISE + model.hypot(past[side] / whole).hypot(of_uses[side]));
             Interval { low: (ratio - down).max(0.0), high: (ratio + up).min(1.0) }
         };
         let hit_ratio = range(&self.sums[0], |counts| counts.hit_ratio, counts.requests);
-        let needed = || self.past.seconds_to_fill(capacity).max(LEAST_GROWTH * basis.span_s) as u64;
+        let needed = || self.fill_s.max(LEAST_GROWTH * self.basis.span_s) as u64;
         Doubt {
             hit_ratio,
             byte_hit_ratio: range(&self.sums[1], |counts| counts.byte_hit_ratio, counts.bytes),
@@ -200,18 +209,22 @@ impl Sums {
         }
     }
 
-    /// How many fewer hits there may be, and how many more.
-    fn margins(&self, basis: &Basis, departure: Departure) -> [f64; 2] {
-        let Departure { admission, is_reranked } = departure;
+    /// How many fewer hits there may be, and how many more, in a log of so many in all.
+    fn margins(&self, basis: &Basis, whole: f64) -> [f64; 2] {
         let shared =
             SPREADS.base.hypot(SPREADS.bridged * basis.bridge).hypot(SPREADS.blurred * basis.blur);
         let shared = shared.hypot(SPREADS.sampled / (basis.events + 1.0).sqrt());
-        let shared = shared.hypot(f64::from(admission.is_ne()) * SPREADS.admitted);
         let octaves = self.octaves / self.won.total.max(1.0);
         let [fewer_won, more_won] =
             margins(self.won, self.open, shared.hypot(SPREADS.extrapolated * octaves));
-        let sure_share = 1.0 - self.doubtful / self.won.total.max(1.0);
-        let fewer_won = self.won.total - (self.won.total - fewer_won) * sure_share;
+        let unfilled =
+            ((FULLNESS[0] - basis.fullness) / (FULLNESS[0] - FULLNESS[1])).clamp(0.0, 1.0);
+        let unfilled = unfilled * basis.bridge.min(1.0);
+        let sure_share = (1.0 - self.doubtful / self.won.total.max(1.0)) * (1.0 - unfilled);
+        let old = (self.won.total + self.open.total
+            - NEW_SHARE * (octaves / NEW_OCTAVES).min(1.0) * whole)
+            .max(0.0);
+        let fewer_won = self.won.total - (self.won.total - fewer_won).min(old) * sure_share;
         // The fewer of the two is the one that a hazard moves in proportion.
         let [fewer_lost, more_lost] = if self.lost.total <= self.kept.total {
             margins(self.lost, self.kept, shared)
@@ -219,14 +232,7 @@ impl Sums {
             let [fewer_kept, more_kept] = margins(self.kept, self.lost, shared);
             [more_kept, fewer_kept]
         };
-        let unadmitted = f64::from(admission.is_gt()) * SPREADS.unadmitted_share * self.kept.total;
-        let all = self.won.total + self.open.total + self.lost.total + self.kept.total;
-        let [fewer, more] =
-            SPREADS.reranked_shares.map(|share| f64::from(is_reranked) * share * all);
-        [
-            fewer_won.hypot(more_lost).hypot(unadmitted).hypot(fewer),
-            more_won.hypot(fewer_lost).hypot(more),
-        ]
+        [fewer_won.hypot(more_lost), more_won.hypot(fewer_lost.max(unfilled * self.lost.total))]
     }
 }
 

@@ -204,7 +204,10 @@ impl Reader {
         let entry = &mut self.entries[key.variant.index()];
         (entry.is_seen, entry.space, entry.stretch) = (true, space, stretch as u16);
         if self.is_emptied {
-            return self.firsts.others.add_beyond(self.firsts.footprint, is_stored.into());
+            if is_stored {
+                self.firsts.others.add_beyond(self.firsts.footprint);
+            }
+            return;
         }
         let could_tell = is_stored
             && facts.semantics.stores_size(size)

@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 
+use super::bisect::bisect;
 use super::firsts::{First, Tag};
 use crate::servers::infer::LogSemantics;
 use crate::servers::random::CounterRng;
@@ -83,13 +84,12 @@ impl LongTtls {
         let [stale, changed] = [Tag::Stale, Tag::Changed].map(count);
         let sample = || copies.iter().step_by(copies.len() / MOST_COPIES + 1);
         let wanted = ((stale + changed) * sample().count()) as f64 / (copies.len() + 1) as f64;
-        let mut ends = [1e-12, 1.0];
-        for _ in (0..12).take_while(|_| wanted > 0.0) {
-            let middle = f64::sqrt(ends[0] * ends[1]);
-            let expected: f64 = sample().map(|copy| copy.expected_expiries(middle)).sum();
-            ends[usize::from(expected > wanted)] = middle;
-        }
-        let expiry_rate = if wanted > 0.0 { ends[0] } else { 0.0 };
+        let expected = |rate| sample().map(|copy| copy.expected_expiries(rate)).sum::<f64>();
+        let expiry_rate = if wanted > 0.0 {
+            bisect([1e-12, 1.0], 12, |rate| expected(rate) > wanted)
+        } else {
+            0.0
+        };
         let mut folders = HashMap::<_, Expiries>::new();
         for copy in &copies {
             let folder = folders.entry(copy.first.folder).or_default();

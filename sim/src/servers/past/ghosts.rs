@@ -4,6 +4,7 @@
 //! lines, so one ghost stands for many alike, and no replay takes more than some hundreds.
 
 use super::firsts::First;
+use crate::servers::random::evenly;
 use crate::servers::scenario::Subject;
 
 const MOST_TEMPLATES: usize = 4096;
@@ -12,8 +13,6 @@ const MOST_TEMPLATES: usize = 4096;
 const PARTS_OF_DEPTH: f64 = 128.0;
 const PARTS_OF_CACHE: f64 = 32.0;
 const PARTS_IF_ALONE: f64 = 16.0;
-/// Steps by this share of a circle spread evenly, however many there are.
-pub(super) const GOLDEN: f64 = 0.618_033_988_749_895;
 
 #[derive(Clone, Copy)]
 struct Template {
@@ -61,7 +60,7 @@ impl Templates {
             && let Some(smallest) = self.0.first()
         {
             let lump = (depth / PARTS_OF_DEPTH).min(capacity / PARTS_OF_CACHE).max(smallest.space);
-            let quantile = (ghosts.len() as f64 * GOLDEN).fract();
+            let quantile = evenly(ghosts.len());
             let Template { subject, space, .. } = self.pick(lump, depth / PARTS_IF_ALONE, quantile);
             let weight_log2 = (lump / space).log2().round() as u8;
             let space = space * f64::from(weight_log2).exp2();

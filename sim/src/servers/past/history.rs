@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::bisect::bisect;
 use super::curve::Curve;
+use super::distances::Distances;
 use super::firsts::Firsts;
 use super::freshness::{Freshness, Inherited, LongTtls};
 use super::ghosts::{Ghost, Templates};
@@ -45,6 +47,8 @@ pub(super) struct History {
     /// The latest first.
     pub visits: Vec<Visit>,
     pub curve: Arc<Curve>,
+    /// Where the ghosts end.
+    bottom: f64,
     templates: Arc<Templates>,
     popularity: Popularity,
     start_ms: i64,
@@ -56,13 +60,14 @@ impl History {
     /// freshness is made to agree with them.
     pub fn new(
         firsts: &Firsts,
+        fit: &Distances<'_>,
         distances: &[f32],
-        curve: Arc<Curve>,
         templates: Arc<Templates>,
-        burst_share: f32,
         semantics: &LogSemantics,
         heeds_tags: bool,
     ) -> Self {
+        let (curve, burst_share) = (Arc::clone(&fit.curve), fit.burst_share);
+        let bottom = fit.bottom.unwrap_or(curve.reach);
         let (places, span_s) = (stack(&firsts.all, distances, curve.reach), firsts.span_s);
         let first_of = |place: &Place| &firsts.all[place.first as usize];
         let before_s = |place: &Place| curve.age_s(place.depth.into());
@@ -86,14 +91,16 @@ impl History {
             }
         };
         let visits = places.iter().map(visit).collect();
-        Self { visits, curve, templates, popularity, start_ms: firsts.start_ms, span_s }
+        Self { visits, curve, bottom, templates, popularity, start_ms: firsts.start_ms, span_s }
     }
 
     /// The fleet of `scenario` as the log finds it.
     pub fn play<S: Model>(&self, mut scenario: Scenario<S>, requests: &Requests) -> Result<Fleet> {
         let capacity = scenario.site.capacity() as f64;
         let bottom = (DEPTH_IN_CAPACITIES * capacity).min(self.curve.reach);
-        let ghosts = self.templates.ghosts(capacity, bottom, |above| self.depth_below(above));
+        let ghosts = self
+            .templates
+            .ghosts(capacity, bottom.min(self.bottom), |above| self.depth_below(above));
         let first_ghost = EntryId::allocate(&mut scenario.entry_count, ghosts.len() as u32)?;
         let visits =
             &self.visits[..self.visits.partition_point(|one| f64::from(one.place.depth) <= bottom)];
@@ -142,18 +149,16 @@ impl History {
             .map(of_visit)
             .chain(ghosts.iter().map(of_ghost))
             .collect();
-        let mut ends = [capacity.min(bottom), bottom];
-        for _ in 0..8 {
-            let middle = f64::sqrt(ends[0] * ends[1]);
+        let overflows = |middle: f64| {
             let age_s = self.curve.age_s(middle) as f32;
             let above = all.iter().filter(|(depth, ..)| f64::from(*depth) <= middle);
             let admitted =
                 above.clone().filter(|(_, pace, _)| self.popularity.uses(*pace, age_s) >= min_uses);
             let share = admitted.map(|(.., size)| size).sum::<f64>()
                 / above.map(|(.., size)| size).sum::<f64>();
-            ends[usize::from(share * middle > capacity)] = middle;
-        }
-        self.curve.age_s(ends[0])
+            share * middle > capacity
+        };
+        self.curve.age_s(bisect([capacity.min(bottom), bottom], 7, overflows))
     }
 
     fn pace_of(&self, ghost: &Ghost) -> Pace {

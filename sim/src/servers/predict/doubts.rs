@@ -8,11 +8,14 @@ use crate::results::{Cause, Emptying};
 use crate::servers::infer::{OtherCause, Unfetched};
 use crate::servers::key::mixed_pages;
 use crate::servers::model::Model;
+use crate::servers::past::Past;
 use crate::servers::site::{Profile, difference};
 use crate::{CacheStart, Counts, Result, Row};
 
 /// A warm start cannot carry advice if hits on this share of the lines have another cause.
 const UNEXPLAINED: f64 = 0.03;
+/// From this share on, they are the likely cause of a mismatch.
+const NOTABLE: f64 = 0.01;
 /// So many emptyings are named.
 const NAMED: usize = 3;
 
@@ -72,14 +75,9 @@ impl<S: Model> Predictor<S> {
         let Some(past) = self.past(trace)? else { return Ok(None) };
         let hit_ratio = self.facts(trace)?.totals.hit_ratio();
         let other = self.unfetched(trace)?.filter(|hits| hits.share * hit_ratio >= UNEXPLAINED);
-        let Profile { flag, other_keys, .. } = S::PROFILE;
+        let Profile { flag, .. } = S::PROFILE;
         Ok(if past.unexplained_of_lines >= UNEXPLAINED {
-            Some(format!(
-                "{:.0}% of the requests hit copies that the cache cannot have kept from before the \
-                 log. It is larger than the configuration says, another node fills it too, or \
-                 {other_keys}",
-                100.0 * past.unexplained_of_lines
-            ))
+            Some(unexplained::<S>(&past))
         } else if !past.shows_size && !self.logging.is_given() {
             Some(format!("the size of the cache is unknown without {flag}"))
         } else {
@@ -110,6 +108,11 @@ impl<S: Model> Predictor<S> {
         let (is_hopeful, young_miss_rate) = (modelled > logged, facts.estimates.young_miss_rate);
         let cause = match self.logging.blind_spots().into_iter().chain(facts.disorder()).next() {
             Some(cause) => cause,
+            None if let Some(past) = self.past(trace)?
+                && past.unexplained_of_lines >= NOTABLE =>
+            {
+                unexplained::<S>(&past)
+            }
             None if is_hopeful && 2.0 * young_miss_rate >= hit_error.abs() => format!(
                 "the cache misses what it has just served, so replies vary by a header with many \
                  values, such as User-Agent, or {unseen_passes}"
@@ -126,7 +129,6 @@ impl<S: Model> Predictor<S> {
             None if !facts.is_warm && facts.survey.opening.is_warm => {
                 "the cache was warm when the log began, which --start cold leaves out".into()
             }
-            None if let Some(flaw) = self.flaw_of_past(trace)? => flaw,
             None if 2.0 * row.share_lost_to(Cause::Evicted) >= -hit_error => format!(
                 "the model evicts what the cache kept, so that is larger than the configuration \
                  says, or {other_sizes}"
@@ -138,6 +140,15 @@ impl<S: Model> Predictor<S> {
              {logged:.1}%. The likely cause: {cause}"
         ))
     }
+}
+
+fn unexplained<S: Model>(past: &Past) -> String {
+    format!(
+        "{:.0}% of the requests hit copies that the cache cannot have kept from before the log, so \
+         it is larger than the configuration says, another node fills it too, or {}",
+        100.0 * past.unexplained_of_lines,
+        S::PROFILE.other_keys
+    )
 }
 
 fn emptyings(all: &[Emptying]) -> Option<String> {

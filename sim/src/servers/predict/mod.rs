@@ -14,7 +14,7 @@ use cuttle_tracetool::trace::{Catalog, Columns, Summary, Trace};
 use super::fleet::Fleet;
 use super::infer::{Facts, Survey};
 use super::model::Model;
-use super::past::{FirstTally, Past};
+use super::past::Past;
 use super::scenario::{Rekeying, Requests, Scenario};
 use super::start::CacheStart;
 use crate::replay::{self as engine, Design, Needs, Shared, Splits};
@@ -159,7 +159,7 @@ impl<S: Model> Design for Prediction<S> {
         let requests = Requests::new(Arc::clone(&facts), keys);
         let (site, logging) = (Arc::clone(site), Arc::clone(&from.logging));
         let scenario = Scenario { site, entry_count, logging, facts };
-        let firsts = past.clone().map(|past| FirstTally::new(past, &scenario));
+        let firsts = past.as_ref().map(|past| (past.tally(&scenario), past.warm_start));
         let fleet = match &past {
             Some(past) => past.play(scenario, &requests)?,
             None => Fleet::empty(scenario)?,

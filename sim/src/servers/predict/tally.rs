@@ -7,7 +7,7 @@ use cuttle_tracetool::text::escape_terminal;
 use cuttle_tracetool::trace::{Catalog, Line, Verdict};
 
 use crate::replay::Tagged;
-use crate::results::{Cause, Misses, Place, WholeLog};
+use crate::results::{Cause, Misses, Place, WarmStart, WholeLog};
 use crate::servers::infer::Facts;
 use crate::servers::model::{Hit, Outcome};
 use crate::servers::past::FirstTally;
@@ -36,6 +36,7 @@ pub(super) struct Tallies {
     misses: MissTally,
     /// `None` after a cold start.
     firsts: Option<FirstTally>,
+    warm_start: Option<WarmStart>,
     /// Where fitted requests are left out, the lines that the filter keeps. Else a sweep counts them.
     kept: Option<Sides>,
 }
@@ -62,9 +63,14 @@ impl Sides {
 }
 
 impl Tallies {
-    pub fn new(misses: MissTally, firsts: Option<FirstTally>, leaves_out_fitted: bool) -> Self {
+    pub fn new(
+        misses: MissTally,
+        warm: Option<(FirstTally, WarmStart)>,
+        leaves_out_fitted: bool,
+    ) -> Self {
+        let (firsts, warm_start) = warm.unzip();
         let kept = (leaves_out_fitted && firsts.is_some()).then(Sides::default);
-        Self { whole: Sides::default(), misses, firsts, kept }
+        Self { whole: Sides::default(), misses, firsts, warm_start, kept }
     }
 
     #[inline(always)]
@@ -102,8 +108,7 @@ impl Tallies {
         let whole_log = self.whole.modelled.total(has_memory_tier);
         (row.whole_log, row.misses) = (Some(whole_log), self.misses.misses(&facts.catalog));
         let logged = self.whole.logged.total(has_memory_tier);
-        let doubt =
-            |firsts: &FirstTally| firsts.doubt(&whole_log.counts, &logged.counts, row.capacity);
+        let doubt = |firsts: &FirstTally| firsts.doubt(&whole_log.counts, &logged.counts);
         row.range = self.firsts.as_ref().map(doubt);
         if let Some(kept) = &self.kept {
             row.counts = kept.modelled.total(false).counts;
@@ -111,7 +116,7 @@ impl Tallies {
         facts.totals.has_tags.then(|| Tagged {
             whole_log: logged,
             kept: self.kept.as_ref().map(|kept| kept.logged.total(false).counts),
-            warm_start: self.firsts.as_ref().map(|firsts| firsts.past.warm_start),
+            warm_start: self.warm_start,
             emptied: facts.survey.removals.emptyings.clone(),
         })
     }
