@@ -3,7 +3,7 @@
 use cuttle_tracetool::trace::{Line, Method};
 
 use super::infer::{Cacheability, Removal};
-use super::key::UrlId;
+use super::key::{EntryId, UrlId};
 use super::model::{Cache, Model, Outcome};
 use super::scenario::{CacheMode, Request, Requests, Scenario};
 use crate::Result;
@@ -41,8 +41,8 @@ impl Fleet {
 
     /// Keeps the log's first request for the same from passing for its object's first.
     #[inline(always)]
-    pub fn note_earlier_request(&mut self, request: &Request) {
-        self.absences[request.key.variant.index()] = Cause::Evicted;
+    pub fn note_earlier_request(&mut self, entry: EntryId) {
+        self.absences[entry.index()] = Cause::Evicted;
     }
 
     /// The evictions since the last call.

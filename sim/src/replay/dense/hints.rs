@@ -37,7 +37,7 @@ pub fn filled<T: Copy>(value: T, len: usize) -> Vec<T> {
 }
 
 /// Room for `len` items, on huge pages where the kernel has them.
-pub(super) fn spacious<T>(len: usize) -> Vec<T> {
+pub(crate) fn spacious<T>(len: usize) -> Vec<T> {
     let mut items = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {

@@ -17,6 +17,7 @@ mod sum_tree;
 pub use batch_queue::{BatchLink, BatchQueue};
 // The benchmark of the memory floor must use the very same hints.
 #[doc(hidden)]
+pub(crate) use hints::spacious;
 pub use hints::{filled, prefetch};
 pub(crate) use lru_log::{LruLog, Requests};
 pub use ring::Ring;

@@ -9,20 +9,28 @@ use super::object::{Fit, Match, Object, Shape, shows_size, status_of};
 use super::stripped::StrippedUrl;
 use super::{EntryId, PrimaryKey};
 use crate::Result;
-use crate::replay::dense::prefetch;
+use crate::replay::dense::{prefetch, spacious};
 use crate::servers::random::CounterRng;
 
 /// Bodies this many times apart may be variants, as a compressed and a plain one are.
 pub(super) const VARIANT_RATIO: f32 = 1.8;
 
 /// All objects, by their entries.
-#[derive(Clone)]
 pub(crate) struct Objects<T> {
     pub all: Vec<Object<T>>,
     stripped: Vec<StrippedUrl>,
     header_bytes: u64,
     splits_by_size: bool,
     guesses: CounterRng,
+}
+
+/// Each replay has a copy, which it reads at random.
+impl<T: Copy> Clone for Objects<T> {
+    fn clone(&self) -> Self {
+        let mut all = spacious(self.all.len());
+        all.extend_from_slice(&self.all);
+        Self { all, stripped: self.stripped.clone(), ..*self }
+    }
 }
 
 impl<T> Index<EntryId> for Objects<T> {

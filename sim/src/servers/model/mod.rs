@@ -32,6 +32,11 @@ pub(crate) trait Model: Site {
         1
     }
 
+    /// Whether one list holds all its objects, and the least recently used leaves it first.
+    fn is_one_lru_list(&self) -> bool {
+        false
+    }
+
     /// Whether it evicts in the same order as `other`.
     fn has_policy_of(&self, _other: &Self) -> bool {
         true

@@ -81,6 +81,10 @@ impl Model for Config {
         self.caching().map(|(_, rules)| rules.min_uses).max().unwrap_or(1)
     }
 
+    fn is_one_lru_list(&self) -> bool {
+        self.zones.len() == 1 && self.min_uses() == 1
+    }
+
     fn key_rule(&self, catalog: &Catalog) -> KeyRule {
         self.keys(catalog)
     }

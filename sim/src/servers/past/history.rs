@@ -11,7 +11,7 @@ use super::ghosts::{Ghost, Templates};
 use super::stack::{Place, stack};
 use super::uses::{Pace, Popularity};
 use crate::Result;
-use crate::replay::dense::LOOKAHEAD;
+use crate::replay::dense::{LOOKAHEAD, prefetch};
 use crate::servers::fleet::Fleet;
 use crate::servers::infer::LogSemantics;
 use crate::servers::key::{CacheKey, EntryId, PrimaryKey};
@@ -19,9 +19,10 @@ use crate::servers::model::Model;
 use crate::servers::random::CounterRng;
 use crate::servers::scenario::{Request, Requests, Scenario, Subject, Tenure};
 
-/// A cache is given a stack of so many times its size. LRU needs no more than once, but a policy
-/// that prefers small objects keeps those from much further down.
+/// A cache is given a stack of so many times its size, since a policy that prefers small objects
+/// keeps those from far down. For an LRU list the second depth will do, if it overflows.
 const DEPTH_IN_CAPACITIES: f64 = 16.0;
+const LRU_DEPTH_IN_CAPACITIES: f64 = 1.5;
 
 /// The miss of an object from deeper than so many times what the log shows counts as a first request.
 const KNOWN_DEPTH: f64 = 4.0;
@@ -95,15 +96,37 @@ impl History {
     }
 
     /// The fleet of `scenario` as the log finds it.
-    pub fn play<S: Model>(&self, mut scenario: Scenario<S>, requests: &Requests) -> Result<Fleet> {
+    pub fn play<S: Model>(&self, scenario: Scenario<S>, requests: &Requests) -> Result<Fleet> {
+        let [shallow, deep] = [LRU_DEPTH_IN_CAPACITIES, DEPTH_IN_CAPACITIES]
+            .map(|depth| (depth * scenario.site.capacity() as f64).min(self.curve.reach));
+        let saves_time = 4 * self.down_to(shallow).len() < 3 * self.down_to(deep).len();
+        if saves_time && scenario.site.is_one_lru_list() {
+            let mut fleet = self.play_from(shallow, scenario.clone(), requests)?;
+            if fleet.take_evictions() > 0 {
+                return Ok(fleet);
+            }
+        }
+        let mut fleet = self.play_from(deep, scenario, requests)?;
+        fleet.take_evictions();
+        Ok(fleet)
+    }
+
+    fn down_to(&self, depth: f64) -> &[Visit] {
+        &self.visits[..self.visits.partition_point(|one| f64::from(one.place.depth) <= depth)]
+    }
+
+    fn play_from<S: Model>(
+        &self,
+        bottom: f64,
+        mut scenario: Scenario<S>,
+        requests: &Requests,
+    ) -> Result<Fleet> {
         let capacity = scenario.site.capacity() as f64;
-        let bottom = (DEPTH_IN_CAPACITIES * capacity).min(self.curve.reach);
         let ghosts = self
             .templates
             .ghosts(capacity, bottom.min(self.bottom), |above| self.depth_below(above));
         let first_ghost = EntryId::allocate(&mut scenario.entry_count, ghosts.len() as u32)?;
-        let visits =
-            &self.visits[..self.visits.partition_point(|one| f64::from(one.place.depth) <= bottom)];
+        let visits = self.down_to(bottom);
         let memory_s = match scenario.site.min_uses() {
             ..=1 => MEMORY * self.curve.age_s(capacity.min(bottom)),
             min_uses => self.key_lifetime_s(visits, &ghosts, min_uses, [capacity, bottom]),
@@ -117,6 +140,7 @@ impl History {
                 let entry = visits[ahead].subject.object;
                 requests.prefetch(entry.0);
                 player.fleet.cache.prefetch(entry);
+                prefetch(visits, ahead.saturating_sub(LOOKAHEAD));
             }
             while let Some((entry, ghost)) = ghosts.pop_if(|(_, one)| one.depth > visit.place.depth)
             {
@@ -125,7 +149,11 @@ impl History {
             player.play_visit(visit);
         }
         ghosts.iter().rev().for_each(|&(entry, ghost)| player.play_ghost(ghost, EntryId(entry)));
-        player.fleet.take_evictions();
+        let known = self.down_to(KNOWN_DEPTH * self.curve.anchor);
+        for (at, visit) in known.iter().enumerate() {
+            known.get(at + LOOKAHEAD).inspect(|ahead| requests.prefetch(ahead.subject.object.0));
+            player.fleet.note_earlier_request(requests.key_of(&visit.subject).variant);
+        }
         Ok(player.fleet)
     }
 
@@ -199,9 +227,6 @@ impl Player<'_> {
         self.fleet
             .cache
             .preload(&request, Tenure { weight_log2: 0, uses, age_s: freshness.age_s, found_at });
-        if f64::from(visit.place.depth) <= KNOWN_DEPTH * self.history.curve.anchor {
-            self.fleet.note_earlier_request(&request);
-        }
     }
 
     fn play_ghost(&mut self, ghost: &Ghost, entry: EntryId) {

@@ -13,6 +13,7 @@ pub(super) use requests::{Requests, Subject};
 use super::infer::Facts;
 
 /// All that a cache may know before its first request.
+#[derive(Clone)]
 pub(crate) struct Scenario<S> {
     pub site: Arc<S>,
     /// Every entry is below this.

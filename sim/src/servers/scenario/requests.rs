@@ -101,10 +101,15 @@ impl Requests {
         CacheKey { primary, variant: encoded.unwrap_or(own), vary_marker, head }
     }
 
+    #[inline(always)]
+    pub fn key_of(&self, subject: &Subject) -> CacheKey {
+        self.key(subject.url, subject.object, subject.position)
+    }
+
     /// A plain GET for the same as one of the log's requests, at a time before the log.
     #[inline(always)]
     pub fn earlier(&self, subject: &Subject, time_ms: i64) -> Request {
-        let &Subject { position, size, url, object, marks } = subject;
+        let &Subject { size, url, object, marks, .. } = subject;
         let Object { status, data: own, .. } = self.objects[object];
         Request {
             start_ms: time_ms,
@@ -112,7 +117,7 @@ impl Requests {
             fetch_ms: 0,
             transfer_ms: 0.0,
             url,
-            key: self.key(url, object, position),
+            key: self.key_of(subject),
             object,
             size,
             bytes: size,

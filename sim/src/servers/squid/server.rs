@@ -2,8 +2,8 @@
 
 use cuttle_tracetool::trace::{Catalog, Summary};
 
-use super::Config;
 use super::model::{Squid, Stores, largest_object, rules_of};
+use super::{Config, Removal};
 use crate::servers::infer::LogSemantics;
 use crate::servers::model::{Cache, Model};
 use crate::servers::predict::Predictor;
@@ -101,6 +101,10 @@ impl Model for Config {
     fn capacity(&self) -> u64 {
         let memories = if self.shares_memory() { 1 } else { self.workers.max(1).into() };
         self.disk_size().saturating_add(self.cache_mem.saturating_mul(memories))
+    }
+
+    fn is_one_lru_list(&self) -> bool {
+        self.workers <= 1 && !self.shares_memory() && self.policies() == [Some(Removal::Lru)]
     }
 
     fn has_policy_of(&self, other: &Self) -> bool {

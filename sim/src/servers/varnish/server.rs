@@ -101,6 +101,10 @@ impl Model for Config {
         Row { policy: self.name(), capacity, ..Row::default() }
     }
 
+    fn is_one_lru_list(&self) -> bool {
+        true
+    }
+
     fn log_semantics(&self, _: &Catalog) -> LogSemantics {
         let lasts_ms = self.default_ttl_ms.saturating_add(self.default_grace_ms);
         let default_ttl_s = (lasts_ms / 1000).try_into().unwrap_or(u32::MAX);

@@ -21,7 +21,9 @@ pub(in crate::servers::squid) fn rules_of(
     status: u16,
 ) -> UrlRules {
     let passes = |test: &_| catalog.passes(url, test);
-    config.rules_for(&Exchange::new(&passes, status, catalog.type_name(url)))
+    // Only rules of access read the type, which is a miss of the processor's cache away.
+    let content_type = config.limits_access().then(|| catalog.type_name(url)).flatten();
+    config.rules_for(&Exchange::new(&passes, status, content_type))
 }
 
 /// Whether replies with this status are stored only for `negative_ttl`.

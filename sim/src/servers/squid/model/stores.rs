@@ -37,6 +37,7 @@ pub(in crate::servers::squid) struct Stores {
     requests: u64,
     /// The keys prefetched last, whose entries have arrived by the time that they are replaced.
     coming: [Cell<u32>; LOOKAHEAD / 2],
+    prefetches: Cell<usize>,
     dealing: CounterRng,
     rocks: Vec<Anchors>,
     pins_rock: bool,
@@ -99,6 +100,7 @@ impl Stores {
             at: 0,
             requests: 0,
             coming: Default::default(),
+            prefetches: Cell::new(0),
             dealing: CounterRng::new("workers"),
             rocks: (1..).zip(rocks(config)).map(rock).collect(),
             shared_memory: is_shared.then(|| SharedMemory {
@@ -171,7 +173,8 @@ impl Stores {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, EntryId(key): EntryId) {
-        let nearer = &self.coming[self.requests as usize % (LOOKAHEAD / 2)];
+        let nearer = &self.coming[self.prefetches.get() % (LOOKAHEAD / 2)];
+        self.prefetches.update(|count| count.wrapping_add(1));
         self.workers[self.at].prefetch_node(nearer.replace(key));
         prefetch(&self.workers[self.at].entries, key as usize);
         self.rocks.iter().for_each(|rock| rock.prefetch(key));
