@@ -27,6 +27,12 @@ pub(super) struct Distances<'a> {
     /// That of the LRU cache which the tags imply, by the repeated requests alone.
     pub implied_horizon: f64,
     pub horizons: Horizons,
+    pub reuse: Reuse,
+}
+
+/// How the traffic comes back to its objects.
+#[derive(Clone)]
+pub(super) struct Reuse {
     pub curve: Arc<Curve>,
     pub burst_share: f32,
     /// Where the stack ends, if the cache had only just started.
@@ -64,9 +70,7 @@ impl<'a> Distances<'a> {
             expectation,
             implied_horizon,
             horizons: Horizons::at(capacity.map_or(implied_horizon, |bytes| bytes as f64)),
-            curve: Arc::new(curve),
-            burst_share: 0.0,
-            bottom: None,
+            reuse: Reuse { curve: Arc::new(curve), burst_share: 0.0, bottom: None },
         };
         distances.refit();
         distances
@@ -82,12 +86,12 @@ impl<'a> Distances<'a> {
     fn bounds(&self, first: &First) -> [f64; 2] {
         let (seen, mut horizon) = (f64::from(first.seen), self.horizons.by_class[first.class()]);
         if let Some(ttl_s) = first.ttl_s.filter(|_| self.expiry_is_silent) {
-            horizon = horizon.min(self.curve.depth_at(ttl_s.into()));
+            horizon = horizon.min(self.reuse.curve.depth_at(ttl_s.into()));
         }
         match first.tag {
             Tag::Unknown => [seen, f64::INFINITY],
             Tag::Absent => [seen.max(horizon), f64::INFINITY],
-            _ => [seen, horizon.min(seen + self.bottom.unwrap_or(horizon)).max(seen)],
+            _ => [seen, horizon.min(seen + self.reuse.bottom.unwrap_or(horizon)).max(seen)],
         }
     }
 
@@ -107,7 +111,8 @@ impl<'a> Distances<'a> {
         }
         let curve = Curve::fit(&sightings, usual, *footprint, *span_s);
         let Returns { burst_share, tail_factor } = Returns::measure(self.firsts, &curve, usual);
-        (self.curve, self.burst_share) = (Arc::new(curve.flattened(tail_factor)), burst_share);
+        let curve = Arc::new(curve.flattened(tail_factor));
+        self.reuse = Reuse { curve, burst_share, ..self.reuse };
     }
 
     /// One for each first request. It is endless for an object that had never been asked for.
@@ -117,8 +122,8 @@ impl<'a> Distances<'a> {
             let [least, most] = if heeds_tags { self.bounds(first) } else { [seen, f64::INFINITY] };
             let stretch = if most.is_finite() { 1.0 } else { self.hazards[first.class()].recip() };
             let distance =
-                self.curve.draw(least, most, (1.0 - (1.0 - quantile).powf(stretch)).into());
-            let is_older = self.bottom.is_some_and(|bottom| distance > seen + bottom);
+                self.reuse.curve.draw(least, most, (1.0 - (1.0 - quantile).powf(stretch)).into());
+            let is_older = self.reuse.bottom.is_some_and(|bottom| distance > seen + bottom);
             if is_older { f32::INFINITY } else { distance as f32 }
         };
         self.firsts.all.iter().zip(&self.quantiles).map(draw).collect()
@@ -150,7 +155,7 @@ impl<'a> Distances<'a> {
         let is_young = self.shows_size()
             && found < YOUNG_SHARE * expected
             && expected - found > YOUNG_DEVIATIONS * expected.sqrt();
-        self.bottom =
+        self.reuse.bottom =
             is_young.then(|| expectation.solve(|depth| expectation.finds(horizon, depth)));
     }
 
@@ -161,7 +166,7 @@ impl<'a> Distances<'a> {
             if first.tag == Tag::Absent && is_found {
                 (*distance, wrong.invented) = (*distance * factor, wrong.invented + 1);
             } else if first.tag.is_found() && !is_found {
-                let depth = distance.min(self.curve.reach as f32) - first.seen;
+                let depth = distance.min(self.reuse.curve.reach as f32) - first.seen;
                 (*distance, wrong.missed) = (first.seen + depth / factor, wrong.missed + 1);
             }
         }

@@ -55,8 +55,7 @@ const LEAST_GROWTH: f64 = 4.0;
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub position: u64,
-    /// How far its distance lies beyond what the log shows.
-    pub octaves: f32,
+    pub distance: f32,
     /// Whether the past was fitted to its tag.
     pub is_fitted: bool,
     /// Whether its copy may have expired unseen.
@@ -67,6 +66,9 @@ pub(super) struct Mark {
 #[derive(Clone, Copy)]
 pub(crate) struct Basis {
     pub events: f64,
+    /// The distances at which measurement ends, and the curve.
+    pub anchor: f32,
+    pub reach: f32,
     /// The octaves from the log's objects to the cache's size.
     pub bridge: f64,
     /// The size that the tags imply, as a share of the cache's.
@@ -161,7 +163,7 @@ impl FirstTally {
         if !std::mem::replace(&mut self.is_asked[request.key.variant.index()], true) {
             let was_hit = is_logged_hit && self.basis.is_anchored;
             for (sums, amount) in self.sums.iter_mut().zip([1.0, request.bytes as f64]) {
-                sums.add(amount, mark, was_hit, outcome);
+                sums.add(amount, mark, was_hit, outcome, &self.basis);
             }
         }
         mark.is_fitted
@@ -192,13 +194,21 @@ impl FirstTally {
 }
 
 impl Sums {
-    fn add(&mut self, amount: f64, mark: Mark, was_hit: bool, outcome: Outcome<Cause>) {
+    fn add(
+        &mut self,
+        amount: f64,
+        mark: Mark,
+        was_hit: bool,
+        outcome: Outcome<Cause>,
+        basis: &Basis,
+    ) {
         match (was_hit, outcome) {
             (true, Outcome::Hit { .. }) => self.kept.add(amount),
             (true, Outcome::Miss { .. }) => self.lost.add(amount),
             (false, Outcome::Hit { .. }) => {
                 self.won.add(amount);
-                self.octaves += amount * f64::from(mark.octaves);
+                let octaves = (mark.distance.min(basis.reach) / basis.anchor).log2().max(0.0);
+                self.octaves += amount * f64::from(octaves);
                 self.doubtful += amount * f64::from(mark.is_doubtful);
             }
             (false, Outcome::Miss { cause, .. }) => match cause {

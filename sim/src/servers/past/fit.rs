@@ -9,7 +9,7 @@ use std::sync::Arc;
 use cuttle_tracetool::trace::Trace;
 
 use super::curve::measured;
-use super::distances::{Distances, Wrong};
+use super::distances::{Distances, Reuse, Wrong};
 use super::doubt::{Basis, FirstTally, Mark};
 use super::firsts::{First, Firsts, Tag};
 use super::ghosts::Templates;
@@ -46,22 +46,26 @@ impl Past {
     pub const BYTES_PER_ENTRY_WHILE_FITTING: u64 = Firsts::BYTES_PER_ENTRY + 32;
 
     pub fn fit<S: Model>(trace: &Trace, facts: &Arc<Facts>, logging: &Arc<S>) -> Result<Self> {
-        let requests = || -> Result<Requests> {
-            Ok(Requests::new(Arc::clone(facts), Rekeying::new(facts, facts.key_rule.clone())?))
-        };
-        let firsts = Firsts::read(trace, requests()?)?;
+        let firsts = Firsts::read(trace, requests(facts)?)?;
         let templates = Arc::new(Templates::of(&firsts.all));
         let is_known = logging.is_given() && logging.capacity() > 0;
         let capacity = Some(logging.capacity()).filter(|&bytes| is_known && bytes < u64::MAX);
         let mut fit = Distances::new(&firsts, facts.semantics.expiry_is_silent, capacity);
         let history = |fit: &Distances<'_>, drawn: &[f32], heeds_tags| {
-            History::new(&firsts, fit, drawn, Arc::clone(&templates), &facts.semantics, heeds_tags)
+            History::new(
+                &firsts,
+                &fit.reuse,
+                drawn,
+                Arc::clone(&templates),
+                &facts.semantics,
+                heeds_tags,
+            )
         };
         let probe = |fit: &Distances<'_>, history: &History| -> Result<Vec<bool>> {
             let (site, entry_count) = (Arc::clone(logging), facts.estimates.entry_count);
             let scenario =
                 Scenario { logging: site.clone(), site, entry_count, facts: facts.clone() };
-            let requests = requests()?;
+            let requests = requests(facts)?;
             finds(trace, history.play(scenario, &requests)?, requests, fit.within_reach())
         };
 
@@ -89,6 +93,22 @@ impl Past {
         Ok(Self::new(&firsts, &fit, history, marks, &rounds, capacity))
     }
 
+    /// The same distances, with all else as other `facts` of the same log have it.
+    pub fn under(&self, trace: &Trace, facts: &Arc<Facts>) -> Result<Self> {
+        let firsts = Firsts::read(trace, requests(facts)?)?;
+        let mut known = self.marks.iter().peekable();
+        let distance = |first: &First| {
+            let position = first.subject.position;
+            while known.next_if(|mark| mark.position < position).is_some() {}
+            let same = known.next_if(|mark| mark.position == position);
+            same.map_or(f32::INFINITY, |mark| mark.distance)
+        };
+        let drawn: Vec<f32> = firsts.all.iter().map(distance).collect();
+        let (reuse, templates) = (&self.history.reuse, Arc::new(Templates::of(&firsts.all)));
+        let history = History::new(&firsts, reuse, &drawn, templates, &facts.semantics, true);
+        Ok(Self { marks: marks(&firsts.all, &drawn, &history), history, ..*self })
+    }
+
     /// `rounds` has what the model got wrong in each. There are none if it is unknown.
     fn new(
         firsts: &Firsts,
@@ -102,16 +122,19 @@ impl Past {
             |test: fn(&First) -> bool| firsts.all.iter().filter(|one| test(one)).count() as u64;
         let (found, measured) = (count(|first| first.tag.is_found()), measured(firsts.footprint));
         let absent = count(|first| first.tag == Tag::Absent);
+        let Reuse { curve, bottom, .. } = &fit.reuse;
         let [first, last] =
             [rounds.first(), rounds.last()].map(|one| one.copied().unwrap_or_default());
         Self {
             warm_start: WarmStart {
                 found_share: ratio(found, firsts.all.len() as u64),
                 measured_up_to: capacity.unwrap_or(0).max(measured as u64),
-                running_seconds: fit.bottom.map(|depth| fit.curve.age_s(depth).ceil() as u64),
+                running_seconds: bottom.map(|depth| curve.age_s(depth).ceil() as u64),
             },
             basis: Basis {
-                events: fit.curve.events,
+                events: curve.events,
+                anchor: curve.anchor as f32,
+                reach: curve.reach as f32,
                 bridge: (fit.horizons.usual / measured).log2().max(0.0),
                 // A cache that hardly misses may hold the whole site in a part of its space.
                 fullness: f64::from(100 * absent > found) * fit.implied_horizon
@@ -145,16 +168,19 @@ impl Past {
 
     /// How long a log would have to be to show what a cache of this `capacity` holds.
     pub fn seconds_to_fill(&self, capacity: u64) -> f64 {
-        let curve = &self.history.curve;
+        let curve = &self.history.reuse.curve;
         curve.age_s((capacity as f64).max(curve.anchor).min(curve.reach))
     }
 }
 
+fn requests(facts: &Arc<Facts>) -> Result<Requests> {
+    Ok(Requests::new(Arc::clone(facts), Rekeying::new(facts, facts.key_rule.clone())?))
+}
+
 fn marks(firsts: &[First], distances: &[f32], history: &History) -> Arc<[Mark]> {
-    let (reach, anchor) = (history.curve.reach as f32, history.curve.anchor as f32);
-    let mark = |(first, distance): (&First, &f32)| Mark {
+    let mark = |(first, &distance): (&First, &f32)| Mark {
         position: first.subject.position,
-        octaves: (distance.min(reach) / anchor).log2().max(0.0),
+        distance,
         is_fitted: first.tag != Tag::Unknown,
         is_doubtful: false,
     };

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::bisect::bisect;
-use super::curve::Curve;
-use super::distances::Distances;
+use super::distances::Reuse;
 use super::firsts::Firsts;
 use super::freshness::{Freshness, Inherited, LongTtls};
 use super::ghosts::{Ghost, Templates};
@@ -47,9 +46,7 @@ pub(super) struct Visit {
 pub(super) struct History {
     /// The latest first.
     pub visits: Vec<Visit>,
-    pub curve: Arc<Curve>,
-    /// Where the ghosts end.
-    bottom: f64,
+    pub reuse: Reuse,
     templates: Arc<Templates>,
     popularity: Popularity,
     start_ms: i64,
@@ -61,14 +58,13 @@ impl History {
     /// freshness is made to agree with them.
     pub fn new(
         firsts: &Firsts,
-        fit: &Distances<'_>,
+        reuse: &Reuse,
         distances: &[f32],
         templates: Arc<Templates>,
         semantics: &LogSemantics,
         heeds_tags: bool,
     ) -> Self {
-        let (curve, burst_share) = (Arc::clone(&fit.curve), fit.burst_share);
-        let bottom = fit.bottom.unwrap_or(curve.reach);
+        let (curve, burst_share) = (&reuse.curve, reuse.burst_share);
         let (places, span_s) = (stack(&firsts.all, distances, curve.reach), firsts.span_s);
         let first_of = |place: &Place| &firsts.all[place.first as usize];
         let before_s = |place: &Place| curve.age_s(place.depth.into());
@@ -92,13 +88,20 @@ impl History {
             }
         };
         let visits = places.iter().map(visit).collect();
-        Self { visits, curve, bottom, templates, popularity, start_ms: firsts.start_ms, span_s }
+        Self {
+            visits,
+            reuse: reuse.clone(),
+            templates,
+            popularity,
+            start_ms: firsts.start_ms,
+            span_s,
+        }
     }
 
     /// The fleet of `scenario` as the log finds it.
     pub fn play<S: Model>(&self, scenario: Scenario<S>, requests: &Requests) -> Result<Fleet> {
         let [shallow, deep] = [LRU_DEPTH_IN_CAPACITIES, DEPTH_IN_CAPACITIES]
-            .map(|depth| (depth * scenario.site.capacity() as f64).min(self.curve.reach));
+            .map(|depth| (depth * scenario.site.capacity() as f64).min(self.reuse.curve.reach));
         let saves_time = 4 * self.down_to(shallow).len() < 3 * self.down_to(deep).len();
         if saves_time && scenario.site.is_one_lru_list() {
             let mut fleet = self.play_from(shallow, scenario.clone(), requests)?;
@@ -122,13 +125,12 @@ impl History {
         requests: &Requests,
     ) -> Result<Fleet> {
         let capacity = scenario.site.capacity() as f64;
-        let ghosts = self
-            .templates
-            .ghosts(capacity, bottom.min(self.bottom), |above| self.depth_below(above));
+        let deepest = self.reuse.bottom.map_or(bottom, |young| young.min(bottom));
+        let ghosts = self.templates.ghosts(capacity, deepest, |above| self.depth_below(above));
         let first_ghost = EntryId::allocate(&mut scenario.entry_count, ghosts.len() as u32)?;
         let visits = self.down_to(bottom);
         let memory_s = match scenario.site.min_uses() {
-            ..=1 => MEMORY * self.curve.age_s(capacity.min(bottom)),
+            ..=1 => MEMORY * self.reuse.curve.age_s(capacity.min(bottom)),
             min_uses => self.key_lifetime_s(visits, &ghosts, min_uses, [capacity, bottom]),
         } as f32;
         let mut player =
@@ -149,7 +151,7 @@ impl History {
             player.play_visit(visit);
         }
         ghosts.iter().rev().for_each(|&(entry, ghost)| player.play_ghost(ghost, EntryId(entry)));
-        let known = self.down_to(KNOWN_DEPTH * self.curve.anchor);
+        let known = self.down_to(KNOWN_DEPTH * self.reuse.curve.anchor);
         for (at, visit) in known.iter().enumerate() {
             known.get(at + LOOKAHEAD).inspect(|ahead| requests.prefetch(ahead.subject.object.0));
             player.fleet.note_earlier_request(requests.key_of(&visit.subject).variant);
@@ -178,7 +180,7 @@ impl History {
             .chain(ghosts.iter().map(of_ghost))
             .collect();
         let overflows = |middle: f64| {
-            let age_s = self.curve.age_s(middle) as f32;
+            let age_s = self.reuse.curve.age_s(middle) as f32;
             let above = all.iter().filter(|(depth, ..)| f64::from(*depth) <= middle);
             let admitted =
                 above.clone().filter(|(_, pace, _)| self.popularity.uses(*pace, age_s) >= min_uses);
@@ -186,11 +188,11 @@ impl History {
                 / above.map(|(.., size)| size).sum::<f64>();
             share * middle > capacity
         };
-        self.curve.age_s(bisect([capacity.min(bottom), bottom], 7, overflows))
+        self.reuse.curve.age_s(bisect([capacity.min(bottom), bottom], 7, overflows))
     }
 
     fn pace_of(&self, ghost: &Ghost) -> Pace {
-        let watched_s = self.span_s + self.curve.age_s(ghost.depth.into());
+        let watched_s = self.span_s + self.reuse.curve.age_s(ghost.depth.into());
         self.popularity.pace(0, watched_s, watched_s, u64::from(ghost.depth.to_bits()) << 30)
     }
 
@@ -230,7 +232,7 @@ impl Player<'_> {
     }
 
     fn play_ghost(&mut self, ghost: &Ghost, entry: EntryId) {
-        let before_s = self.history.curve.age_s(ghost.depth.into()) as f32;
+        let before_s = self.history.reuse.curve.age_s(ghost.depth.into()) as f32;
         let mut request = self.request(&ghost.subject, before_s);
         request.key = CacheKey {
             primary: PrimaryKey(entry.0),

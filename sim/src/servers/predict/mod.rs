@@ -34,6 +34,8 @@ pub(crate) struct Predictor<S> {
     pub logging: Arc<S>,
     start: CacheStart,
     range: Range<u64>,
+    /// The one for all the log, if `range` is less.
+    whole: Option<Arc<Self>>,
     by_place: bool,
     leaves_out_fitted: bool,
     catalog: Cached<Catalog>,
@@ -45,18 +47,30 @@ pub(crate) struct Predictor<S> {
 impl<S: Model> Predictor<S> {
     pub fn new(logging: S) -> Self {
         let (start, by_place, leaves_out_fitted, catalog, survey, facts, past) = Default::default();
-        let (logging, range) = (Arc::new(logging), 0..u64::MAX);
-        Self { logging, start, range, by_place, leaves_out_fitted, catalog, survey, facts, past }
+        let (logging, range, whole) = (Arc::new(logging), 0..u64::MAX, None);
+        Self {
+            logging,
+            start,
+            range,
+            whole,
+            by_place,
+            leaves_out_fitted,
+            catalog,
+            survey,
+            facts,
+            past,
+        }
     }
 
     pub fn starting(self, start: CacheStart) -> Self {
-        Self { start, ..self }.within(0..u64::MAX)
+        Self { start, facts: Cached::default(), past: Cached::default(), ..self }
     }
 
     /// Reads only the tags of the requests at these positions, and of the lines before each. A warm
     /// start still reads those of all first requests.
     pub fn within(self, range: Range<u64>) -> Self {
-        Self { range, facts: Cached::default(), past: Cached::default(), ..self }
+        let whole = Some(Arc::new(self.clone()));
+        Self { range, whole, facts: Cached::default(), past: Cached::default(), ..self }
     }
 
     /// Counts only the requests whose tags a warm start has not been fitted to.
@@ -111,6 +125,11 @@ impl<S: Model> Predictor<S> {
         let facts = self.facts(trace)?;
         if !facts.is_warm {
             return Ok(None);
+        }
+        if let Some(whole) = &self.whole {
+            let under_facts =
+                |past: Arc<Past>| once(&self.past, trace, || past.under(trace, &facts));
+            return whole.past(trace)?.map(under_facts).transpose();
         }
         let past = once(&self.past, trace, || Past::fit(trace, &facts, &self.logging))?;
         let began_empty = facts.survey.opening.starts_low && past.unexplained_of_finds > MOSTLY;

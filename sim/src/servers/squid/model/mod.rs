@@ -266,7 +266,7 @@ impl Cache for Squid {
         let uses = (tenure.uses / copies).max(1);
         // A policy of the catalog counts only the requests that it is told of.
         let reads = if self.stores.has_own_policy() { (uses - 1).min(TOLD_READS) } else { 0 };
-        let tenure = Tenure { uses: uses - reads, ..tenure };
+        let tenure = Tenure { uses, ..tenure };
         for copy in 0..copies {
             self.stores.deal(tenure.found_at, key, copy);
             let rules = self.book.rules(request, self.stores.rule_number(key));
@@ -274,9 +274,7 @@ impl Cache for Squid {
                 self.stores.make_room_in_memory(request.size, tenure.weight_log2);
                 self.fetch(&Transaction { request, rules, now, tenure }, None);
             }
-            for _ in 0..reads {
-                self.stores.find(key).inspect(|&found| self.stores.read(key, found, &now));
-            }
+            (0..reads).for_each(|_| self.stores.renew_on_disk(key, &now));
             // These requests are a digest, and come faster than the timer would purge for them.
             self.stores.purge_at_once();
         }

@@ -221,6 +221,10 @@ impl Stores {
         self.workers[self.at].read(key, now);
     }
 
+    pub(super) fn renew_on_disk(&mut self, EntryId(key): EntryId, now: &Moment) {
+        self.workers[self.at].tell_disk(Order::renew, key, now.second);
+    }
+
     fn open_in_rock(&mut self, key: u32) {
         if self.pins_rock {
             let rocks = self.workers[self.at].disks.dirs.iter().filter_map(|dir| dir.rock);

@@ -153,7 +153,7 @@ impl Worker {
     }
 
     #[inline(always)]
-    fn tell_disk(&mut self, event: impl Fn(&mut Order, Slot, Usage), key: u32, now: u32) {
+    pub fn tell_disk(&mut self, event: impl Fn(&mut Order, Slot, Usage), key: u32, now: u32) {
         let entry = &self.entries[key as usize];
         if entry.is_on_disk() {
             let dir = &mut self.disks.dirs[usize::from(entry.dir)];
