@@ -130,9 +130,10 @@ impl History {
         let first_ghost = EntryId::allocate(&mut scenario.entry_count, ghosts.len() as u32)?;
         let visits = self.down_to(bottom);
         let memory_s = match scenario.site.min_uses() {
-            ..=1 => MEMORY * self.reuse.curve.age_s(capacity.min(bottom)),
-            min_uses => self.key_lifetime_s(visits, &ghosts, min_uses, [capacity, bottom]),
-        } as f32;
+            _ if scenario.site.is_one_lru_list() => None,
+            ..=1 => Some(MEMORY * self.reuse.curve.age_s(capacity.min(bottom))),
+            min_uses => Some(self.key_lifetime_s(visits, &ghosts, min_uses, [capacity, bottom])),
+        };
         let mut player =
             Player { history: self, fleet: Fleet::empty(scenario)?, requests, memory_s };
 
@@ -207,8 +208,8 @@ struct Player<'a> {
     history: &'a History,
     fleet: Fleet,
     requests: &'a Requests,
-    /// The longest gap across which the cache counts uses.
-    memory_s: f32,
+    /// The longest gap across which the cache counts uses, if it does.
+    memory_s: Option<f64>,
 }
 
 impl Player<'_> {
@@ -219,12 +220,17 @@ impl Player<'_> {
     }
 
     #[inline(always)]
+    fn uses(&self, pace: Pace) -> u16 {
+        self.memory_s.map_or(1, |gap_s| self.history.popularity.uses(pace, gap_s as f32))
+    }
+
+    #[inline(always)]
     fn play_visit(&mut self, visit: &Visit) {
         let Visit { subject, before_s, pace, freshness, least_uses, .. } = visit;
         let mut request = self.request(subject, *before_s);
         request.ttl_s = freshness.ttl_s;
         request.version = request.version.wrapping_sub(freshness.is_outdated.into());
-        let uses = self.history.popularity.uses(*pace, self.memory_s).max((*least_uses).into());
+        let uses = self.uses(*pace).max((*least_uses).into());
         let found_at = (*least_uses > 0).then_some(subject.position);
         self.fleet
             .cache
@@ -240,7 +246,7 @@ impl Player<'_> {
             vary_marker: None,
             head: None,
         };
-        let uses = self.history.popularity.uses(self.history.pace_of(ghost), self.memory_s);
+        let uses = self.uses(self.history.pace_of(ghost));
         self.fleet
             .cache
             .preload(&request, Tenure { weight_log2: ghost.weight_log2, uses, ..Tenure::NEW });

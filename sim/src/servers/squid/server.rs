@@ -104,7 +104,9 @@ impl Model for Config {
     }
 
     fn is_one_lru_list(&self) -> bool {
-        self.workers <= 1 && !self.shares_memory() && self.policies() == [Some(Removal::Lru)]
+        let is_lru =
+            self.policies() == [Some(Removal::Lru)] && self.memory_policy() == Removal::Lru;
+        is_lru && self.workers <= 1 && !self.shares_memory()
     }
 
     fn has_policy_of(&self, other: &Self) -> bool {
