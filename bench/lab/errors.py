@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from family import FAMILIES, read_family
+from family import FAMILIES, Family, read_family
 from recording import Recording, Totals
-from server import Failure, Server
+from server import Failure, Server, Target
 
 ROLES = ("given", "tuning", "held-out")
 HEADER = ("recording", "hit %", "byte hit %", "gain in hits", "memory hit %")
@@ -50,7 +50,7 @@ def compare(sim: Path, family: list[Recording]) -> Iterator[tuple[Recording, lis
     predictions = [Totals(*(row.get(field.name, 0) for field in fields(Totals))) for row in rows]
     real_base, predicted_base = base.totals(), predictions[0]
     for recording, predicted in zip(family, predictions, strict=True):
-        real, target = recording.totals(), base.server.target(recording.family, recording.config)
+        real, target = recording.totals(), target_of(recording)
         hits = Cell(real.hit_percent, predicted.hit_percent, target.hits)
         byte_hits = Cell(real.byte_percent, predicted.byte_percent, target.bytes)
         gain = memory = None
@@ -63,10 +63,22 @@ def compare(sim: Path, family: list[Recording]) -> Iterator[tuple[Recording, lis
         yield recording, [hits, byte_hits, gain, memory]
 
 
-def role_of(family: str) -> str:
+def family_named(name: str) -> Family | None:
     """A family without a file was recorded outside the lab."""
-    file = FAMILIES / f"{family}.json"
-    return read_family(file).role if file.exists() else "given"
+    file = FAMILIES / f"{name}.json"
+    return read_family(file) if file.exists() else None
+
+
+def role_of(name: str) -> str:
+    family = family_named(name)
+    return family.role if family else "given"
+
+
+def target_of(recording: Recording) -> Target:
+    family, server = family_named(recording.family), recording.server
+    if family and family.last_lines:
+        return Target(1.5, 1.5) if recording.config == server.base else Target(5, 5)
+    return server.target(recording.family, recording.config)
 
 
 def by_family(recordings: list[Recording]) -> dict[str, list[list[Recording]]]:
