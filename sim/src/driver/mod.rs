@@ -96,14 +96,19 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Passes on the doubt about the largest cache that a sample cannot stand for, and names the
-    /// caches that the log of a warm one is too short for.
+    /// Says what a warm start leaves unknown, and why a sample cannot stand for the largest cache.
     pub(crate) fn warn_of_rows(&self, rows: &[Row]) {
         let unknown = || rows.iter().filter(|row| row.needs_log_seconds().is_some());
         if let Some(seconds) = unknown().filter_map(Row::needs_log_seconds).max() {
             let sizes: Vec<_> = unknown().map(Row::size_name).collect();
             let why = too_short_to_tell(seconds);
             self.warn(&format!("the ratios at {} are unknown: {why}", sizes.join(", ")));
+        }
+        if rows.iter().any(|row| row.range.is_some() && row.hit_ratio_gap.is_some()) {
+            self.warn(
+                "--bound is for a cache that starts empty, and a warm one can pass it; add \
+                 --start cold to compare the two",
+            );
         }
         let doubted = rows.iter().filter(|row| row.sample_warning.is_some());
         if let Some(Row { sample_warning: Some(why), .. }) = doubted.max_by_key(|r| r.capacity) {

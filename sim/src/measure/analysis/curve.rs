@@ -23,7 +23,7 @@ pub fn spread_sizes(trace: &Summary, points: usize) -> Vec<u64> {
 
 /// The same, with a largest of at least `reach`.
 pub(crate) fn spread_sizes_to(reach: u64, trace: &Summary, points: usize) -> Vec<u64> {
-    let top = trace.object_bytes.checked_next_power_of_two().unwrap_or(1 << 63).max(reach);
+    let top = trace.object_bytes.max(reach).checked_next_power_of_two().unwrap_or(1 << 63);
     let doublings = f64::from(doublings(trace));
     let steps = points.saturating_sub(1).max(1) as f64;
     let size = |below: usize| top as f64 / (doublings * below as f64 / steps).exp2();

@@ -207,7 +207,7 @@ impl Plot<'_, '_> {
         self.canvas.draw_text(
             &rule.label,
             &above,
-            (x.min(across.end + SIDE_MARGIN - half), down.start),
+            (x.max(across.start + half).min(across.end + SIDE_MARGIN - half), down.start),
         )
     }
 

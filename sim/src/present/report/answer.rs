@@ -147,6 +147,11 @@ impl Report {
         }
     }
 
+    /// If so, an infinite cache that starts empty is no ceiling.
+    pub(super) fn starts_warm(&self) -> bool {
+        self.advice.as_ref().is_some_and(|advice| advice.warm_start.is_some())
+    }
+
     /// The smallest size at which the best policy comes near the infinite cache.
     fn knee(&self, ratio: Ratio) -> Option<u64> {
         let goal = ENOUGH * ratio.of(&self.results.baseline.infinite);
@@ -156,6 +161,9 @@ impl Report {
     }
 
     fn enough_space(&self) -> Option<Finding> {
+        if self.starts_warm() {
+            return None;
+        }
         let question = "More space stops paying";
         let largest = *self.outline.capacities.last()?;
         let ceiling = percent(self.results.baseline.infinite.hit_ratio);

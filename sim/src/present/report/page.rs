@@ -96,7 +96,7 @@ impl Report {
                 @if let Some(source) = &self.analysis.source { " That is " (coverage(source)) "." }
                 @for caveat in text::results::caveats(&self.results.baseline) { " " (caveat) }
             }
-            @if self.advice.as_ref().is_some_and(|advice| advice.warm_start.is_some()) {
+            @if self.starts_warm() {
                 p.warning {
                     "Take care: your cache was warm when the log began. Only the advice allows for "
                     "that. The other findings are for a cache that starts empty, and understate "
@@ -170,9 +170,11 @@ impl Report {
             }
             @if all.has_curves() { (all.against_size(Some(&rule))) } @else { (all.bars()) }
             (leaders)
-            p.note {
-                "More space is said to stop paying once the best policy gets "
-                (number(ENOUGH * 100.0)) "% of what an infinite cache would."
+            @if !self.starts_warm() {
+                p.note {
+                    "More space is said to stop paying once the best policy gets "
+                    (number(ENOUGH * 100.0)) "% of what an infinite cache would."
+                }
             }
         }
     }

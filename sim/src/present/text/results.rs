@@ -122,7 +122,8 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
     let mut lines: Vec<Line<'_>> = rows.iter().map(line).collect();
     let yardstick =
         |name: &str, counts, whole_log| Line { name: name.into(), counts, whole_log, row: None };
-    lines.push(yardstick("infinite cache", baseline.infinite, None));
+    let infinite = baseline.warm_start.map_or("infinite cache", |_| "infinite, from empty");
+    lines.push(yardstick(infinite, baseline.infinite, None));
     lines.extend(
         baseline.log.map(|counts| yardstick("the log's own tags", counts, baseline.whole_log)),
     );
@@ -166,7 +167,8 @@ pub(crate) fn table(baseline: &Baseline, rows: &[&Row]) -> Table {
         .right("strength", |line| Some(format!("{:.3e}", line.row?.strength?)))
         .right("relative", |line| Some(format!("{:.3}", line.row?.relative_strength?)))
         .right("points below bound", |line| {
-            let (hits, bytes) = (line.row?.hit_ratio_gap?, line.row?.byte_hit_ratio_gap?);
+            let cold = line.row.filter(|row| row.range.is_none())?;
+            let (hits, bytes) = (cold.hit_ratio_gap?, cold.byte_hit_ratio_gap?);
             Some(format!("{} / {}", points(hits), points(bytes)))
         })
         .left("sample", |line| line.row?.sample_warning.as_ref().map(|_| "not trusted".into()))

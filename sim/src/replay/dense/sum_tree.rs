@@ -77,3 +77,17 @@ impl SumTree {
 fn sum(weights: &[u64]) -> u64 {
     weights.iter().fold(0, |sum, &weight| sum.wrapping_add(weight))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offset_is_located_in_the_slot_whose_weight_covers_it() {
+        let (mut tree, weight) = (SumTree::new(700), |slot| (slot % 3) as u64);
+        (0..700).for_each(|slot| tree.add(slot, weight(slot)));
+        let all = (0..700).flat_map(|slot| (0..weight(slot)).map(move |within| (slot, within)));
+        (0..).zip(all).for_each(|(offset, place)| assert_eq!(tree.locate(offset), place));
+        assert!(tree.locate(u64::MAX).0 >= 700);
+    }
+}

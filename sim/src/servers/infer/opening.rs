@@ -54,6 +54,8 @@ const RULES: Rules = Rules {
 pub(crate) enum OtherCause {
     Key,
     OtherNode,
+    /// They are too few to tell, or all replies are alike.
+    Unclear,
 }
 
 /// Hits with such a cause, and their share of all hits.
@@ -243,7 +245,13 @@ impl FirstRequests {
                 share: f64::from(is_clear) * ratio(alias.found, hits),
             }
         } else {
-            let cause = if has_twins { OtherCause::Key } else { OtherCause::OtherNode };
+            let cause = match has_twins {
+                true => OtherCause::Key,
+                false if sizes_tell && firsts.found as f64 >= RULES.least_expected => {
+                    OtherCause::OtherNode
+                }
+                false => OtherCause::Unclear,
+            };
             Unfetched { cause, share: first_share }
         };
         let start = sum(&stretches[..stretches.len().min(3)], |one| one.lookups);

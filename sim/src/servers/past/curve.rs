@@ -242,6 +242,7 @@ impl Curve {
     }
 
     /// The power of its age by which the share of longer gaps falls, at the anchor.
+    #[expect(clippy::manual_clamp, reason = "clamp would pass a NaN on")]
     pub fn age_exponent(&self) -> f64 {
         let [near, far] = [self.anchor, 2.0 * self.anchor];
         let fall = self.share_beyond(near) / self.share_beyond(far);

@@ -39,6 +39,19 @@ pub(super) struct Reuse {
     pub bottom: Option<f64>,
 }
 
+/// What is drawn for a first request.
+#[derive(Clone, Copy)]
+pub(super) struct Drawn {
+    /// It is endless for an object that had never been asked for.
+    pub distance: f32,
+    /// Its object's count was at least this, as far as a model needs that to keep it.
+    pub least_uses: u8,
+}
+
+impl Drawn {
+    pub const NEW: Self = Self { distance: f32::INFINITY, least_uses: 1 };
+}
+
 /// The first requests that a model has got wrong.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Wrong {
@@ -115,8 +128,8 @@ impl<'a> Distances<'a> {
         self.reuse = Reuse { curve, burst_share, ..self.reuse };
     }
 
-    /// One for each first request. It is endless for an object that had never been asked for.
-    pub fn draw(&self, heeds_tags: bool) -> Vec<f32> {
+    /// One for each first request.
+    pub fn draw(&self, heeds_tags: bool) -> Vec<Drawn> {
         let draw = |(first, &quantile): (&First, &f32)| {
             let seen = f64::from(first.seen);
             let [least, most] = if heeds_tags { self.bounds(first) } else { [seen, f64::INFINITY] };
@@ -124,7 +137,7 @@ impl<'a> Distances<'a> {
             let distance =
                 self.reuse.curve.draw(least, most, (1.0 - (1.0 - quantile).powf(stretch)).into());
             let is_older = self.reuse.bottom.is_some_and(|bottom| distance > seen + bottom);
-            if is_older { f32::INFINITY } else { distance as f32 }
+            if is_older { Drawn::NEW } else { Drawn { distance: distance as f32, ..Drawn::NEW } }
         };
         self.firsts.all.iter().zip(&self.quantiles).map(draw).collect()
     }
@@ -136,11 +149,14 @@ impl<'a> Distances<'a> {
         &all[..last.map_or(0, |last| last + 1)]
     }
 
-    /// Moves the horizons to where the model has `found` copies at these `distances`.
-    pub fn sound(&mut self, distances: &[f32], found: &[bool]) {
-        let all = self.firsts.all.iter().zip(distances).zip(found);
-        let soundings =
-            all.map(|((first, &distance), &is_found)| Sounding { first, distance, is_found });
+    /// Moves the horizons to where the model has `found` copies for what was `drawn`.
+    pub fn sound(&mut self, drawn: &[Drawn], found: &[bool]) {
+        let all = self.firsts.all.iter().zip(drawn).zip(found);
+        let soundings = all.map(|((first, &Drawn { distance, .. }), &is_found)| Sounding {
+            first,
+            distance,
+            is_found,
+        });
         let tells = |one: &Sounding<'_>| {
             one.distance.is_finite() && tests_room(one.first, self.expiry_is_silent)
         };
@@ -159,15 +175,17 @@ impl<'a> Distances<'a> {
             is_young.then(|| expectation.solve(|depth| expectation.finds(horizon, depth)));
     }
 
-    /// Moves the `distances` at which the model has not `found` what the tags say, by a `factor`.
-    pub fn mend(&self, distances: &mut [f32], found: &[bool], factor: f32) -> Wrong {
+    /// Moves what was `drawn` by a `factor`, where the model has not `found` what the tags say.
+    pub fn mend(&self, drawn: &mut [Drawn], found: &[bool], factor: f32) -> Wrong {
         let mut wrong = Wrong::default();
-        for ((first, distance), &is_found) in self.firsts.all.iter().zip(distances).zip(found) {
+        for ((first, drawn), &is_found) in self.firsts.all.iter().zip(drawn).zip(found) {
+            let Drawn { distance, least_uses } = drawn;
             if first.tag == Tag::Absent && is_found {
                 (*distance, wrong.invented) = (*distance * factor, wrong.invented + 1);
             } else if first.tag.is_found() && !is_found {
                 let depth = distance.min(self.reuse.curve.reach as f32) - first.seen;
                 (*distance, wrong.missed) = (first.seen + depth / factor, wrong.missed + 1);
+                *least_uses = (f32::from(*least_uses) * factor) as u8;
             }
         }
         wrong

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::distances::Drawn;
 use crate::Counts;
 use crate::results::{Cause, Doubt, Interval, MODEL_SHARE, SERVER_NOISE, WIDEST_RANGE};
 use crate::servers::model::{Model, Outcome};
@@ -55,7 +56,7 @@ const LEAST_GROWTH: f64 = 4.0;
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub position: u64,
-    pub distance: f32,
+    pub drawn: Drawn,
     /// Whether the past was fitted to its tag.
     pub is_fitted: bool,
     /// Whether its copy may have expired unseen.
@@ -207,7 +208,7 @@ impl Sums {
             (true, Outcome::Miss { .. }) => self.lost.add(amount),
             (false, Outcome::Hit { .. }) => {
                 self.won.add(amount);
-                let octaves = (mark.distance.min(basis.reach) / basis.anchor).log2().max(0.0);
+                let octaves = (mark.drawn.distance.min(basis.reach) / basis.anchor).log2().max(0.0);
                 self.octaves += amount * f64::from(octaves);
                 self.doubtful += amount * f64::from(mark.is_doubtful);
             }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use cuttle_tracetool::trace::Trace;
 
 use super::curve::measured;
-use super::distances::{Distances, Reuse, Wrong};
+use super::distances::{Distances, Drawn, Reuse, Wrong};
 use super::doubt::{Basis, FirstTally, Mark};
 use super::firsts::{First, Firsts, Tag};
 use super::ghosts::Templates;
@@ -51,7 +51,7 @@ impl Past {
         let is_known = logging.is_given() && logging.capacity() > 0;
         let capacity = Some(logging.capacity()).filter(|&bytes| is_known && bytes < u64::MAX);
         let mut fit = Distances::new(&firsts, facts.semantics.expiry_is_silent, capacity);
-        let history = |fit: &Distances<'_>, drawn: &[f32], heeds_tags| {
+        let history = |fit: &Distances<'_>, drawn: &[Drawn], heeds_tags| {
             History::new(
                 &firsts,
                 &fit.reuse,
@@ -97,13 +97,13 @@ impl Past {
     pub fn under(&self, trace: &Trace, facts: &Arc<Facts>) -> Result<Self> {
         let firsts = Firsts::read(trace, requests(facts)?)?;
         let mut known = self.marks.iter().peekable();
-        let distance = |first: &First| {
+        let drawn = |first: &First| {
             let position = first.subject.position;
             while known.next_if(|mark| mark.position < position).is_some() {}
             let same = known.next_if(|mark| mark.position == position);
-            same.map_or(f32::INFINITY, |mark| mark.distance)
+            same.map_or(Drawn::NEW, |mark| mark.drawn)
         };
-        let drawn: Vec<f32> = firsts.all.iter().map(distance).collect();
+        let drawn: Vec<_> = firsts.all.iter().map(drawn).collect();
         let (reuse, templates) = (&self.history.reuse, Arc::new(Templates::of(&firsts.all)));
         let history = History::new(&firsts, reuse, &drawn, templates, &facts.semantics, true);
         Ok(Self { marks: marks(&firsts.all, &drawn, &history), history, ..*self })
@@ -177,14 +177,14 @@ fn requests(facts: &Arc<Facts>) -> Result<Requests> {
     Ok(Requests::new(Arc::clone(facts), Rekeying::new(facts, facts.key_rule.clone())?))
 }
 
-fn marks(firsts: &[First], distances: &[f32], history: &History) -> Arc<[Mark]> {
-    let mark = |(first, &distance): (&First, &f32)| Mark {
+fn marks(firsts: &[First], drawn: &[Drawn], history: &History) -> Arc<[Mark]> {
+    let mark = |(first, &drawn): (&First, &Drawn)| Mark {
         position: first.subject.position,
-        distance,
+        drawn,
         is_fitted: first.tag != Tag::Unknown,
         is_doubtful: false,
     };
-    let mut marks: Vec<Mark> = firsts.iter().zip(distances).map(mark).collect();
+    let mut marks: Vec<Mark> = firsts.iter().zip(drawn).map(mark).collect();
     for Visit { place, freshness, .. } in &history.visits {
         marks[place.first as usize].is_doubtful = freshness.is_doubtful;
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bisect::bisect;
-use super::distances::Reuse;
+use super::distances::{Drawn, Reuse};
 use super::firsts::Firsts;
 use super::freshness::{Freshness, Inherited, LongTtls};
 use super::ghosts::{Ghost, Templates};
@@ -54,18 +54,18 @@ pub(super) struct History {
 }
 
 impl History {
-    /// With these reuse `distances` for the first requests. Unless it `heeds_tags`, nothing but
+    /// With what was `drawn` for the first requests. Unless it `heeds_tags`, nothing but
     /// freshness is made to agree with them.
     pub fn new(
         firsts: &Firsts,
         reuse: &Reuse,
-        distances: &[f32],
+        drawn: &[Drawn],
         templates: Arc<Templates>,
         semantics: &LogSemantics,
         heeds_tags: bool,
     ) -> Self {
         let (curve, burst_share) = (&reuse.curve, reuse.burst_share);
-        let (places, span_s) = (stack(&firsts.all, distances, curve.reach), firsts.span_s);
+        let (places, span_s) = (stack(&firsts.all, drawn, curve.reach), firsts.span_s);
         let first_of = |place: &Place| &firsts.all[place.first as usize];
         let before_s = |place: &Place| curve.age_s(place.depth.into());
         let found = places.iter().filter(|place| first_of(place).tag.is_found());
@@ -84,7 +84,8 @@ impl History {
                 before_s: before_s as f32,
                 pace: popularity.pace(first.requests, span_s + before_s, gap_s, draw),
                 freshness: ttls.draw(first, gap_s),
-                least_uses: u8::from(is_found) * semantics.min_uses.max(1),
+                least_uses: u8::from(is_found)
+                    * semantics.min_uses.max(drawn[place.first as usize].least_uses),
             }
         };
         let visits = places.iter().map(visit).collect();

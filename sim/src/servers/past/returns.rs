@@ -32,6 +32,7 @@ pub(super) struct Returns {
 
 impl Returns {
     /// Of the first requests that found no copy within the `horizon`.
+    #[expect(clippy::manual_clamp, reason = "clamp would pass a NaN on")]
     pub fn measure(firsts: &Firsts, curve: &Curve, horizon: f64) -> Self {
         let absent = firsts.all.iter().filter(|first| first.tag == Tag::Absent);
         let (late_s, mut count) = (PRIORS.late_share * firsts.span_s, 0.0);

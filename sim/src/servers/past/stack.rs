@@ -4,6 +4,7 @@
 //! the log has yet to ask for as its distance exceeds the space that the log has seen. So each is
 //! pushed in at that depth, into a stack that begins as nothing but ghosts.
 
+use super::distances::Drawn;
 use super::firsts::First;
 use crate::replay::dense::SumTree;
 
@@ -21,7 +22,7 @@ pub(super) struct Place {
 }
 
 /// From the top down. An object whose distance is endless has never been asked for.
-pub(super) fn stack(firsts: &[First], distances: &[f32], reach: f64) -> Vec<Place> {
+pub(super) fn stack(firsts: &[First], drawn: &[Drawn], reach: f64) -> Vec<Place> {
     let deeper = |&edge: &u64| ((edge as f64) < reach).then(|| edge + edge / LAYER_GROWTH + 256);
     let edges: Vec<u64> = std::iter::successors(Some(0), deeper).collect();
     let mut layers = SumTree::new(edges.len());
@@ -29,7 +30,7 @@ pub(super) fn stack(firsts: &[First], distances: &[f32], reach: f64) -> Vec<Plac
         all.iter_mut().zip(edges.array_windows()).for_each(|(layer, [top, end])| *layer = end - top)
     });
     let mut places = Vec::new();
-    for (number, (first, distance)) in firsts.iter().zip(distances).enumerate().rev() {
+    for (number, (first, Drawn { distance, .. })) in firsts.iter().zip(drawn).enumerate().rev() {
         if distance.is_finite() {
             let (layer, offset) = layers.locate((distance - first.seen) as u64);
             let Some(&[top, end]) = edges.get(layer..layer + 2) else { continue };

@@ -56,17 +56,15 @@ impl<S: Model> Predictor<S> {
     }
 
     fn explain(&self, Unfetched { cause, share }: Unfetched) -> String {
-        let why = match cause {
-            OtherCause::Key => {
-                format!("Each has the size of another URL's reply, so {}", S::PROFILE.other_keys)
-            }
-            OtherCause::OtherNode => {
-                "They are rare at first and go on to the end, so another node \
-                                      fills this cache too, or the log lacks lines"
-                    .into()
-            }
+        let evidence = match cause {
+            OtherCause::Key => "Each has the size of another URL's reply, so",
+            OtherCause::OtherNode => "They are rare at first and go on to the end, so",
+            OtherCause::Unclear => "The log does not show why. Perhaps",
         };
-        format!("{:.0}% of the log's hits are on URLs that it never fetched. {why}", 100.0 * share)
+        let (percent, why) = (100.0 * share, phrase::<S>(cause));
+        format!(
+            "{percent:.0}% of the log's hits are on URLs that it never fetched. {evidence} {why}"
+        )
     }
 
     /// Why a warm start cannot be taken at its word, if it cannot. The tags that it is fitted to
@@ -76,12 +74,11 @@ impl<S: Model> Predictor<S> {
         let hit_ratio = self.facts(trace)?.totals.hit_ratio();
         let other = self.unfetched(trace)?.filter(|hits| hits.share * hit_ratio >= UNEXPLAINED);
         let Profile { flag, .. } = S::PROFILE;
-        Ok(if past.unexplained_of_lines >= UNEXPLAINED {
-            Some(unexplained::<S>(&past))
-        } else if !past.shows_size && !self.logging.is_given() {
-            Some(format!("the size of the cache is unknown without {flag}"))
-        } else {
-            other.map(|unfetched| self.explain(unfetched))
+        Ok(match other {
+            Some(unfetched) => Some(self.explain(unfetched)),
+            None if past.unexplained_of_lines >= UNEXPLAINED => Some(unexplained::<S>(&past)),
+            None if past.shows_size || self.logging.is_given() => None,
+            None => Some(format!("the size of the cache is unknown without {flag}")),
         })
     }
 
@@ -97,8 +94,7 @@ impl<S: Model> Predictor<S> {
     /// A sentence on the model of the site that wrote the log, which gives `model` where the tags
     /// give `log`. `row` has its misses.
     pub fn mismatch(&self, [log, model]: [&Counts; 2], row: &Row, trace: &Trace) -> Result<String> {
-        let (facts, Profile { other_keys, other_sizes, unseen_passes, .. }) =
-            (self.facts(trace)?, S::PROFILE);
+        let (facts, Profile { other_sizes, unseen_passes, .. }) = (self.facts(trace)?, S::PROFILE);
         let hit_error = model.hit_ratio - log.hit_ratio;
         let (figure, [logged, modelled]) =
             match 2.0 * hit_error.abs() >= (model.byte_hit_ratio - log.byte_hit_ratio).abs() {
@@ -122,10 +118,7 @@ impl<S: Model> Predictor<S> {
                  log does not show"
                     .into()
             }
-            None if let Some(Unfetched { cause, .. }) = self.unfetched(trace)? => match cause {
-                OtherCause::Key => other_keys.into(),
-                OtherCause::OtherNode => "another node fills it too, or the log lacks lines".into(),
-            },
+            None if let Some(Unfetched { cause, .. }) = self.unfetched(trace)? => phrase::<S>(cause),
             None if !facts.is_warm && facts.survey.opening.is_warm => {
                 "the cache was warm when the log began, which --start cold leaves out".into()
             }
@@ -139,6 +132,15 @@ impl<S: Model> Predictor<S> {
             "the model does not match the log, with {modelled:.1}% {figure} for the log's \
              {logged:.1}%. The likely cause: {cause}"
         ))
+    }
+}
+
+fn phrase<S: Model>(cause: OtherCause) -> String {
+    let (key, node) = (S::PROFILE.other_keys, "another node fills this cache too");
+    match cause {
+        OtherCause::Key => key.into(),
+        OtherCause::OtherNode => format!("{node}, or the log lacks lines"),
+        OtherCause::Unclear => format!("{key}, {node}, or it was warm, which --start warm assumes"),
     }
 }
 
