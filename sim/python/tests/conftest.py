@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[3]
 EXAMPLES = ROOT / "sim/python/examples"
 LOG = ROOT / "sim/examples/squid/access.log.gz"
 SQUID_CONF = LOG.with_name("squid.conf")
+WARM = ROOT / "sim/examples/warm"
 WHEELS_PROGRAM = Path(sys.executable).with_name("cuttle")
 PROGRAM = os.environ.get("CUTTLE_PROGRAM", WHEELS_PROGRAM)
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from conftest import LOG, SQUID_CONF, WHEELS_PROGRAM, counts, printed, printed_json
+from conftest import LOG, SQUID_CONF, WARM, WHEELS_PROGRAM, counts, printed, printed_json
 
 import cuttle
 from cuttle import _options, _words
@@ -69,6 +69,18 @@ def test_advice_is_the_programs() -> None:
     assert advice.lines == expected["lines"] != []
     table = advice.to_pandas().set_index("configuration")
     assert table["whole_log_hits"]["advised"] == expected["advised"]["whole_log"]["hits"]
+
+
+def test_a_warm_log_starts_warm_unless_it_is_told_otherwise() -> None:
+    log, conf = WARM / "access.log.gz", WARM / "squid.conf"
+    warm = cuttle.run(log, size="128MB", squid_conf=conf)
+    assert warm.to_dict() == printed_json("run", log, "--squid-conf", conf, "--size", "128MB")
+    last = warm.to_pandas().iloc[-1]
+    assert last["range_hit_ratio_low"] < last["whole_log_hit_ratio"] < last["range_hit_ratio_high"]
+    with pytest.warns(cuttle.CuttleWarning, match="cached before it began"):
+        cold = cuttle.run(log, size="128MB", squid_conf=conf, start="cold")
+    assert cold.to_pandas().iloc[-1]["whole_log_hit_ratio"] < last["range_hit_ratio_low"]
+    assert "warm_start" in cuttle.advise(log, squid_conf=conf).to_dict()
 
 
 def test_a_log_is_read_with_the_programs_flags(trace: cuttle.Trace) -> None:

@@ -11,3 +11,4 @@ mod replay;
 mod reverse;
 mod squid;
 mod support;
+mod warm;

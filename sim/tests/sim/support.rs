@@ -11,6 +11,8 @@ pub const SIM: &str = env!("CARGO_BIN_EXE_sim");
 /// The bundled recording: lru on 32 MB of disk, with no memory.
 pub const SQUID_LOG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/squid/access.log.gz");
 pub const SQUID_CONF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/squid/squid.conf");
+/// The README's example, with access.log.gz and squid.conf.
+pub const WARM_EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/warm");
 pub const BU_TRACES: [&str; 3] =
     ["traces/bu-272.log.zst", "traces/bu-b19.log.zst", "traces/bu-98.tr.zst"];
 

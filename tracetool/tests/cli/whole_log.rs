@@ -225,3 +225,27 @@ fn the_digest_tells_traces_with_equal_totals_apart() {
     assert_eq!(digest(["a", "b", "a"]), digest(["a", "b", "a"]));
     assert_ne!(digest(["a", "b", "a"]), digest(["a", "a", "b"]));
 }
+
+#[test]
+fn purges_and_bans_are_marked_in_each_kind_of_log() {
+    let ban = Marks::PURGE | Marks::BAN;
+    let requests = [
+        ("GET", "a", Marks::empty()),
+        ("POST", "a", Marks::empty()),
+        ("PURGE", "a", Marks::PURGE),
+        ("FASTLYPURGE", "a", Marks::PURGE),
+        ("PURGE", "img/*", ban),
+        ("PURGEALL", "a", ban),
+        ("BAN", "a", ban),
+    ];
+    for layout in [
+        "1700000000.000 5 192.0.2.1 TCP_MISS/200 900 METHOD http://a.example/PATH - HIER_NONE/- -",
+        r#"192.0.2.1 - - [14/Nov/2023:22:13:20 +0000] "METHOD /PATH HTTP/1.1" 200 900"#,
+        r#"{"time":1700000000,"method":"METHOD","url":"/PATH","status":200,"bytes":900}"#,
+    ] {
+        let line =
+            |(method, path, _)| layout.replace("METHOD", method).replace("PATH", path) + "\n";
+        let marks = Whole::convert(&requests.map(line).concat(), "").column(|one| one.marks & ban);
+        assert_eq!(marks, requests.map(|(.., marks)| marks), "{layout}");
+    }
+}

@@ -109,20 +109,6 @@ fn now_is_the_logs_figure_and_no_gain_passes_its_misses() {
 }
 
 #[test]
-fn purges_get_a_warning_and_posts_to_other_urls_none() {
-    for (request, is_named) in [("PURGE /o/0", true), ("POST /form", false)] {
-        let mut log = tagged(plain_reply, |_, _| "HIT");
-        for at in (4000..4100).map(f64::from) {
-            log.line(at, 0.0, &format!("\"{request} HTTP/1.1\" 200 90 BYPASS \"-\""));
-            log.tagged(at, "/o/0", 20_000, if is_named { "MISS" } else { "HIT" });
-        }
-        let flags = format!("{CONF} --varnish-storage malloc,1g");
-        let warnings = advice(&log, &[&nginx_conf(ZONE, "")], &flags)["warnings"].to_string();
-        assert_eq!(warnings.contains("2.4% of the requests are PURGE"), is_named, "{warnings}");
-    }
-}
-
-#[test]
 fn what_is_not_modelled_has_an_unknown_gain() {
     let log = tagged(plain_reply, |_, _| "HIT");
     let what_if = |zone: &str, lines: &str| {

@@ -60,6 +60,13 @@ fn a_squid_report_is_legible() {
 }
 
 #[test]
+fn the_report_of_a_warm_cache_is_legible() {
+    let [log, config] =
+        ["access.log.gz", "squid.conf"].map(|name| format!("{WARM_EXAMPLE}/{name}"));
+    assert_looks_right(&Folder::new(), &[&log, "--squid-conf", &config]);
+}
+
+#[test]
 fn a_report_of_three_hostile_lines_is_legible() {
     let (folder, long) = (Folder::new(), "<img/src=x>".repeat(40));
     folder.write_log(HOSTILE_NAME, &[&long, "b", &long]);

@@ -132,7 +132,8 @@ fn logged_headers_settle_what_tags_would_leave_open() {
 fn a_hit_in_the_log_is_a_miss_where_the_modelled_cache_has_no_copy() {
     let mut log = Log::default();
     (0..200).for_each(|n| _ = log.wait(1000).get("MEM_HIT", 100 * KB, &(n % 50).to_string()));
-    assert_eq!([log.hits("cache_mem 0\ncache_dir ufs /a 1 1 1"), log.hits(AMPLE)], [0, 150]);
+    // The first 50 hit too, since that cache was warm.
+    assert_eq!([log.hits("cache_mem 0\ncache_dir ufs /a 1 1 1"), log.hits(AMPLE)], [0, 200]);
 }
 
 #[test]
@@ -151,7 +152,7 @@ fn what_a_log_cannot_show_is_said() {
         sim(&format!("run {} --model squid", file.path().display())).stderr
     };
     assert!(warning(Log::default().each("MISS MISS", 900, "a")).contains("is a ceiling"));
-    assert!(warning(Log::default().each("HIT HIT", 900, "a")).contains("cached before it began"));
+    assert!(warning(Log::default().each("HIT HIT", 900, "a")).contains("that it never fetched"));
     assert!(!warning(Log::default().each("MISS HIT", 900, "a")).contains("warning"));
 
     let old = concat!(env!("CARGO_MANIFEST_DIR"), "/../tracetool/tests/data/version-1.trace");
